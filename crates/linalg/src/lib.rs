@@ -1,0 +1,30 @@
+//! Small dense matrices and sparse factorisations.
+//!
+//! faer does the work. It is wrapped here so that its generic code compiles once, and so that no
+//! result depends on the number of threads.
+//!
+//! ```
+//! use ddmorph_linalg::{Cholesky, SparseMatrix};
+//!
+//! let mut matrix = SparseMatrix::from_graph(&[vec![0, 1], vec![0, 1]], 1);
+//! matrix.values_mut().copy_from_slice(&[2.0, 1.0, 1.0, 2.0]);
+//! let mut cholesky = Cholesky::analyse(&matrix, &[[0.0; 3], [1.0; 3]]);
+//! assert!(cholesky.factorise(&matrix));
+//! let mut solution = [3.0, 3.0];
+//! cholesky.solve(&mut solution);
+//! assert!((solution[0] - 1.0).abs() < 1e-12);
+//! ```
+
+mod anderson;
+mod cholesky;
+pub mod dense;
+mod dissection;
+mod iterative;
+mod lu;
+mod sparse;
+
+pub use anderson::Anderson;
+pub use cholesky::Cholesky;
+pub use iterative::{conjugate_gradients, gmres};
+pub use lu::Lu;
+pub use sparse::SparseMatrix;

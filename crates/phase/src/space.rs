@@ -1,0 +1,190 @@
+use std::fmt;
+use std::ops::Range;
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+
+use crate::basis::{self, AXES, Component};
+
+/// Which part of the micro-deformation χ is a field of its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Continuum {
+    /// None.
+    Cauchy,
+    /// The skew part.
+    Micropolar,
+    /// The symmetric part.
+    Microstrain,
+    /// All of it.
+    Micromorphic,
+}
+
+impl Continuum {
+    pub const ALL: [Self; 4] = [Self::Cauchy, Self::Micropolar, Self::Microstrain, Self::Micromorphic];
+}
+
+impl fmt::Display for Continuum {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// One entry of the kinematic table: `strain += factor × (a nodal field, or its derivative)`.
+#[derive(Debug, Clone, Copy)]
+pub struct Term {
+    pub strain: usize,
+    pub field: usize,
+    /// 0 for the value, 1 + k for the derivative along axis k.
+    pub derivative: usize,
+    pub factor: f64,
+}
+
+/// The phase space of one continuum in 1, 2 or 3 dimensions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Space {
+    pub dimension: usize,
+    pub continuum: Continuum,
+}
+
+impl Space {
+    pub fn new(dimension: usize, continuum: Continuum) -> Self {
+        assert!((1..=3).contains(&dimension), "the dimension is 1, 2 or 3");
+        Self { dimension, continuum }
+    }
+
+    /// The basis of ε and σ.
+    pub fn strain_basis(self) -> Vec<Component> {
+        basis::symmetric(self.dimension)
+    }
+
+    /// The basis of χ, γ and τ; ζ and μ repeat it once for each gradient direction.
+    pub fn micro_basis(self) -> Vec<Component> {
+        match self.continuum {
+            Continuum::Cauchy => Vec::new(),
+            Continuum::Micropolar => basis::skew(self.dimension),
+            Continuum::Microstrain => basis::symmetric(self.dimension),
+            Continuum::Micromorphic => basis::full(self.dimension),
+        }
+    }
+
+    /// The number of components of χ.
+    pub fn micro_size(self) -> usize {
+        let n = self.dimension;
+        match self.continuum {
+            Continuum::Cauchy => 0,
+            Continuum::Micropolar => n * (n - 1) / 2,
+            Continuum::Microstrain => n * (n + 1) / 2,
+            Continuum::Micromorphic => n * n,
+        }
+    }
+
+    /// Unknowns at a node: u, then χ.
+    pub fn fields(self) -> usize {
+        self.dimension + self.micro_size()
+    }
+
+    /// Where ε, γ and ζ lie among the strains, and σ, τ and μ among the stresses.
+    pub fn blocks(self) -> [Range<usize>; 3] {
+        let strain = self.dimension * (self.dimension + 1) / 2;
+        let relative = strain + self.micro_size();
+        [0..strain, strain..relative, relative..relative + self.dimension * self.micro_size()]
+    }
+
+    pub fn strain_size(self) -> usize {
+        self.blocks()[2].end
+    }
+
+    pub fn state_size(self) -> usize {
+        2 * self.strain_size()
+    }
+
+    /// ε = sym ∇u, γ = (the part of ∇u that χ has) − χ, ζ = ∇χ.
+    pub fn kinematics(self) -> Vec<Term> {
+        let n = self.dimension;
+        let [_, relative, gradient] = self.blocks();
+        let mut table = Vec::new();
+        let mut add = |strain, field, derivative, factor| {
+            if factor != 0.0 {
+                table.push(Term { strain, field, derivative, factor });
+            }
+        };
+        for (strain, part) in self.strain_basis().iter().chain(&self.micro_basis()).enumerate() {
+            for (i, j) in (0..n * n).map(|entry| (entry / n, entry % n)) {
+                add(strain, i, 1 + j, part.tensor[i][j]);
+            }
+        }
+        for c in 0..self.micro_size() {
+            add(relative.start + c, n + c, 0, -1.0);
+            for k in 0..n {
+                add(gradient.start + k * self.micro_size() + c, n + c, 1 + k, 1.0);
+            }
+        }
+        table
+    }
+
+    /// Names of the nodal fields as tensor entries, with the factor that gives the stored value.
+    pub fn field_names(self) -> Vec<(String, f64)> {
+        let displacements = AXES[..self.dimension].iter().map(|axis| (format!("u{axis}"), 1.0));
+        let micro = self.micro_basis().into_iter().map(|part| (format!("chi_{}", part.label()), part.mandel_factor()));
+        displacements.chain(micro).collect()
+    }
+
+    /// Names of a state's components as tensor entries (`eps_xy`, `mu_yyx`), with the factor that
+    /// gives the stored value.
+    pub fn tensor_names(self) -> Vec<(String, f64)> {
+        let mut names = Vec::new();
+        for [classical, relative, gradient] in [["eps", "gamma", "zeta"], ["sigma", "tau", "mu"]] {
+            let mut add = |symbol: &str, basis: Vec<Component>, axis: &str| {
+                names.extend(
+                    basis.iter().map(|part| (format!("{symbol}_{}{axis}", part.label()), part.mandel_factor())),
+                );
+            };
+            add(classical, self.strain_basis(), "");
+            add(relative, self.micro_basis(), "");
+            for axis in &AXES[..self.dimension] {
+                add(gradient, self.micro_basis(), &axis.to_string());
+            }
+        }
+        names
+    }
+
+    /// Names of a state's stored components. Shears end in `_mandel`, so that a table states its
+    /// convention even after another program has rewritten it.
+    pub fn component_names(self) -> Vec<String> {
+        let stored = |(name, factor): (String, f64)| if factor == 1.0 { name } else { name + "_mandel" };
+        self.tensor_names().into_iter().map(stored).collect()
+    }
+
+    /// The matrix that takes strains, or stresses, to their image under an orthogonal map.
+    pub fn transformation(self, map: &[[f64; 3]; 3]) -> Array2<f64> {
+        let entry = |to: &Component, from: &Component| to.contract(|i, j| from.contract(|k, l| map[i][k] * map[j][l]));
+        let gradient = self.blocks()[2].start;
+        let parts = [self.strain_basis(), self.micro_basis()].concat();
+        let (micro, m) = (self.micro_basis(), self.micro_size());
+        let block = |index| self.blocks().iter().position(|range| range.contains(&index));
+        Array2::from_shape_fn((self.strain_size(), self.strain_size()), |(row, column)| {
+            if block(row) != block(column) {
+                0.0
+            } else if row < gradient {
+                entry(&parts[row], &parts[column])
+            } else {
+                let (row, column) = (row - gradient, column - gradient);
+                map[row / m][column / m] * entry(&micro[row % m], &micro[column % m])
+            }
+        })
+    }
+
+    /// The Cauchy state (ε, σ + sym τ) that a classical continuum sees in `state`.
+    pub fn cauchy_state(self, state: &[f64]) -> Vec<f64> {
+        let [classical, relative, _] = self.blocks();
+        let stress = &state[self.strain_size()..];
+        let micro = self.micro_basis();
+        let mut reduced = state[classical].to_vec();
+        for (part, sigma) in self.strain_basis().iter().zip(stress) {
+            let shares = micro.iter().map(|other| part.contract(|i, j| other.tensor[i][j]));
+            reduced.push(sigma + shares.zip(&stress[relative.clone()]).map(|(share, tau)| share * tau).sum::<f64>());
+        }
+        reduced
+    }
+}
