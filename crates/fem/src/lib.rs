@@ -1,0 +1,31 @@
+//! Finite elements for any dimension, element and continuum.
+//!
+//! A [`Discretisation`] gives the operator B from nodal values to generalised strains, its
+//! weighted transpose, and the matrices Σ w BᵀMB. A [`Loading`] gives the supports and loads.
+//!
+//! ```
+//! use ddmorph_fem::{Discretisation, Operator};
+//! use ddmorph_mesh::generate;
+//! use ddmorph_phase::{Continuum, Space};
+//!
+//! let bar = Discretisation::new(generate::block(&[2.0], &[4], ddmorph_mesh::CellKind::Line));
+//! let operator = Operator::new(Space::new(1, Continuum::Cauchy));
+//! assert_eq!(bar.strains(&operator, &[0.0, 1.0, 2.0, 3.0, 4.0]), [2.0; 4]);
+//! ```
+
+mod assembly;
+mod conditions;
+mod discretisation;
+mod element;
+mod history;
+mod loading;
+mod operator;
+mod rigid;
+mod stiffness;
+
+pub use conditions::{Condition, LoadSpec, Value};
+pub use discretisation::Discretisation;
+pub use history::History;
+pub use loading::Loading;
+pub use operator::Operator;
+pub use stiffness::Stiffness;

@@ -1,0 +1,269 @@
+use std::collections::BTreeMap;
+
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_linalg::dense::norm;
+use ddmorph_mesh::Mesh;
+use ddmorph_phase::Space;
+
+use crate::element::facet_samples;
+use crate::history::step_times;
+use crate::{Condition, History, LoadSpec, Value, rigid};
+
+const MOST_STEPS: usize = 1_000_000;
+
+/// Values at some of the unknowns, which a history scales.
+struct Pattern {
+    entries: BTreeMap<usize, f64>,
+    history: History,
+}
+
+impl Pattern {
+    fn moves(&self, space: Space) -> bool {
+        self.entries.iter().any(|(&unknown, &value)| value != 0.0 && unknown % space.fields() < space.dimension)
+    }
+
+    fn is_active(&self) -> bool {
+        self.entries.values().any(|&value| value != 0.0)
+    }
+}
+
+/// Supports and loads on a mesh, at load steps 0 to [`Loading::steps`].
+pub struct Loading {
+    times: Vec<f64>,
+    supports: Vec<Pattern>,
+    loads: Vec<Pattern>,
+    fixed: Vec<usize>,
+    /// The size of the driving condition, and its history.
+    drive: (f64, History),
+    /// The weights that turn reactions into the force along the loading.
+    gauge: Vec<(usize, f64)>,
+    is_displacement_driven: bool,
+    unknowns: usize,
+}
+
+impl Loading {
+    /// Errors carry the key of the setting at fault, such as `fix`, `2`, `set`.
+    pub fn new(mesh: &Mesh, space: Space, spec: &LoadSpec) -> Result<Self> {
+        let patterns = |table: &str, conditions: &[Condition], resolve: fn(&Mesh, Space, &Condition) -> _| {
+            let pattern = |(number, condition): (usize, &Condition)| {
+                let entries: Result<_> = resolve(mesh, space, condition);
+                let history = condition.history.clone().unwrap_or_else(|| spec.history.clone());
+                Ok(Pattern { entries: entries.map_err(|error| error.under(number).under(table))?, history })
+            };
+            conditions.iter().enumerate().map(pattern).collect::<Result<Vec<_>>>()
+        };
+        let supports = patterns("fix", &spec.fix, prescribed_values)?;
+        let loads = patterns("load", &spec.load, nodal_loads)?;
+        let fixed = fixed_unknowns(mesh, space, &supports)?;
+        rigid::check_supports(mesh, space, &fixed).map_err(|error| error.under("fix"))?;
+        let Some(driver) = supports.iter().chain(&loads).find(|pattern| pattern.is_active()) else {
+            return Err(Error::setting(
+                "fix",
+                "nothing loads the specimen; give a [[fix]] or a [[load]] a value other than 0",
+            ));
+        };
+        let (size, gauge) = if supports.iter().any(Pattern::is_active) {
+            displacement_gauge(space, driver)
+        } else {
+            (1.0, support_gauge(space, driver, &fixed))
+        };
+        let histories =
+            supports.iter().chain(&loads).filter(|pattern| pattern.is_active()).map(|pattern| &pattern.history);
+        let times = (spec.steps <= MOST_STEPS).then(|| step_times(histories, spec.steps)).flatten().ok_or_else(|| {
+            let message = format!("{} steps will not do; give at least one for each piece of the load history, and at most {MOST_STEPS}", spec.steps);
+            Error::setting("steps", message).under("loading")
+        })?;
+        let drive = (size, driver.history.clone());
+        let is_displacement_driven = supports.iter().any(Pattern::is_active) && driver.moves(space);
+        Ok(Self {
+            times,
+            supports,
+            loads,
+            fixed,
+            drive,
+            gauge,
+            is_displacement_driven,
+            unknowns: mesh.nodes.len() * space.fields(),
+        })
+    }
+
+    pub fn steps(&self) -> usize {
+        self.times.len() - 1
+    }
+
+    /// The pseudo-time of a step, from 0 at step 0.
+    pub fn time(&self, step: usize) -> f64 {
+        self.times[step]
+    }
+
+    /// The unknowns whose values are prescribed, in ascending order.
+    pub fn fixed(&self) -> &[usize] {
+        &self.fixed
+    }
+
+    /// Writes the prescribed values into `nodal`.
+    pub fn prescribe(&self, time: f64, nodal: &mut [f64]) {
+        for support in &self.supports {
+            let factor = support.history.factor(time);
+            support.entries.iter().for_each(|(&unknown, value)| nodal[unknown] = factor * value);
+        }
+    }
+
+    /// The applied nodal forces and double forces.
+    pub fn external(&self, time: f64) -> Vec<f64> {
+        let mut forces = vec![0.0; self.unknowns];
+        for load in &self.loads {
+            let factor = load.history.factor(time);
+            load.entries.iter().for_each(|(&unknown, value)| forces[unknown] += factor * value);
+        }
+        forces
+    }
+
+    /// The external forces less the `internal` ones, and zero where values are prescribed.
+    pub fn residual(&self, time: f64, internal: &[f64]) -> Vec<f64> {
+        let mut residual = self.external(time);
+        residual.iter_mut().zip(internal).for_each(|(residual, internal)| *residual -= internal);
+        self.fixed.iter().for_each(|&unknown| residual[unknown] = 0.0);
+        residual
+    }
+
+    /// The size of the first prescribed value other than zero, or else the first load's factor.
+    pub fn load(&self, time: f64) -> f64 {
+        self.drive.0 * self.drive.1.factor(time)
+    }
+
+    /// Whether [`Loading::load`] is a displacement, and not a factor or a micro-deformation.
+    pub fn is_displacement_driven(&self) -> bool {
+        self.is_displacement_driven
+    }
+
+    /// The reaction along the loading, given the `internal` forces.
+    pub fn force(&self, time: f64, internal: &[f64]) -> f64 {
+        let external = self.external(time);
+        self.gauge.iter().map(|&(unknown, weight)| weight * (internal[unknown] - external[unknown])).sum()
+    }
+
+    /// How the load increment from `times[1]` to `times[2]` compares with the one before it:
+    /// 1 in even steps, negative at a reversal, and 0 after a hold or at the start.
+    pub fn increment_ratio(&self, times: [f64; 3]) -> f64 {
+        let (mut overlap, mut last) = (0.0, 0.0);
+        for pattern in self.supports.iter().chain(&self.loads).filter(|pattern| pattern.is_active()) {
+            // The specimen starts unloaded, even under a history that does not.
+            let [a, b, c] = times.map(|time| if time > 0.0 { pattern.history.factor(time) } else { 0.0 });
+            overlap += (c - b) * (b - a);
+            last += (b - a) * (b - a);
+        }
+        if last > 0.0 { overlap / last } else { 0.0 }
+    }
+}
+
+/// The work-conjugate of the driver's largest nodal displacement, or micro-deformation.
+fn displacement_gauge(space: Space, driver: &Pattern) -> (f64, Vec<(usize, f64)>) {
+    let is_displacement = |unknown: usize| unknown % space.fields() < space.dimension;
+    let moves = driver.moves(space);
+    let entries = || driver.entries.iter().filter(|&(&unknown, _)| is_displacement(unknown) == moves);
+    let mut squares = BTreeMap::<usize, f64>::new();
+    entries().for_each(|(unknown, value)| *squares.entry(unknown / space.fields()).or_default() += value * value);
+    let size = squares.into_values().fold(0.0, f64::max).sqrt();
+    (size, entries().map(|(&unknown, value)| (unknown, value / size)).collect())
+}
+
+/// What the supports carry in the direction of the driver's resultant.
+fn support_gauge(space: Space, driver: &Pattern, fixed: &[usize]) -> Vec<(usize, f64)> {
+    let mut resultant = vec![0.0; space.fields()];
+    driver.entries.iter().for_each(|(unknown, value)| resultant[unknown % space.fields()] += value);
+    resultant[space.dimension..].fill(0.0);
+    let size = norm(&resultant).max(f64::MIN_POSITIVE);
+    fixed.iter().map(|&unknown| (unknown, -resultant[unknown % space.fields()] / size)).collect()
+}
+
+fn fixed_unknowns(mesh: &Mesh, space: Space, supports: &[Pattern]) -> Result<Vec<usize>> {
+    let mut seen = BTreeMap::<usize, (f64, &History)>::new();
+    for (number, support) in supports.iter().enumerate() {
+        for (&unknown, &value) in &support.entries {
+            if let Some((earlier, history)) = seen.insert(unknown, (value, &support.history))
+                && ((earlier - value).abs() > 1e-9 * value.abs() || (value != 0.0 && *history != support.history))
+            {
+                let (key, _) = &space.field_names()[unknown % space.fields()];
+                let place = &mesh.nodes[unknown / space.fields()][..space.dimension];
+                let message =
+                    format!("an earlier [[fix]] gives `{key}` another value at the node {place:?}; keep one of them");
+                return Err(Error::setting(key, message).under(number).under("fix"));
+            }
+        }
+    }
+    Ok(seen.into_keys().collect())
+}
+
+/// A condition's nodes, and each of its values with the key's place among `keys`.
+fn look_up(mesh: &Mesh, condition: &Condition, keys: &[String]) -> Result<(Vec<usize>, Vec<(usize, Value)>)> {
+    let nodes = mesh.set(&condition.set).map_err(|error| error.under("set"))?;
+    if condition.values.is_empty() {
+        return Err(Error::setting("set", format!("this gives no value; add one of: {}", keys.join(", "))));
+    }
+    let place = |(key, &value): (&String, &Value)| match keys.iter().position(|known| known == key) {
+        Some(_) if !value.at([1.0; 3]).is_finite() => {
+            Err(Error::setting(key, format!("`{key}` is not finite; give a number")))
+        }
+        Some(field) => Ok((field, value)),
+        None => Err(Error::setting(
+            key,
+            format!("unknown key `{key}` for this mesh and continuum; use one of: set, history, {}", keys.join(", ")),
+        )),
+    };
+    Ok((nodes, condition.values.iter().map(place).collect::<Result<_>>()?))
+}
+
+fn prescribed_values(mesh: &Mesh, space: Space, condition: &Condition) -> Result<BTreeMap<usize, f64>> {
+    let (keys, factors): (Vec<_>, Vec<_>) = space.field_names().into_iter().unzip();
+    let (nodes, values) = look_up(mesh, condition, &keys)?;
+    let mut entries = BTreeMap::new();
+    for node in nodes {
+        entries.extend(
+            values
+                .iter()
+                .map(|&(field, value)| (node * space.fields() + field, factors[field] * value.at(mesh.nodes[node]))),
+        );
+    }
+    Ok(entries)
+}
+
+/// Integrates tractions over the boundary facets whose nodes all lie in the set.
+fn nodal_loads(mesh: &Mesh, space: Space, condition: &Condition) -> Result<BTreeMap<usize, f64>> {
+    let conjugate = |(name, factor): (String, f64)| (name.replacen('u', "t", 1).replacen("chi", "m", 1), factor);
+    let (mut keys, factors): (Vec<_>, Vec<_>) = space.field_names().into_iter().map(conjugate).unzip();
+    keys.push("pressure".into());
+    let (set, values) = look_up(mesh, condition, &keys)?;
+    let mut entries = BTreeMap::<usize, f64>::new();
+    for owners in mesh.facet_owners() {
+        let [(cell, facet)] = owners[..] else { continue };
+        let cell = &mesh.cells[cell];
+        let nodes: Vec<_> = cell.kind.facets()[facet].iter().map(|&local| cell.nodes[local]).collect();
+        if !nodes.iter().all(|node| set.binary_search(node).is_ok()) {
+            continue;
+        }
+        let corners: Vec<_> = nodes.iter().map(|&node| mesh.nodes[node]).collect();
+        let scale = if mesh.dimension == 1 && facet == 0 { -cell.section } else { cell.section };
+        for sample in facet_samples(nodes.len()) {
+            let area = sample.area_vector(&corners).map(|entry| entry * scale);
+            for (&node, jet) in nodes.iter().zip(&sample.jets) {
+                for &(field, value) in &values {
+                    let share = jet[0] * value.at(sample.position(&corners));
+                    let mut add = |field, force| *entries.entry(node * space.fields() + field).or_default() += force;
+                    match factors.get(field) {
+                        Some(factor) => add(field, share * factor * norm(&area)),
+                        None => (0..space.dimension).for_each(|axis| add(axis, -share * area[axis])),
+                    }
+                }
+            }
+        }
+    }
+    if entries.is_empty() {
+        let message = format!(
+            "the set `{}` covers no end, edge or face on the boundary; loads need one that does",
+            condition.set
+        );
+        return Err(Error::setting("set", message));
+    }
+    Ok(entries)
+}

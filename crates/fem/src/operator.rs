@@ -1,0 +1,57 @@
+use ddmorph_phase::{Space, Term};
+use ndarray::Array2;
+
+/// A table from the nodal fields and their gradients to the measures at a material point.
+#[derive(Debug, Clone)]
+pub struct Operator {
+    pub(crate) fields: usize,
+    pub(crate) size: usize,
+    pub(crate) terms: Vec<Term>,
+}
+
+/// A constant matrix M between an operator's measures, pulled back to the fields and gradients.
+#[derive(Debug, Clone)]
+pub(crate) struct Form {
+    /// (field, derivative) of the test function, then of the trial function, and the coefficient.
+    pub(crate) entries: Vec<([usize; 4], f64)>,
+}
+
+impl Operator {
+    /// The continuum's generalised strains.
+    pub fn new(space: Space) -> Self {
+        Self { fields: space.fields(), size: space.strain_size(), terms: space.kinematics() }
+    }
+
+    /// One field's value, then its gradient.
+    pub fn scalar(dimension: usize) -> Self {
+        let terms = (0..=dimension).map(|derivative| Term { strain: derivative, field: 0, derivative, factor: 1.0 });
+        Self { fields: 1, size: dimension + 1, terms: terms.collect() }
+    }
+
+    /// The number of measures at a point.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub(crate) fn form(&self, matrix: &Array2<f64>) -> Form {
+        let table = self.table();
+        let pulled_back = table.t().dot(matrix).dot(&table);
+        // An entry far below its row's and its column's diagonal is rounding noise.
+        let is_significant = |&((a, b), value): &((usize, usize), &f64)| {
+            value * value > 1e-30 * pulled_back[[a, a]] * pulled_back[[b, b]]
+        };
+        Form {
+            entries: pulled_back
+                .indexed_iter()
+                .filter(is_significant)
+                .map(|((a, b), &value)| ([a / 4, a % 4, b / 4, b % 4], value))
+                .collect(),
+        }
+    }
+
+    fn table(&self) -> Array2<f64> {
+        let mut table = Array2::zeros((self.size, 4 * self.fields));
+        self.terms.iter().for_each(|term| table[[term.strain, 4 * term.field + term.derivative]] += term.factor);
+        table
+    }
+}

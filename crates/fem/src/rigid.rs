@@ -1,0 +1,109 @@
+//! Finds motions that the supports leave free. A Cholesky factorisation can miss them.
+
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_linalg::dense::symmetric_eigen;
+use ddmorph_mesh::Mesh;
+use ddmorph_phase::Space;
+use ndarray::Array2;
+
+const MOST_BODIES: usize = 200;
+const AXES: [char; 3] = ['x', 'y', 'z'];
+/// The planes of rotation; a 2D mesh has only the first.
+const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
+
+/// Cells joined by facets move as one body, and bodies that share a node are hinged there.
+/// The supports suffice when the only rigid motion of the bodies that they allow is none.
+pub(crate) fn check_supports(mesh: &Mesh, space: Space, fixed: &[usize]) -> Result<()> {
+    let (count, bodies_at) = bodies(mesh);
+    if count > MOST_BODIES {
+        return Err(Error::new(format!(
+            "the mesh falls into {count} pieces, and {MOST_BODIES} is the limit; merge its duplicate nodes"
+        )));
+    }
+    let modes = space.dimension * (space.dimension + 1) / 2;
+    let motion = Motion::new(mesh, space);
+    let mut gram = Array2::<f64>::zeros((count * modes, count * modes));
+    let mut constrain = |unknown: usize, signed_bodies: &[(usize, f64)]| {
+        let row = signed_bodies
+            .iter()
+            .flat_map(|&(body, sign)| (0..modes).map(move |mode| (body * modes + mode, mode, sign)));
+        let row: Vec<_> = row.map(|(column, mode, sign)| (column, sign * motion.at(mode, unknown))).collect();
+        row.iter().for_each(|&(i, a)| row.iter().for_each(|&(j, b)| gram[[i, j]] += a * b));
+    };
+    fixed.iter().for_each(|&unknown| constrain(unknown, &[(bodies_at[unknown / space.fields()][0], 1.0)]));
+    for (node, bodies) in bodies_at.iter().enumerate() {
+        for pair in bodies.windows(2) {
+            (0..space.fields())
+                .for_each(|field| constrain(node * space.fields() + field, &[(pair[0], 1.0), (pair[1], -1.0)]));
+        }
+    }
+    let (values, vectors) = symmetric_eigen(&gram);
+    if values[0] > 1e-13 * values[values.len() - 1] {
+        return Ok(());
+    }
+    let is_free = |column: &usize| gram[[*column, *column]] == 0.0;
+    let largest = || (0..values.len()).rev().max_by(|&a, &b| vectors[[a, 0]].abs().total_cmp(&vectors[[b, 0]].abs()));
+    let free = (0..values.len()).find(is_free).or_else(largest).unwrap_or_default();
+    let turns = (space.dimension..modes).any(|mode| vectors[[free / modes * modes + mode, 0]].abs() > 1e-6);
+    let what = match AXES[..space.dimension].get(free % modes) {
+        Some(axis) if is_free(&free) || !turns => format!("move along {axis}"),
+        _ => "rotate".to_owned(),
+    };
+    let node = bodies_at.iter().position(|bodies| bodies.contains(&(free / modes))).unwrap_or_default();
+    let who = match count {
+        1 => "the specimen".to_owned(),
+        _ => format!("the piece of the mesh at {:?}", &mesh.nodes[node][..space.dimension]),
+    };
+    Err(Error::new(format!("too few supports: {who} is free to {what}; add a [[fix]] that holds it")))
+}
+
+/// Rigid motions, scaled by the mesh's size so that all have entries near 1.
+struct Motion<'a> {
+    mesh: &'a Mesh,
+    space: Space,
+    micro_basis: Vec<ddmorph_phase::Component>,
+    size: f64,
+}
+
+impl<'a> Motion<'a> {
+    fn new(mesh: &'a Mesh, space: Space) -> Self {
+        let reach = |node: &[f64; 3]| ddmorph_linalg::dense::squared_gap(node, &mesh.nodes[0]).sqrt();
+        Self { mesh, space, micro_basis: space.micro_basis(), size: mesh.nodes.iter().map(reach).fold(0.0, f64::max) }
+    }
+
+    fn at(&self, mode: usize, unknown: usize) -> f64 {
+        let (node, field) = (unknown / self.space.fields(), unknown % self.space.fields());
+        let Some(plane) = mode.checked_sub(self.space.dimension) else { return f64::from(mode == field) };
+        let (i, j) = PLANES[plane];
+        let offset = |axis: usize| (self.mesh.nodes[node][axis] - self.mesh.nodes[0][axis]) / self.size;
+        match field.checked_sub(self.space.dimension) {
+            Some(micro) => self.micro_basis[micro].tensor[i][j] - self.micro_basis[micro].tensor[j][i],
+            None => f64::from(field == i) * offset(j) - f64::from(field == j) * offset(i),
+        }
+    }
+}
+
+/// The number of bodies, and those that meet at each node.
+fn bodies(mesh: &Mesh) -> (usize, Vec<Vec<usize>>) {
+    let mut neighbours = vec![Vec::new(); mesh.cells.len()];
+    for owners in mesh.facet_owners() {
+        for pair in owners.windows(2) {
+            neighbours[pair[0].0].push(pair[1].0);
+            neighbours[pair[1].0].push(pair[0].0);
+        }
+    }
+    let (mut count, mut reached, mut bodies_at) =
+        (0, vec![false; mesh.cells.len()], vec![Vec::new(); mesh.nodes.len()]);
+    while let Some(seed) = reached.iter().position(|reached| !reached) {
+        let mut stack = vec![seed];
+        while let Some(cell) = stack.pop() {
+            if !std::mem::replace(&mut reached[cell], true) {
+                stack.extend(&neighbours[cell]);
+                mesh.cells[cell].nodes.iter().for_each(|&node| bodies_at[node].push(count));
+            }
+        }
+        count += 1;
+    }
+    bodies_at.iter_mut().for_each(Vec::dedup);
+    (count, bodies_at)
+}

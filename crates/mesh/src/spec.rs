@@ -1,0 +1,108 @@
+//! A mesh as a case file describes it.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use ddmorph_diagnostics::{Error, Result, require_positive};
+use serde::{Deserialize, Serialize};
+
+use crate::generate::{Bar, Block, HoledPlate, VNotch};
+use crate::{CellKind, Mesh, read};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shape {
+    Bar(Bar),
+    Rectangle(Block),
+    Box(Block),
+    VNotch(VNotch),
+    PlateWithHole(HoledPlate),
+}
+
+impl Shape {
+    fn build(&self) -> Result<Mesh> {
+        let mut mesh = match self {
+            Self::Bar(bar) => bar.build(),
+            Self::Rectangle(block) => block.build(CellKind::Quadrilateral),
+            Self::Box(block) => block.build(CellKind::Hexahedron),
+            Self::VNotch(strip) => strip.build(),
+            Self::PlateWithHole(plate) => plate.build(),
+        }?;
+        if !mesh.cells.iter_mut().all(|cell| cell.orient(&mesh.nodes)) {
+            return Err(Error::setting(
+                "shape",
+                "these dimensions give flat or tangled elements; choose less extreme ones",
+            ));
+        }
+        Ok(mesh)
+    }
+}
+
+/// A box, by its [least, greatest] coordinates. An axis that is left out is unbounded.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Bounds {
+    x: Option<[f64; 2]>,
+    y: Option<[f64; 2]>,
+    z: Option<[f64; 2]>,
+}
+
+impl Bounds {
+    fn select(&self, positions: impl Iterator<Item = [f64; 3]>, tolerance: f64) -> Result<Vec<usize>> {
+        let holds = |position: &[f64; 3]| {
+            let within = |(range, x): (&Option<[f64; 2]>, &f64)| {
+                range.is_none_or(|[low, high]| (low - tolerance..=high + tolerance).contains(x))
+            };
+            [self.x, self.y, self.z].iter().zip(position).all(within)
+        };
+        let members: Vec<_> =
+            positions.enumerate().filter(|(_, position)| holds(position)).map(|(number, _)| number).collect();
+        if members.is_empty() { Err(Error::new("this box holds nothing of the mesh; widen it")) } else { Ok(members) }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct MeshSpec {
+    pub shape: Option<Shape>,
+    pub file: Option<PathBuf>,
+    /// A bar's cross-section.
+    pub area: Option<f64>,
+    /// A 2D mesh's thickness.
+    pub thickness: Option<f64>,
+    /// More sets: the nodes in each box.
+    pub sets: BTreeMap<String, Bounds>,
+    /// More regions: the cells whose centres are in each box.
+    pub regions: BTreeMap<String, Bounds>,
+}
+
+impl MeshSpec {
+    pub fn build(&self) -> Result<Mesh> {
+        let mut mesh = match (&self.shape, &self.file) {
+            (Some(shape), None) => shape.build()?,
+            (None, Some(file)) => read(file).map_err(|error| error.under("file"))?,
+            _ => return Err(Error::setting("file", "a mesh needs either a `shape` or a `file`, and not both")),
+        };
+        for (key, section, dimension) in [("area", self.area, 1), ("thickness", self.thickness, 2)] {
+            let Some(section) = section else { continue };
+            require_positive(key, section)?;
+            if mesh.dimension != dimension {
+                return Err(Error::setting(
+                    key,
+                    format!("`{key}` is for {dimension}D meshes, and this one is {}D; remove it", mesh.dimension),
+                ));
+            }
+            mesh.cells.iter_mut().for_each(|cell| cell.section *= section);
+        }
+        let tolerance = mesh.tolerance();
+        for (name, bounds) in &self.sets {
+            let nodes = bounds.select(mesh.nodes.iter().copied(), tolerance);
+            mesh.sets.insert(name.clone(), nodes.map_err(|error| error.under(name).under("sets"))?);
+        }
+        for (name, bounds) in &self.regions {
+            let cells = bounds.select(mesh.cells.iter().map(|cell| mesh.centre(cell)), tolerance);
+            mesh.regions.insert(name.clone(), cells.map_err(|error| error.under(name).under("regions"))?);
+        }
+        Ok(mesh)
+    }
+}
