@@ -1,0 +1,157 @@
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_fem::{Discretisation, Loading};
+use ddmorph_phase::Space;
+use serde::{Deserialize, Serialize};
+
+use crate::Model;
+use crate::damage::DamageField;
+use crate::equilibrium::{Equilibrium, Response, Setting};
+
+/// The staggered scheme stops when no node's α changes by more than this.
+const DAMAGE_TOLERANCE: f64 = 1e-5;
+const MOST_STAGGERED_ITERATIONS: usize = 5000;
+/// How many times a step that fails is halved.
+const MOST_CUTS: usize = 8;
+
+/// The solution at the end of a load step.
+pub struct Step {
+    pub load: f64,
+    pub force: f64,
+    pub nodal: Vec<f64>,
+    /// Strains and stresses, point after point.
+    pub states: Vec<f64>,
+    /// α or κ at each point.
+    pub q: Vec<f64>,
+    pub iterations: usize,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Fields {
+    time: f64,
+    nodal: Vec<f64>,
+    alpha: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct State {
+    step: usize,
+    /// The last two converged increments, for extrapolation.
+    before: Fields,
+    last: Fields,
+    memory: Vec<f64>,
+}
+
+/// A reference run, a load step at a time.
+pub struct Simulation<'a> {
+    loading: &'a Loading,
+    points: usize,
+    equilibrium: Equilibrium<'a>,
+    damage: Option<DamageField<'a>>,
+    state: State,
+    iterations: usize,
+}
+
+impl<'a> Simulation<'a> {
+    /// `model_of_cell` picks each cell's entry of `models`.
+    pub fn new(
+        grid: &'a Discretisation,
+        space: Space,
+        loading: &'a Loading,
+        models: &'a [Model],
+        model_of_cell: &'a [usize],
+    ) -> Result<Self> {
+        models.iter().try_for_each(|model| model.validate(grid.mesh(), space))?;
+        let equilibrium = Equilibrium::new(grid, space, loading, models, model_of_cell)?;
+        let nodes = grid.mesh().nodes.len();
+        let rest = Fields { time: 0.0, nodal: vec![0.0; nodes * space.fields()], alpha: vec![0.0; nodes] };
+        let memory = vec![0.0; grid.point_count() * equilibrium.memory_size()];
+        let state = State { step: 0, before: rest.clone(), last: rest, memory };
+        let damage = DamageField::new(grid, models, model_of_cell)?;
+        Ok(Self { loading, points: grid.point_count(), equilibrium, damage, state, iterations: 0 })
+    }
+
+    /// Solves the next load step, cutting it where it does not converge.
+    pub fn advance(&mut self) -> Result<Step> {
+        let step = self.state.step + 1;
+        let time = self.loading.time(step);
+        let load = self.loading.load(time);
+        self.iterations = 0;
+        let response = self.reach(time, MOST_CUTS).map_err(|cause| {
+            Error::new(format!("step {step} (load {load:.6}) does not converge, even cut {MOST_CUTS} times: {cause}"))
+        })?;
+        self.state.step = step;
+        let mut q = self
+            .damage
+            .as_ref()
+            .map_or_else(|| vec![0.0; self.points], |field| field.at_points(&self.state.last.alpha));
+        q.iter_mut()
+            .zip(self.state.memory.iter().step_by(self.equilibrium.memory_size().max(1)))
+            .for_each(|(q, kappa)| *q += kappa);
+        let force = self.loading.force(time, &response.internal);
+        Ok(Step {
+            load,
+            force,
+            nodal: self.state.last.nodal.clone(),
+            states: response.states(),
+            q,
+            iterations: self.iterations,
+        })
+    }
+
+    /// All that [`Simulation::restore`] needs to go on, bit for bit.
+    pub fn snapshot(&self) -> Vec<u8> {
+        postcard::to_stdvec(&(&self.state, self.equilibrium.elastic.factorised_at()))
+            .expect("vectors can be serialised")
+    }
+
+    pub fn restore(&mut self, snapshot: &[u8]) -> Result<()> {
+        let factorised_at: Option<Vec<f64>>;
+        (self.state, factorised_at) = postcard::from_bytes(snapshot).map_err(Error::new)?;
+        factorised_at.map_or(Ok(()), |degradation| self.equilibrium.elastic.factorise(&degradation))
+    }
+
+    fn reach(&mut self, time: f64, cuts: usize) -> Result<Response> {
+        self.increment(time).or_else(|failure| {
+            let cuts = cuts.checked_sub(1).ok_or(failure)?;
+            self.reach((self.state.last.time + time) / 2.0, cuts)?;
+            self.reach(time, cuts)
+        })
+    }
+
+    fn increment(&mut self, time: f64) -> Result<Response> {
+        let State { before, last, memory, .. } = &self.state;
+        let ratio = self.loading.increment_ratio([before.time, last.time, time]).max(0.0);
+        let extrapolate = |old: &[f64], new: &[f64]| -> Vec<f64> {
+            old.iter().zip(new).map(|(old, new)| new + ratio * (new - old)).collect()
+        };
+        let mut nodal = extrapolate(&before.nodal, &last.nodal);
+        let mut alpha: Vec<_> =
+            extrapolate(&before.alpha, &last.alpha).into_iter().map(|alpha| alpha.min(1.0)).collect();
+        // A held load still gives the viscous term a finite increment.
+        let load_increment = (self.loading.load(time) - self.loading.load(last.time))
+            .abs()
+            .max(1e-12 * self.loading.load(time).abs())
+            .max(1e-100);
+        let mut is_settled = self.damage.is_none();
+        for iteration in 0..MOST_STAGGERED_ITERATIONS {
+            let degradation =
+                self.damage.as_ref().map_or_else(|| vec![1.0; self.points], |field| field.degradation(&alpha));
+            let setting = Setting { time, degradation: &degradation, memory };
+            if iteration == 0 && ratio == 0.0 {
+                self.equilibrium.lift(setting, &mut nodal)?;
+            }
+            self.loading.prescribe(time, &mut nodal);
+            let response = self.equilibrium.solve(setting, &mut nodal)?;
+            self.iterations += 1;
+            let Some(field) = self.damage.as_mut().filter(|_| !is_settled) else {
+                self.state.memory = response.memory();
+                self.state.before = std::mem::replace(&mut self.state.last, Fields { time, nodal, alpha });
+                return Ok(response);
+            };
+            let next = field.minimise(&response.undamaged_energy(), &last.alpha, load_increment, alpha.clone())?;
+            is_settled = next.iter().zip(&alpha).all(|(new, old)| (new - old).abs() <= DAMAGE_TOLERANCE);
+            alpha = next;
+        }
+        Err(Error::new("the staggered scheme does not settle"))
+    }
+}
