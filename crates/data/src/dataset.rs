@@ -1,0 +1,102 @@
+use std::ops::Range;
+use std::path::Path;
+
+use ddmorph_diagnostics::Result;
+use ddmorph_phase::{Metric, Space};
+use ddmorph_store::{Column, Table};
+
+/// States with their q, path after path, and in order along each path. A state that belongs to no
+/// loading path is a path of its own. Single precision is far finer than any data's accuracy.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dataset {
+    pub(crate) space: Space,
+    pub(crate) states: Vec<f32>,
+    pub(crate) q: Vec<f32>,
+    pub(crate) paths: Vec<u32>,
+}
+
+impl Dataset {
+    pub fn empty(space: Space) -> Self {
+        Self { space, states: Vec::new(), q: Vec::new(), paths: Vec::new() }
+    }
+
+    pub fn space(&self) -> Space {
+        self.space
+    }
+
+    pub fn rows(&self) -> usize {
+        self.q.len()
+    }
+
+    pub fn state(&self, row: usize) -> &[f32] {
+        &self.states[row * self.space.state_size()..][..self.space.state_size()]
+    }
+
+    pub fn q(&self) -> &[f32] {
+        &self.q
+    }
+
+    /// The rows of each path.
+    pub fn paths(&self) -> impl Iterator<Item = Range<usize>> {
+        self.paths
+            .chunk_by(|a, b| a == b)
+            .scan(0, |start, rows| Some(std::mem::replace(start, *start + rows.len())..*start))
+    }
+
+    pub(crate) fn wide_state(&self, row: usize) -> Vec<f64> {
+        self.state(row).iter().map(|&value| value.into()).collect()
+    }
+
+    fn next_path(&self) -> u32 {
+        self.paths.last().map_or(0, |last| last + 1)
+    }
+
+    /// Adds the other's paths as new ones.
+    pub fn append(&mut self, other: Self) {
+        assert_eq!(self.space, other.space);
+        if self.q.is_empty() {
+            *self = other;
+            return;
+        }
+        let first = self.next_path();
+        self.paths.extend(other.paths.iter().map(|path| first + path));
+        self.states.extend(other.states);
+        self.q.extend(other.q);
+    }
+
+    /// Adds the unstressed state, unless it is there.
+    pub fn ensure_zero_state(&mut self) {
+        let size = self.space.state_size();
+        if !self.states.chunks(size).any(|state| state.iter().all(|&value| value == 0.0)) {
+            let q = self.q.iter().copied().reduce(f32::min).unwrap_or_default();
+            self.append(Self { space: self.space, states: vec![0.0; size], q: vec![q], paths: vec![0] });
+        }
+    }
+
+    /// Writes a Parquet table that [`crate::import`] reads back unchanged.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let size = self.space.state_size();
+        Table::write_in_parts(path, self.rows(), |rows| {
+            let mut table = Table::default()
+                .with("path", Column::Integer(self.paths[rows.clone()].iter().map(|&path| path.into()).collect()))
+                .with("q", Column::Single(self.q[rows.clone()].to_vec()));
+            for (component, name) in self.space.component_names().iter().enumerate() {
+                table = table
+                    .with(name, Column::Single(rows.clone().map(|row| self.states[row * size + component]).collect()));
+            }
+            table
+        })
+    }
+
+    /// The whitened states, their q and their paths.
+    pub fn into_whitened(mut self, metric: &Metric) -> (Vec<f32>, Vec<f32>, Vec<u32>) {
+        let size = self.space.state_size();
+        let (mut state, mut whitened) = (vec![0.0; size], vec![0.0; size]);
+        for stored in self.states.chunks_mut(size) {
+            state.iter_mut().zip(&*stored).for_each(|(wide, &narrow)| *wide = narrow.into());
+            metric.whiten(&state, &mut whitened);
+            stored.iter_mut().zip(&whitened).for_each(|(narrow, &wide)| *narrow = wide as f32);
+        }
+        (self.states, self.q, self.paths)
+    }
+}
