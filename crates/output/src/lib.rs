@@ -1,0 +1,26 @@
+//! Comparison with the reference, VTK files, plots and the report.
+//!
+//! ```
+//! use ddmorph_output::{Curve, Plot, Stroke};
+//!
+//! let mut plot = Plot::new("Force", "displacement [mm]", "force [N]");
+//! plot.curves.push(Curve::new("measured", vec![(0.0, 0.0), (0.1, 80.0)], Stroke::Solid, 0));
+//! assert!(plot.svg().contains("force [N]"));
+//! ```
+
+mod fields;
+mod figures;
+mod maps;
+mod markup;
+mod plot;
+mod report;
+mod results;
+mod steps;
+mod vtk;
+
+pub use fields::UnitNames;
+pub use plot::{Curve, Plot, Stroke};
+pub use report::{Report, StageCost};
+pub use results::{Results, Run};
+pub use steps::Steps;
+pub use vtk::write_vtk;

@@ -1,0 +1,156 @@
+//! Line and scatter plots as SVG.
+
+use std::io::Write;
+use std::ops::Range;
+use std::path::Path;
+
+use ddmorph_diagnostics::Result;
+use ddmorph_store::write_atomically;
+use plotters::prelude::*;
+
+use crate::markup::short;
+
+const SIZE: (u32, u32) = (560, 400);
+const FONT: &str = "sans-serif";
+const MOST_POINTS: usize = 2000;
+const LEGEND_COLUMNS: usize = 3;
+/// Okabe and Ito's colours, which colour-blind readers tell apart, and a grey.
+const PALETTE: [RGBColor; 8] = [
+    RGBColor(0, 0, 0),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 114, 178),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(185, 185, 185),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Stroke {
+    Solid,
+    Dots,
+    /// A line with a mark at each point.
+    Marked,
+}
+
+pub struct Curve {
+    label: String,
+    points: Vec<(f64, f64)>,
+    stroke: Stroke,
+    colour: usize,
+}
+
+impl Curve {
+    /// An empty label keeps the curve out of the legend. Points that are not finite are left out,
+    /// and a very long curve is thinned.
+    pub fn new(label: &str, mut points: Vec<(f64, f64)>, stroke: Stroke, colour: usize) -> Self {
+        points.retain(|(x, y)| x.is_finite() && y.is_finite());
+        let stride = points.len().div_ceil(MOST_POINTS).max(1);
+        let label = label.chars().filter(|c| !c.is_control()).collect();
+        Self { label, points: points.into_iter().rev().step_by(stride).rev().collect(), stroke, colour }
+    }
+}
+
+pub struct Plot {
+    title: String,
+    labels: [String; 2],
+    /// Whether each axis is logarithmic.
+    pub logarithmic: [bool; 2],
+    pub curves: Vec<Curve>,
+}
+
+impl Plot {
+    pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
+        Self {
+            title: title.into(),
+            labels: [x_label.into(), y_label.into()],
+            logarithmic: [false; 2],
+            curves: Vec::new(),
+        }
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        write_atomically(path, |file| file.write_all(self.svg().as_bytes()))
+    }
+
+    pub fn svg(&self) -> String {
+        let mut text = String::new();
+        self.draw(&mut text).expect("drawing into a string cannot fail");
+        text
+    }
+
+    fn placed(&self, curve: &Curve) -> Vec<(f64, f64)> {
+        let place = |axis: usize, value: f64| if self.logarithmic[axis] { value.log10() } else { value };
+        curve
+            .points
+            .iter()
+            .map(|&(x, y)| (place(0, x), place(1, y)))
+            .filter(|(x, y)| x.is_finite() && y.is_finite())
+            .collect()
+    }
+
+    fn range(&self, axis: usize) -> Range<f64> {
+        let values = || self.curves.iter().flat_map(|curve| self.placed(curve)).map(|point| [point.0, point.1][axis]);
+        let (low, high) = (values().reduce(f64::min).unwrap_or(0.0), values().reduce(f64::max).unwrap_or(1.0));
+        let margin =
+            (0.04 * (high - low)).max(1e-3 * high.abs()).max(if high == 0.0 && low == 0.0 { 1.0 } else { 0.0 });
+        low - margin..high + margin
+    }
+
+    fn draw(&self, text: &mut String) -> Result<(), Box<dyn std::error::Error>> {
+        let root = SVGBackend::with_string(text, SIZE).into_drawing_area();
+        root.fill(&WHITE)?;
+        let colour = |curve: &Curve| PALETTE[curve.colour % PALETTE.len()];
+        let labelled: Vec<_> =
+            self.curves.iter().filter(|curve| !curve.label.is_empty() && !curve.points.is_empty()).collect();
+        let mut chart = ChartBuilder::on(&root)
+            .caption(&self.title, (FONT, 20))
+            .margin(12)
+            .margin_bottom(10 + 18 * labelled.len().div_ceil(LEGEND_COLUMNS) as u32)
+            .x_label_area_size(42)
+            .y_label_area_size(76)
+            .build_cartesian_2d(self.range(0), self.range(1))?;
+        let tick = |axis: usize, value: f64| {
+            short(if self.logarithmic[axis] {
+                format!("{:.1e}", 10_f64.powf(value)).parse().unwrap_or(value)
+            } else {
+                value + 0.0
+            })
+        };
+        chart
+            .configure_mesh()
+            .x_desc(&self.labels[0])
+            .y_desc(&self.labels[1])
+            .x_labels(7)
+            .y_labels(7)
+            .x_label_formatter(&|&x| tick(0, x))
+            .y_label_formatter(&|&y| tick(1, y))
+            .label_style((FONT, 15))
+            .max_light_lines(0)
+            .bold_line_style(RGBColor(228, 228, 228))
+            .draw()?;
+        for curve in &self.curves {
+            let points = self.placed(curve);
+            if curve.stroke != Stroke::Dots {
+                chart.draw_series(LineSeries::new(points.clone(), colour(curve).stroke_width(2)))?;
+            }
+            if curve.stroke != Stroke::Solid || points.len() == 1 {
+                let radius = if curve.stroke == Stroke::Dots { 2 } else { 4 };
+                chart
+                    .draw_series(points.into_iter().map(|point| Circle::new(point, radius, colour(curve).filled())))?;
+            }
+        }
+        // The legend goes under the axes, where it hides no data.
+        for (place, curve) in labelled.iter().enumerate() {
+            let rows_below = labelled.len().div_ceil(LEGEND_COLUMNS) - place / LEGEND_COLUMNS;
+            let (x, y) = (24 + 178 * (place % LEGEND_COLUMNS) as i32, SIZE.1 as i32 + 4 - 18 * rows_below as i32);
+            match curve.stroke {
+                Stroke::Dots => root.draw(&Circle::new((x + 8, y), 3, colour(curve).filled()))?,
+                _ => root.draw(&PathElement::new([(x, y), (x + 16, y)], colour(curve).stroke_width(2)))?,
+            }
+            root.draw(&Text::new(curve.label.clone(), (x + 22, y - 5), (FONT, 15)))?;
+        }
+        Ok(root.present()?)
+    }
+}

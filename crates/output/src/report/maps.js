@@ -1,0 +1,50 @@
+"use strict";
+const { picture, palettes, labels, frames } = JSON.parse(document.getElementById("map-data").textContent);
+const fieldChoice = document.getElementById("field");
+const slider = document.getElementById("frame");
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+function paint(panel) {
+  const scale = 0.5;
+  const canvas = element("canvas", { width: picture.size[0] * scale + 1, height: picture.size[1] * scale + 1 });
+  const pen = canvas.getContext("2d");
+  const shades = atob(panel.shades);
+  pen.scale(scale, scale);
+  // An outline in the face's own colour hides the seams between faces.
+  pen.lineWidth = 2;
+  pen.lineJoin = "round";
+  picture.polygons.forEach((polygon, face) => {
+    pen.beginPath();
+    for (let k = 0; k < polygon.length; k += 2) pen.lineTo(polygon[k], polygon[k + 1]);
+    pen.closePath();
+    pen.fillStyle = pen.strokeStyle = palettes[panel.palette][shades.charCodeAt(face)];
+    pen.fill();
+    pen.stroke();
+  });
+  return canvas;
+}
+
+function figure(panel) {
+  const bar = element("div", { className: "bar" });
+  bar.style.background = `linear-gradient(to right, ${palettes[panel.palette].join(",")})`;
+  const ticks = [panel.range[0], labels[fieldChoice.value], panel.range[1]].map((text) => element("span", {}, text));
+  return element("figure", {}, element("figcaption", {}, panel.title), paint(panel), bar, element("div", { className: "scale" }, ...ticks));
+}
+
+function draw() {
+  const frame = frames[slider.value];
+  document.getElementById("caption").textContent = frame.caption;
+  document.getElementById("maps").replaceChildren(...frame.fields[fieldChoice.value].map(figure));
+}
+
+labels.forEach((label, place) => fieldChoice.append(new Option(label, place)));
+slider.max = frames.length - 1;
+slider.value = slider.max;
+fieldChoice.addEventListener("input", draw);
+slider.addEventListener("input", draw);
+draw();

@@ -1,0 +1,153 @@
+//! Reading a solution and its reference, a step at a time.
+
+use std::path::Path;
+
+use ddmorph_diagnostics::{InFile, Result};
+use ddmorph_fem::Discretisation;
+use ddmorph_linalg::dense::add_scaled;
+use ddmorph_phase::{Metric, Space};
+use ddmorph_store::{Series, Table};
+
+use crate::UnitNames;
+
+/// The states of all points and the nodal values, at one step.
+pub(crate) struct Frame {
+    pub(crate) states: Vec<f64>,
+    pub(crate) q: Vec<f64>,
+    pub(crate) nodal: Vec<f64>,
+    pub(crate) force: f64,
+}
+
+/// One sequence of states in a stage's folder.
+pub struct Run {
+    space: Space,
+    pub(crate) table: Table,
+    pub(crate) times: Vec<f64>,
+    forces: Vec<f64>,
+    states: Series,
+    q: Series,
+    nodal: Series,
+}
+
+impl Run {
+    /// A reference run of the continuum `space`.
+    pub fn reference(folder: &Path, space: Space) -> Result<Self> {
+        Self::open(folder, space, "states.npy", "force")
+    }
+
+    fn open(folder: &Path, space: Space, states: &str, force: &str) -> Result<Self> {
+        let path = folder.join("steps.parquet");
+        let table = Table::read(&path)?;
+        let column = |name| table.floats(name).map(<[f64]>::to_vec).in_file(&path);
+        let series = |name| Series::open(&folder.join(name));
+        Ok(Self {
+            space,
+            times: column("time")?,
+            forces: column(force)?,
+            states: series(states)?,
+            q: series("q.npy")?,
+            nodal: series("nodal.npy")?,
+            table,
+        })
+    }
+
+    pub(crate) fn frame(&self, step: usize) -> Result<Frame> {
+        Ok(Frame {
+            states: self.states.step(step)?,
+            q: self.q.step(step)?,
+            nodal: self.nodal.step(step)?,
+            force: self.forces[step],
+        })
+    }
+
+    /// Interpolates between this run's own steps. None past its end.
+    fn frame_at(&self, time: f64) -> Result<Option<Frame>> {
+        let after = self.times.partition_point(|&own| own < time * (1.0 - 1e-12));
+        let Some(&end) = self.times.get(after) else { return Ok(None) };
+        let mut frame = self.frame(after)?;
+        let before = after.checked_sub(1);
+        let share = (end - time) / (end - before.map_or(0.0, |step| self.times[step]));
+        if share > 1e-9 {
+            frame
+                .states
+                .iter_mut()
+                .chain(&mut frame.q)
+                .chain(&mut frame.nodal)
+                .chain([&mut frame.force])
+                .for_each(|value| *value *= 1.0 - share);
+            if let Some(earlier) = before.map(|step| self.frame(step)).transpose()? {
+                add_scaled(&mut frame.states, share, &earlier.states);
+                add_scaled(&mut frame.q, share, &earlier.q);
+                add_scaled(&mut frame.nodal, share, &earlier.nodal);
+                frame.force += share * earlier.force;
+            }
+        }
+        Ok(Some(frame))
+    }
+}
+
+/// A solution, with all that is needed to judge it.
+pub struct Results<'a> {
+    pub(crate) grid: &'a Discretisation,
+    pub(crate) space: Space,
+    pub(crate) units: UnitNames,
+    /// The undamaged metric at each point.
+    pub(crate) metrics: Vec<&'a Metric>,
+    pub(crate) mechanical: Run,
+    pub(crate) material: Run,
+    pub(crate) data_distance: Series,
+    reference: Option<Run>,
+}
+
+impl<'a> Results<'a> {
+    pub fn open(
+        solution: &Path,
+        reference: Option<Run>,
+        grid: &'a Discretisation,
+        metric_of_cell: &[&'a Metric],
+        units: UnitNames,
+    ) -> Result<Self> {
+        let space = metric_of_cell[0].space();
+        Ok(Self {
+            grid,
+            space,
+            units,
+            metrics: grid.spread(metric_of_cell),
+            mechanical: Run::open(solution, space, "mechanical.npy", "force_mechanical")?,
+            material: Run::open(solution, space, "material.npy", "force_material")?,
+            data_distance: Series::open(&solution.join("distance.npy"))?,
+            reference,
+        })
+    }
+
+    pub(crate) fn steps(&self) -> usize {
+        self.mechanical.times.len()
+    }
+
+    /// Every n-th step and the last, counted from 0; without `every`, about `count` of them.
+    pub(crate) fn chosen_steps(&self, every: Option<usize>, count: usize) -> Vec<usize> {
+        let every = every.unwrap_or(self.steps().div_ceil(count)).max(1);
+        (0..self.steps()).filter(|step| (step + 1) % every == 0 || step + 1 == self.steps()).collect()
+    }
+
+    /// The reference at a step of the solution, in the solution's continuum.
+    pub(crate) fn reference(&self, step: usize) -> Result<Option<Frame>> {
+        let Some(run) = &self.reference else { return Ok(None) };
+        let reduce = |frame: Frame| Frame {
+            states: frame
+                .states
+                .chunks(run.space.state_size())
+                .flat_map(|state| run.space.cauchy_state(state))
+                .collect(),
+            nodal: frame
+                .nodal
+                .chunks(run.space.fields())
+                .flat_map(|fields| &fields[..run.space.dimension])
+                .copied()
+                .collect(),
+            ..frame
+        };
+        let frame = run.frame_at(self.mechanical.times[step])?;
+        Ok(if run.space == self.space { frame } else { frame.map(reduce) })
+    }
+}
