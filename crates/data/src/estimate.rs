@@ -11,9 +11,8 @@ use crate::Dataset;
 
 /// More rows than this add nothing to a fit.
 const FITTED_ROWS: usize = 50_000;
-/// The fit uses states below this share of the largest stress, and at least `FEWEST_ROWS`.
+/// The fit uses states below this share of the largest stress, or the first few if there are none.
 const INITIAL_SHARE: f64 = 0.4;
-const FEWEST_ROWS: usize = 10;
 
 impl Dataset {
     /// The symmetric, positive-definite moduli that best fit the early states, block by block.
@@ -50,10 +49,11 @@ impl Dataset {
         let is_early = |&row: &usize| size(row, half) <= limit && f64::from(self.q[row]) <= middle_q;
         let mut rows: Vec<_> =
             self.paths().flat_map(|path| path.take_while(is_early)).filter(|&row| size(row, 0) > 0.0).collect();
-        if rows.len() < FEWEST_ROWS.min(self.rows() / 20).max(self.space.blocks()[0].len()) {
+        if rows.len() < self.space.blocks()[0].len() {
             rows = loaded().collect();
-            rows.sort_by(|&a, &b| self.q[a].total_cmp(&self.q[b]).then(size(a, 0).total_cmp(&size(b, 0))));
-            rows.truncate(FEWEST_ROWS.min(1 + rows.len() / 4) * self.space.blocks()[0].len());
+            let order = |row: usize| row - self.paths.partition_point(|&path| path < self.paths[row]);
+            rows.sort_by(|&a, &b| order(a).cmp(&order(b)).then(size(a, 0).total_cmp(&size(b, 0))));
+            rows.truncate((rows.len() / 100).max(self.space.blocks()[0].len()));
         }
         rows.iter().copied().step_by(rows.len().div_ceil(FITTED_ROWS).max(1)).collect()
     }

@@ -28,20 +28,25 @@ impl Discretisation {
     ) {
         let fields = matrix.size() / self.incidence.len();
         matrix.fill_rows(|node, neighbours, rows| {
-            let row_length = neighbours.len() * fields;
-            for &(cell, local) in &self.incidence[node] {
-                for (other_local, other) in self.mesh().cells[cell].nodes.iter().enumerate() {
-                    let mut moments = [[0.0; 4]; 4];
-                    for point in self.points_of(cell) {
-                        let (jets, weight) = (self.jets(point), self.weights()[point] * scales[point]);
-                        for (row, test) in moments.iter_mut().zip(jets[local]) {
-                            add_scaled(row, weight * test, &jets[other_local]);
+            // Σ w s (test jet) ⊗ (trial jet) for each neighbour, over cells that share a form.
+            let mut moments = vec![[0.0; 16]; neighbours.len()];
+            for cells in self.incidence[node].chunk_by(|a, b| std::ptr::eq(form(a.0), form(b.0))) {
+                moments.fill([0.0; 16]);
+                for &(cell, local) in cells {
+                    for (other_local, other) in self.mesh().cells[cell].nodes.iter().enumerate() {
+                        let sums = &mut moments[neighbours.partition_point(|known| known < other)];
+                        for point in self.points_of(cell) {
+                            let (jets, weight) = (self.jets(point), self.weights()[point] * scales[point]);
+                            let (test, trial) = (jets[local].map(|value| weight * value), jets[other_local]);
+                            sums.iter_mut().enumerate().for_each(|(k, sum)| *sum += test[k / 4] * trial[k % 4]);
                         }
                     }
-                    let block = &mut rows[neighbours.partition_point(|known| known < other) * fields..];
-                    for &([f, i, g, j], value) in &form(cell).entries {
-                        block[f * row_length + g] += value * moments[i][j];
-                    }
+                }
+                for &([f, i, g, j], value) in &form(cells[0].0).entries {
+                    let row = &mut rows[f * neighbours.len() * fields..][..neighbours.len() * fields];
+                    row.chunks_exact_mut(fields)
+                        .zip(&moments)
+                        .for_each(|(block, sums)| block[g] += value * sums[(4 * i + j) % 16]);
                 }
             }
         });

@@ -19,8 +19,10 @@ mod discretisation;
 mod element;
 mod history;
 mod loading;
+mod nodal_values;
 mod operator;
 mod rigid;
+mod scalar;
 mod stiffness;
 
 pub use conditions::{Condition, LoadSpec, Value};
@@ -28,4 +30,5 @@ pub use discretisation::Discretisation;
 pub use history::History;
 pub use loading::Loading;
 pub use operator::Operator;
+pub use scalar::ScalarSystem;
 pub use stiffness::Stiffness;

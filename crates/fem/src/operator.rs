@@ -22,10 +22,9 @@ impl Operator {
         Self { fields: space.fields(), size: space.strain_size(), terms: space.kinematics() }
     }
 
-    /// One field's value, then its gradient.
-    pub fn scalar(dimension: usize) -> Self {
-        let terms = (0..=dimension).map(|derivative| Term { strain: derivative, field: 0, derivative, factor: 1.0 });
-        Self { fields: 1, size: dimension + 1, terms: terms.collect() }
+    /// One field's value.
+    pub(crate) fn value() -> Self {
+        Self { fields: 1, size: 1, terms: vec![Term { strain: 0, field: 0, derivative: 0, factor: 1.0 }] }
     }
 
     /// The number of measures at a point.

@@ -7,9 +7,9 @@ use crate::operator::Form;
 use crate::{Discretisation, Operator};
 
 /// The relative error of a solve in the energy norm, before a last preconditioned step.
-const TOLERANCE: f64 = 1e-6;
+const TOLERANCE: f64 = 1e-5;
 /// A factor is renewed once it needs more conjugate gradients than this.
-const STALE_ITERATIONS: usize = 3;
+const STALE_ITERATIONS: usize = 2;
 
 /// The matrix K = Σ w s BᵀMB, where the scale s of each point changes from solve to solve, and the
 /// factor of an earlier K serves as a preconditioner while it can.
@@ -74,7 +74,7 @@ impl<'a> Stiffness<'a> {
             let tolerance = TOLERANCE.powi(2) * dot(nodal, &internal);
             let precondition = |side: &mut [f64]| self.cholesky.solve(side);
             if let Some((step, iterations)) =
-                conjugate_gradients(&self.matrix, precondition, &loads, tolerance, 2 * STALE_ITERATIONS)
+                conjugate_gradients(&self.matrix, precondition, &loads, tolerance, 3 * STALE_ITERATIONS)
             {
                 add_scaled(nodal, 1.0, &step);
                 self.factorised_at.take_if(|_| iterations > STALE_ITERATIONS);

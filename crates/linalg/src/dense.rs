@@ -5,6 +5,9 @@ use ndarray::{Array1, Array2};
 
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    if let ([a0, a1, a2], [b0, b1, b2]) = (a, b) {
+        return a0 * b0 + a1 * b1 + a2 * b2;
+    }
     // Four running sums let the compiler use vector instructions.
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];

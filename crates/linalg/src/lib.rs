@@ -15,7 +15,6 @@
 //! assert!((solution[0] - 1.0).abs() < 1e-12);
 //! ```
 
-mod anderson;
 mod cholesky;
 pub mod dense;
 mod dissection;
@@ -23,7 +22,6 @@ mod iterative;
 mod lu;
 mod sparse;
 
-pub use anderson::Anderson;
 pub use cholesky::Cholesky;
 pub use iterative::{conjugate_gradients, gmres};
 pub use lu::Lu;

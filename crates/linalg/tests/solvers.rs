@@ -1,5 +1,5 @@
 use ddmorph_linalg::dense::{solve_positive, squared_gap};
-use ddmorph_linalg::{Anderson, Cholesky, Lu, SparseMatrix, conjugate_gradients, gmres};
+use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, conjugate_gradients, gmres};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -64,16 +64,6 @@ fn conjugate_gradients_converge_or_say_that_they_did_not() {
     let side = matrix.multiply(&expected);
     assert!(squared_gap(&conjugate_gradients(&matrix, |_| (), &side, 1e-24, 60).unwrap().0, &expected) < 1e-20);
     assert!(conjugate_gradients(&matrix, |_| (), &side, 1e-24, 2).is_none());
-}
-
-#[test]
-fn anderson_solves_a_slow_linear_iteration_in_a_few_steps() {
-    let (mut x, mut anderson) = (vec![0.0; 2], Anderson::new(3));
-    for _ in 0..6 {
-        let step = vec![0.01 * (1.0 - x[0]), 0.5 * (2.0 - x[1])];
-        anderson.advance(&mut x, step.clone(), step);
-    }
-    assert!(squared_gap(&x, &[1.0, 2.0]) < 1e-10);
 }
 
 #[test]

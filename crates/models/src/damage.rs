@@ -1,8 +1,7 @@
 //! The damage field's half of the staggered scheme: a quadratic programme with α_prev ≤ α ≤ 1.
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::{Discretisation, Operator};
-use ddmorph_linalg::{Cholesky, SparseMatrix};
+use ddmorph_fem::{Discretisation, ScalarSystem};
 
 use crate::{Damage, Model};
 
@@ -11,14 +10,11 @@ const MOST_ACTIVE_SET_ITERATIONS: usize = 200;
 const BOUND_SLACK: f64 = 1e-13;
 
 pub(crate) struct DamageField<'a> {
-    grid: &'a Discretisation,
-    operator: Operator,
+    system: ScalarSystem<'a>,
     /// The model at each point that can be damaged.
     models: Vec<Option<&'a Damage>>,
     /// The upper bound at each node: 1, or 0 where α is held.
     ceiling: Vec<f64>,
-    matrix: SparseMatrix,
-    cholesky: Cholesky,
 }
 
 impl<'a> DamageField<'a> {
@@ -36,16 +32,17 @@ impl<'a> DamageField<'a> {
         for name in (0..models.len()).filter_map(|model| damage(&model)).flat_map(|model| &model.undamaged) {
             grid.mesh().set(name)?.into_iter().for_each(|node| ceiling[node] = 0.0);
         }
-        let operator = Operator::scalar(grid.mesh().dimension);
-        let matrix = grid.matrix(&operator);
-        let cholesky = Cholesky::analyse(&matrix, &grid.mesh().nodes);
-        Ok(Some(Self { grid, operator, models: grid.spread(&of_cells), ceiling, matrix, cholesky }))
+        Ok(Some(Self { system: ScalarSystem::new(grid), models: grid.spread(&of_cells), ceiling }))
     }
 
     /// α at the material points, and 0 where the material cannot be damaged.
     pub(crate) fn at_points(&self, alpha: &[f64]) -> Vec<f64> {
-        let jets = self.grid.strains(&self.operator, alpha);
-        jets.chunks(self.operator.size()).zip(&self.models).map(|(jet, model)| model.map_or(0.0, |_| jet[0])).collect()
+        self.system
+            .at_points(alpha)
+            .into_iter()
+            .zip(&self.models)
+            .map(|(alpha, model)| model.map_or(0.0, |_| alpha))
+            .collect()
     }
 
     /// The share of its stiffness that each point keeps.
@@ -65,26 +62,23 @@ impl<'a> DamageField<'a> {
         load_increment: f64,
         mut alpha: Vec<f64>,
     ) -> Result<Vec<f64>> {
-        let size = self.operator.size();
-        let (mut hessians, mut sources) = (vec![0.0; energy.len() * size * size], vec![0.0; energy.len() * size]);
-        for (point, old) in self.at_points(previous).into_iter().enumerate() {
-            let Some(model) = self.models[point] else { continue };
-            let drag = model.viscosity / load_increment;
-            let hessian = &mut hessians[point * size * size..][..size * size];
-            hessian.iter_mut().step_by(size + 1).for_each(|entry| *entry = model.w1 * model.length * model.length);
-            hessian[0] = 2.0 * energy[point] + 2.0 * model.w1 + drag;
-            sources[point * size] = 2.0 * energy[point] + drag * old;
-        }
-        self.grid.assemble(&mut self.matrix, &self.operator, |point| &hessians[point * size * size..][..size * size]);
-        let source = self.grid.forces(&self.operator, &sources);
-        let descent = |alpha: &[f64]| -> Vec<f64> {
-            source.iter().zip(self.matrix.multiply(alpha)).map(|(b, a)| b - a).collect()
+        let terms = |((old, energy), model): ((f64, &f64), &Option<&Damage>)| {
+            model.map_or(([0.0; 2], 0.0), |model| {
+                let drag = model.viscosity / load_increment;
+                ([2.0 * energy + 2.0 * model.w1 + drag, model.w1 * model.length.powi(2)], 2.0 * energy + drag * old)
+            })
         };
+        let (coefficients, sources): (Vec<_>, Vec<_>) =
+            self.at_points(previous).into_iter().zip(energy).zip(&self.models).map(terms).unzip();
+        self.system.assemble(&coefficients);
+        let (source, matrix) = (self.system.source(&sources), self.system.matrix().clone());
+        let descent =
+            |alpha: &[f64]| -> Vec<f64> { source.iter().zip(matrix.multiply(alpha)).map(|(b, a)| b - a).collect() };
         let mut held: Option<Vec<(usize, f64)>> = None;
         for _ in 0..MOST_ACTIVE_SET_ITERATIONS {
             let pull = descent(&alpha);
             let bound = |node: usize| {
-                let wish = alpha[node] + pull[node] / self.matrix.diagonal(node);
+                let wish = alpha[node] + pull[node] / matrix.diagonal(node);
                 if self.ceiling[node] == 0.0 || wish > 1.0 + BOUND_SLACK {
                     return Some((node, self.ceiling[node]));
                 }
@@ -95,14 +89,10 @@ impl<'a> DamageField<'a> {
                 return Ok(alpha.iter().zip(previous).map(|(alpha, &old)| alpha.clamp(old, 1.0)).collect());
             }
             bounds.iter().for_each(|&(node, value)| alpha[node] = value);
-            let (mut step, mut reduced) = (descent(&alpha), self.matrix.clone());
-            let nodes: Vec<_> = bounds.iter().map(|bound| bound.0).collect();
-            nodes.iter().for_each(|&node| step[node] = 0.0);
-            reduced.constrain(&nodes);
-            if !self.cholesky.factorise(&reduced) {
+            let mut step = descent(&alpha);
+            if !self.system.solve(&Vec::from_iter(bounds.iter().map(|bound| bound.0)), &mut step) {
                 break;
             }
-            self.cholesky.solve(&mut step);
             ddmorph_linalg::dense::add_scaled(&mut alpha, 1.0, &step);
             held = Some(bounds);
         }

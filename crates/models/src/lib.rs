@@ -11,8 +11,8 @@
 //! let bar = Discretisation::new(generate::block(&[1.0], &[4], CellKind::Line));
 //! let fix = vec![Condition::new("left", &[("ux", 0.0)]), Condition::new("right", &[("ux", 0.01)])];
 //! let loading = Loading::new(bar.mesh(), space, &LoadSpec { steps: 1, fix, ..LoadSpec::default() })?;
-//! let steel = Model::Elastic(Elastic { moduli: Moduli::new(200e3, 0.3, 1.0, 1.0) });
-//! let mut simulation = Simulation::new(&bar, space, &loading, &[steel], &[0; 4])?;
+//! let steel = [Model::Elastic(Elastic { moduli: Moduli::new(200e3, 0.3, 1.0, 1.0) })];
+//! let mut simulation = Simulation::new(&bar, space, &loading, &steel, &[0; 4])?;
 //! assert!((simulation.advance()?.force - 2000.0).abs() < 1e-6);
 //! # Ok::<(), ddmorph_diagnostics::Error>(())
 //! ```

@@ -88,12 +88,13 @@ impl Graph {
         })
     }
 
-    /// Walks to the `breadth` nearest cells that meet the window, and searches each cell on the way.
+    /// Walks to the `breadth` nearest cells that meet the window, and searches those cells.
     /// False if the walk gave up, because too few cells near the query meet the window.
     #[inline(always)]
     pub(crate) fn search(&self, tree: &Tree, probe: &Probe, breadth: usize, best: &mut impl Best) -> bool {
         let (size, half) = (probe.state.len(), probe.state.len() / 2);
         let (centres, starts, links): (&[f32], &[u32], &[u32]) = (&self.centres, &self.starts, &self.links);
+        let links_of = |cell: u32| &links[starts[cell as usize] as usize..starts[cell as usize + 1] as usize];
         let mut seen = vec![0_u64; starts.len().div_ceil(64)];
         // The bits of non-negative floats sort as the floats do.
         let (mut frontier, mut nearest) =
@@ -121,12 +122,22 @@ impl Graph {
             }
             let is_useful = |key: u32| nearest.len() < breadth || nearest.peek().is_some_and(|worst| key <= worst.0);
             let Some(Reverse((_, cell))) = frontier.pop().filter(|next| is_useful(next.0.0)) else {
-                for (_, cell) in nearest.into_sorted_vec() {
-                    tree.search(CELL_LEVEL.min(tree.root_level()), cell as usize, probe, 1.0, best);
+                // A long cell may pass near the query while its centre is far, so the links of
+                // the cell that gave the last improvement are searched too.
+                let mut cells: Vec<_> = nearest.into_sorted_vec().into_iter().map(|(_, cell)| cell).collect();
+                loop {
+                    let mut improver = None;
+                    for &cell in &cells {
+                        let bound = best.bound();
+                        tree.search(CELL_LEVEL.min(tree.root_level()), cell as usize, probe, 1.0, best);
+                        improver = if best.bound() < bound { Some(cell) } else { improver };
+                    }
+                    let Some(cell) = improver else { break };
+                    cells = links_of(cell).to_vec();
                 }
                 return true;
             };
-            reached = &links[starts[cell as usize] as usize..starts[cell as usize + 1] as usize];
+            reached = links_of(cell);
         }
         false
     }

@@ -15,7 +15,7 @@ pub struct States {
 impl States {
     /// `values` holds `size` finite numbers a row: strains, then as many stresses.
     pub fn new(size: usize, values: Vec<f32>, q: Vec<f32>, paths: Vec<u32>) -> Self {
-        assert!(!q.is_empty() && values.len() == size * q.len() && paths.len() == q.len() && paths.is_sorted());
+        assert!(!q.is_empty() && values.len() == size * q.len() && paths.len() == q.len());
         Self { size, values: Storage::Built(values), q: Storage::Built(q), paths: Storage::Built(paths) }
     }
 
@@ -40,15 +40,6 @@ impl States {
     #[inline]
     pub fn path(&self, row: usize) -> u32 {
         self.paths[row]
-    }
-
-    /// The first and the last row of this row's path.
-    pub fn path_ends(&self, row: usize) -> [usize; 2] {
-        let path = self.paths[row];
-        [
-            self.paths[..row].partition_point(|&other| other < path),
-            row + self.paths[row..].partition_point(|&other| other == path) - 1,
-        ]
     }
 
     pub(crate) fn save(&self, folder: &Path) -> Result<()> {

@@ -12,7 +12,7 @@ use crate::manifest::MANIFEST_FILE;
 use crate::series::CHECKPOINT_FILE;
 use crate::{FORMAT_VERSION, Inputs, Manifest, hash_file, write_atomically};
 
-/// A stage's folder while it is written: `FOLDER.partial`, under a lock on `FOLDER.lock`.
+/// A stage's folder while it is written: `FOLDER.partial`, under a lock on `.FOLDER.lock`.
 pub struct Draft {
     folder: PathBuf,
     partial: PathBuf,
@@ -26,7 +26,7 @@ impl Draft {
     /// Waits for any other writer of `folder`, whose result the caller may then find current.
     /// An earlier draft is kept only if it has a checkpoint.
     pub fn begin(folder: &Path, stage: &str, inputs: Inputs) -> Result<Self> {
-        let lock = lock(&with_suffix(folder, ".lock"))?;
+        let lock = lock(&Self::lock_path(folder))?;
         refuse_foreign_folder(folder, stage)?;
         let partial = with_suffix(folder, ".partial");
         if !partial.join(CHECKPOINT_FILE).exists() {
@@ -41,6 +41,11 @@ impl Draft {
             started: Instant::now(),
             _lock: lock,
         })
+    }
+
+    /// The file whose lock a folder's writer holds.
+    pub fn lock_path(folder: &Path) -> PathBuf {
+        folder.with_file_name(format!(".{}.lock", folder.file_name().unwrap_or_default().to_string_lossy()))
     }
 
     /// Where to write.
@@ -107,19 +112,13 @@ fn lock(path: &Path) -> Result<File> {
 fn refuse_foreign_folder(folder: &Path, stage: &str) -> Result<()> {
     let foreign = match Manifest::read_if_sound(folder)? {
         Some(manifest) => manifest.stage != stage,
-        None => {
-            let is_ours = |name: &str| {
-                name == MANIFEST_FILE
-                    || [".npy", ".parquet", ".vtu", ".pvd"].iter().any(|ending| name.ends_with(ending))
-            };
-            let mut entries = fs::read_dir(folder).into_iter().flatten().flatten();
-            let has_manifest = folder.join(MANIFEST_FILE).exists();
-            folder.is_file() || (!has_manifest && entries.any(|entry| !is_ours(&entry.file_name().to_string_lossy())))
-        }
+        None if folder.join(MANIFEST_FILE).exists() => false,
+        None => folder.is_file() || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()),
     };
     if foreign {
-        let message =
-            format!("holds files that the {stage} stage did not write; move them, or choose another output folder");
+        let message = format!(
+            "holds files that the {stage} stage did not write, or has lost its manifest; move or remove it, or choose another output folder"
+        );
         return Err(Error::in_file(folder, message));
     }
     Ok(())

@@ -13,8 +13,9 @@ use crate::file::write_error;
 use crate::{Draft, write_atomically};
 
 pub(crate) const CHECKPOINT_FILE: &str = "checkpoint";
-const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
-/// Checkpoints take at most about one part in this many of a run's time.
+/// Sets the seconds between checkpoints. Without it they are at least a second apart, and take at
+/// most about one part in `CHECKPOINT_COST_RATIO` of a run's time.
+const INTERVAL_VARIABLE: &str = "DDMORPH_CHECKPOINT_SECONDS";
 const CHECKPOINT_COST_RATIO: u32 = 50;
 /// Fixed, so that the number of steps can be written last.
 const HEADER_BYTES: usize = 128;
@@ -87,7 +88,7 @@ impl SeriesWriter {
             key: draft.key(),
             arrays: arrays.iter().map(open).collect::<Result<_>>()?,
             steps: 0,
-            next_checkpoint: Instant::now() + CHECKPOINT_INTERVAL,
+            next_checkpoint: next_checkpoint(Duration::ZERO)?,
         };
         if let Some((header, state)) = read_checkpoint(&writer.checkpoint_path)
             && header.key == writer.key
@@ -128,7 +129,7 @@ impl SeriesWriter {
         write_atomically(&self.checkpoint_path, |writer| {
             [hash.as_bytes(), line.as_bytes(), state].iter().try_for_each(|part| writer.write_all(part))
         })?;
-        self.next_checkpoint = Instant::now() + CHECKPOINT_INTERVAL.max(started.elapsed() * CHECKPOINT_COST_RATIO);
+        self.next_checkpoint = next_checkpoint(started.elapsed())?;
         Ok(())
     }
 
@@ -147,6 +148,15 @@ impl SeriesWriter {
             .map(|array| array.rewind(steps).map_err(|cause| write_error(&array.path, cause)))
             .collect()
     }
+}
+
+fn next_checkpoint(cost_of_last: Duration) -> Result<Instant> {
+    let interval = match std::env::var(INTERVAL_VARIABLE) {
+        Ok(seconds) => seconds.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+        Err(_) => Some(Duration::from_secs(1).max(cost_of_last * CHECKPOINT_COST_RATIO)),
+    };
+    let next = interval.and_then(|interval| Instant::now().checked_add(interval));
+    next.ok_or_else(|| Error::new(format!("set {INTERVAL_VARIABLE} to a number of seconds, or unset it")))
 }
 
 fn read_checkpoint(path: &Path) -> Option<(CheckpointHeader, Vec<u8>)> {

@@ -135,8 +135,10 @@ fn follows_a_path(strains: &[Vec<f64>]) -> bool {
         increments.windows(2).map(|pair| dot(&pair[0], &pair[1]) / (norm(&pair[0]) * norm(&pair[1]))).sum();
     let reach = (0..rows).map(|row| squared_gap(&state(row), &state(0))).fold(0.0, f64::max).sqrt();
     let count = increments.len() as f64;
+    // Shuffled states give about −0.4. A coarse loop turns often too, but it starts unstrained.
+    let least_mean_cosine = if norm(&state(0)) < 0.02 * reach { -0.15 } else { 0.4 };
     count < 2.0
-        || turning > 0.4 * (count - 1.0)
+        || turning > least_mean_cosine * (count - 1.0)
         || increments.iter().map(|step| norm(step)).sum::<f64>() < 0.02 * reach * count
 }
 

@@ -264,7 +264,9 @@ impl<'a> Candidates<'a> {
             (Some(Some((measured, size))), Some(own)) if measured == quantity => size / own,
             (Some(Some(_)), None) => return Err(refuse("and the case has no dimensions; give the case's [units]")),
             _ => {
-                return Err(refuse("which is not a known unit of that quantity; state the unit in [data.import.units]"));
+                return Err(refuse(
+                    "which is not a known unit of that quantity; state the unit in [data.import.units]",
+                ));
             }
         };
         Ok(Source { column, heading, unit, factor, shift: 0.0 })

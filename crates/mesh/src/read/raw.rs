@@ -9,6 +9,8 @@ use crate::{Cell, CellKind, Mesh, SIZE_LIMIT};
 /// The number of a part's instance (0 where there are none), then the number in the file.
 pub(super) type Id = (usize, u64);
 
+type Numbering = HashMap<Id, usize>;
+
 #[derive(Clone)]
 pub(super) struct Element {
     pub(super) id: Id,
@@ -75,7 +77,7 @@ impl RawMesh {
     }
 
     /// The new number of each node that a cell uses, and their positions.
-    fn used_nodes(&self, dimension: usize) -> Result<(HashMap<Id, usize>, Vec<[f64; 3]>)> {
+    fn used_nodes(&self, dimension: usize) -> Result<(Numbering, Vec<[f64; 3]>)> {
         let mut is_used = HashMap::new();
         if let Some((id, _)) = self.nodes.iter().find(|(id, _)| is_used.insert(*id, false).is_some()) {
             return Err(Error::new(format!("node {} is given twice; renumber the mesh", id.1)));

@@ -8,7 +8,7 @@ mod workbook;
 
 use std::fs::File;
 use std::io::{Read, Seek};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, set_hook, take_hook};
 
 use ddmorph_diagnostics::{Error, InFile, Result};
 
@@ -52,7 +52,11 @@ fn damaged(context: Context, cause: impl std::fmt::Display) -> Error {
     Error::in_file(context.path, format!("the file is cut short or damaged ({cause}); save it again"))
 }
 
-/// Other people's decoders may panic on a damaged file.
+/// Other people's decoders may panic on a damaged file. The user gets an error in its place.
 fn guarded<T>(context: Context, read: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged(context, "its decoder gave up")))
+    let hook = take_hook();
+    set_hook(Box::new(|_| {}));
+    let outcome = catch_unwind(AssertUnwindSafe(read));
+    set_hook(hook);
+    outcome.unwrap_or_else(|_| Err(damaged(context, "its decoder gave up")))
 }

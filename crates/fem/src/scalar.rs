@@ -1,0 +1,83 @@
+use ddmorph_linalg::{Cholesky, SparseMatrix};
+
+use crate::{Discretisation, Operator};
+
+/// The matrix Σ w (a Nᵢ Nⱼ + b ∇Nᵢ·∇Nⱼ) of one nodal field, such as damage.
+pub struct ScalarSystem<'a> {
+    grid: &'a Discretisation,
+    matrix: SparseMatrix,
+    cholesky: Cholesky,
+}
+
+impl<'a> ScalarSystem<'a> {
+    pub fn new(grid: &'a Discretisation) -> Self {
+        let matrix = grid.matrix(&Operator::value());
+        Self { grid, cholesky: Cholesky::analyse(&matrix, &grid.mesh().nodes), matrix }
+    }
+
+    /// The field at the material points.
+    pub fn at_points(&self, nodal: &[f64]) -> Vec<f64> {
+        let mut values = Vec::with_capacity(self.grid.point_count());
+        for (number, cell) in self.grid.mesh().cells.iter().enumerate() {
+            let value = |point| {
+                self.grid.jets(point).iter().zip(&cell.nodes).map(|(jet, &node)| jet[0] * nodal[node]).sum::<f64>()
+            };
+            values.extend(self.grid.points_of(number).map(value));
+        }
+        values
+    }
+
+    /// Σ w Nᵢ f.
+    pub fn source(&self, at_points: &[f64]) -> Vec<f64> {
+        let mut nodal = vec![0.0; self.matrix.size()];
+        for (number, cell) in self.grid.mesh().cells.iter().enumerate() {
+            for point in self.grid.points_of(number) {
+                let share = self.grid.weights()[point] * at_points[point];
+                self.grid.jets(point).iter().zip(&cell.nodes).for_each(|(jet, &node)| nodal[node] += share * jet[0]);
+            }
+        }
+        nodal
+    }
+
+    /// From [a, b] at each point. A node with none but zeros around it is decoupled.
+    pub fn assemble(&mut self, coefficients: &[[f64; 2]]) {
+        let grid = self.grid;
+        self.matrix.fill_rows(|node, neighbours, row| {
+            for &(cell, local) in &grid.incidence[node] {
+                let (nodes, mut sums) = (&grid.mesh().cells[cell].nodes, [0.0; 8]);
+                for point in grid.points_of(cell) {
+                    let ([a, b], own) =
+                        (coefficients[point].map(|value| value * grid.weights()[point]), grid.jets(point)[local]);
+                    for (sum, other) in sums.iter_mut().zip(grid.jets(point)) {
+                        *sum += a * own[0] * other[0] + b * (own[1] * other[1] + own[2] * other[2] + own[3] * other[3]);
+                    }
+                }
+                nodes
+                    .iter()
+                    .zip(sums)
+                    .for_each(|(other, sum)| row[neighbours.partition_point(|known| known < other)] += sum);
+            }
+            let diagonal = &mut row[neighbours.partition_point(|&known| known < node)];
+            if *diagonal == 0.0 {
+                *diagonal = 1.0;
+            }
+        });
+    }
+
+    pub fn matrix(&self) -> &SparseMatrix {
+        &self.matrix
+    }
+
+    /// Solves in place, for a field that vanishes at the `fixed` nodes.
+    /// False if the matrix is not positive definite.
+    #[must_use]
+    pub fn solve(&mut self, fixed: &[usize], side: &mut [f64]) -> bool {
+        let mut reduced = self.matrix.clone();
+        reduced.constrain(fixed);
+        fixed.iter().for_each(|&node| side[node] = 0.0);
+        self.cholesky.factorise(&reduced) && {
+            self.cholesky.solve(side);
+            true
+        }
+    }
+}
