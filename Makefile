@@ -1,0 +1,90 @@
+CASES := $(sort $(basename $(notdir $(wildcard pipelines/*.toml))))
+CAMPAIGN ?= pipelines/campaigns/notch-depths.toml
+CARGO ?= cargo
+TOOLS := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/release/
+VENV := .venv
+CONVERGENCE_SAMPLES := 0.13 0.25 0.5 0.75 1
+
+.PHONY: help $(CASES) test verify lint check-outputs check-docs check-install check-slurm convergence bench dist
+
+help:
+	@echo 'Cases, each run from pipelines/CASE.toml into out/CASE:'
+	@for name in $(CASES); do \
+		printf '  make %-20s %s\n' $$name "$$(sed -n 's/^title = "\(.*\)"/\1/p' pipelines/$$name.toml)"; done
+	@printf '  make %-20s %s\n' 'run CASE=file.toml' 'Any case file'
+	@echo 'Settings:'
+	@sed -n 's/^#   /  /p' pipelines/stages.mk
+	@echo 'Other targets:'
+	@printf '  make %-20s %s\n' \
+		'inspect DATA=file' 'Show what is read from a data file' \
+		convergence 'Distance and error against the size of the dataset, for both bars' \
+		campaign 'Run and merge CAMPAIGN=file.toml; takes -j and LAUNCHER=srun' \
+		cache 'List the cached reference runs' \
+		clean 'Remove out/, and spare the cache' \
+		test 'The tests' \
+		verify 'The cases at full size, against their accuracy targets' \
+		lint 'rustfmt, clippy, ruff and mypy' \
+		check-outputs 'Read the outputs with vtk, meshio, pyarrow, numpy and Chromium' \
+		check-docs 'Run the commands that the docs show' \
+		check-install 'Install from git and from the archive, and run a case' \
+		check-slurm 'Run a campaign on a one-node Slurm' \
+		bench 'Time the indexes against SciPy, scikit-learn and FAISS' \
+		dist 'Build the release archive'
+
+include pipelines/stages.mk
+
+tools:
+	@$(CARGO) build --release --locked --workspace
+
+$(CASES): %: tools
+	$(call run_stages,pipelines/$@.toml)
+
+convergence: tools
+	@set -e; study="$${OUT:-out/convergence}"; again="$(MAKE) --no-print-directory --old-file=tools"; \
+	for case in bar notched-bar; do \
+		set --; \
+		for sample in $(CONVERGENCE_SAMPLES); do \
+			$$again $$case SAMPLE=$$sample OUT="$$study/$$case/$$sample"; set -- "$$@" "$$study/$$case/$$sample"; done; \
+		$(call tool,compare) --at 1.5 --out "$$study/$$case" -- "$$@"; done; \
+	for case in bar bar-cauchy; do $$again $$case OUT="$$study/continua/$$case"; done; \
+	$(call tool,compare) --out "$$study/continua" -- "$$study/continua/bar" "$$study/continua/bar-cauchy"
+
+test:
+	$(CARGO) test --release --locked --workspace
+
+verify:
+	$(CARGO) test --release --locked --workspace --test cli -- --ignored --test-threads=1 --nocapture
+
+$(VENV)/%.installed: %/requirements.txt
+	test -x $(VENV)/bin/pip || python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@
+
+lint: $(VENV)/tests.installed
+	$(CARGO) fmt --check
+	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy benches
+
+check-outputs: tools $(VENV)/tests.installed
+	$(VENV)/bin/pytest -q tests/python --ignore tests/python/test_docs.py
+
+check-docs: tools $(VENV)/tests.installed
+	$(VENV)/bin/pytest -q tests/python/test_docs.py
+
+check-install: dist
+	tests/install.sh
+
+check-slurm: tools
+	tests/slurm.sh
+
+bench: tools $(VENV)/benches.installed
+	$(VENV)/bin/python benches/run.py
+
+dist: tools
+	@set -e; name=ddmorph-$$($(call tool,new) --version | cut -d' ' -f2)-$$(rustc -vV | sed -n 's/^host: //p'); \
+	rm -rf dist; mkdir -p dist/$$name/bin; \
+	for source in crates/cli/src/bin/*.rs; do cp $(call tool,$$(basename $$source .rs)) dist/$$name/bin; done; \
+	cp -R README.md LICENSE CITATION.cff docs dist/$$name; \
+	tar -C dist -czf dist/$$name.tar.gz $$name; rm -r dist/$$name; echo "wrote dist/$$name.tar.gz"

@@ -1,0 +1,157 @@
+//! Campaigns: variations of one case, run apart and merged into one dataset.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::{Parser, Subcommand};
+use ddmorph_data::Dataset;
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_store::Inputs;
+use serde::Deserialize;
+use toml::{Table, Value};
+
+use crate::arguments::{Threads, default_folder};
+use crate::cache::CacheFolder;
+use crate::case::{Case, Override, Source, typed};
+use crate::stages::reference::{Reference, refuse_failure};
+use crate::stages::{Description, ensure};
+
+/// Runs the reference simulations of a campaign, and merges them into one dataset.
+///
+/// A campaign file names a case, and for each member the keys that it changes. Members are
+/// independent, so `make -j` or a cluster's launcher can run them side by side.
+#[derive(Parser)]
+#[command(
+    name = "ddmorph-campaign",
+    version,
+    after_help = "Example:\n  ddmorph-campaign pipelines/campaigns/notch-depths.toml run depth-20"
+)]
+pub struct Campaign {
+    /// The campaign file (TOML)
+    campaign: PathBuf,
+    #[command(subcommand)]
+    action: Action,
+    /// The campaign's folder [default: out/NAME, after the file]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    cache: CacheFolder,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Checks every member, and prints their names
+    List,
+    /// Runs one member into OUT/members/NAME
+    Run { member: String },
+    /// Samples every member, as its [data] table says, into OUT/merged/dataset.parquet
+    Merge,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Plan {
+    case: PathBuf,
+    members: BTreeMap<String, Table>,
+}
+
+struct Member {
+    name: String,
+    case: Case,
+    mesh: ddmorph_mesh::Mesh,
+}
+
+/// One override for each value in nested tables.
+fn overrides(origin: &str, prefix: &str, changes: &Table) -> Vec<Override> {
+    let flatten = |(key, value): (&String, &Value)| match value {
+        Value::Table(inner) => overrides(origin, &format!("{prefix}{key}."), inner),
+        _ => vec![Override::new(origin, &format!("{prefix}{key}"), value.clone())],
+    };
+    changes.iter().flat_map(flatten).collect()
+}
+
+fn members(path: &Path, only: Option<&str>) -> Result<Vec<Member>> {
+    let source = Source::open(path, Vec::new())?;
+    let plan: Plan = typed(source.table()?).map_err(|error| source.locate(error.under("campaign")))?;
+    let member = |(name, changes): (&String, &Table)| {
+        let blame = |error: Error| source.locate(Error::setting(name, error).under("members"));
+        // A name becomes a folder and a make target.
+        if !name.starts_with(char::is_alphanumeric) || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
+            return Err(blame(Error::new("name a member with letters and digits, and - or _ between them")));
+        }
+        let case = Case::open(&source.resolve(&plan.case), overrides(&format!("member {name}"), "", changes))
+            .map_err(blame)?;
+        let mesh = case.build_mesh().map_err(blame)?;
+        Reference::required(&case, &mesh).map_err(blame)?;
+        Ok(Member { name: name.clone(), case, mesh })
+    };
+    let members = plan
+        .members
+        .iter()
+        .filter(|(name, _)| only.is_none_or(|only| only == *name))
+        .map(member)
+        .collect::<Result<Vec<_>>>()?;
+    if members.is_empty() {
+        return Err(Error::in_file(
+            path,
+            format!("there is no such member; add a [members.{}] table", only.unwrap_or("NAME")),
+        ));
+    }
+    Ok(members)
+}
+
+impl crate::Tool for Campaign {
+    fn run(self) -> Result<()> {
+        self.threads.start()?;
+        let out = self.out.unwrap_or_else(|| default_folder(&self.campaign));
+        match self.action {
+            Action::List => members(&self.campaign, None)?.iter().for_each(|member| crate::print(&member.name)),
+            Action::Run { member } => {
+                let Member { case, mesh, name } = &members(&self.campaign, Some(&member))?[0];
+                Reference::required(case, mesh)?.provide(
+                    &out.join("members").join(name),
+                    &self.cache.path,
+                    case.settings.data.partial,
+                )?;
+            }
+            Action::Merge => merge(&members(&self.campaign, None)?, &out)?,
+        }
+        Ok(())
+    }
+}
+
+fn merge(members: &[Member], out: &Path) -> Result<()> {
+    let (mut inputs, mut failures, mut runs) = (Inputs::new(), String::new(), Vec::new());
+    let (space, units) = (members[0].case.space(&members[0].mesh), &members[0].case.settings.units);
+    for Member { name, case, mesh } in members {
+        let (reference, folder, data) =
+            (Reference::required(case, mesh)?, out.join("members").join(name), &case.settings.data);
+        if case.settings.units != *units {
+            return Err(Error::new(format!("member {name} has other [units] than the first; use the same in all")));
+        }
+        match reference
+            .find(&folder, false)
+            .and_then(|manifest| refuse_failure(&folder, &manifest, data.partial).map(|()| manifest))
+        {
+            Ok(manifest) => inputs = inputs.with(name, &(&manifest.inputs, &manifest.outputs, data.sample(), space)),
+            Err(cause) => failures += &format!("\n  {name}: {cause}"),
+        }
+        runs.push((reference, folder, data.sample()));
+    }
+    if !failures.is_empty() {
+        return Err(Error::new(format!(
+            "these members failed or have not run; run the campaign again, which retries only them:{failures}"
+        )));
+    }
+    ensure(&out.join("merged"), "campaign", inputs, |draft| {
+        let mut dataset = Dataset::empty(space);
+        for (reference, folder, sample) in &runs {
+            dataset.append(reference.sample(folder, 0, sample, space)?);
+        }
+        crate::say(format!("campaign: {} states from {} members", dataset.rows(), runs.len()));
+        dataset.write(&draft.path().join("dataset.parquet")).map(|()| Description::new(space, units))
+    })
+    .map(drop)
+}

@@ -1,0 +1,188 @@
+//! The keys of a case file.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use ddmorph_data::{Copies, ImportSpec, Noise, Sample, Sampling, Units};
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_fem::{Condition, History};
+use ddmorph_mesh::MeshSpec;
+use ddmorph_models::Model;
+use ddmorph_phase::Continuum;
+use ddmorph_search::IndexSpec;
+use ddmorph_solver::SolverSpec;
+use serde::{Deserialize, Serialize};
+use toml::{Table, Value};
+
+use super::metric::MetricSpec;
+use super::source::typed;
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Settings {
+    pub(crate) title: Option<String>,
+    pub(crate) continuum: Option<Continuum>,
+    /// The model's continuum, where a Cauchy case takes its data from a richer one.
+    pub(crate) reference_continuum: Option<Continuum>,
+    pub(crate) units: Units,
+    pub(crate) mesh: MeshSpec,
+    pub(crate) loading: LoadingSpec,
+    pub(crate) fix: Vec<Table>,
+    pub(crate) load: Vec<Table>,
+    pub(crate) model: Option<Model>,
+    pub(crate) data: DataSpec,
+    pub(crate) metric: MetricSpec,
+    pub(crate) regions: BTreeMap<String, MaterialSpec>,
+    pub(crate) index: IndexSpec,
+    pub(crate) solver: SolverSpec,
+    pub(crate) export: ExportSpec,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct LoadingSpec {
+    pub(crate) steps: usize,
+    pub(crate) history: History,
+}
+
+impl Default for LoadingSpec {
+    fn default() -> Self {
+        Self { steps: 1, history: History::default() }
+    }
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct MaterialSpec {
+    pub(crate) model: Option<Model>,
+    pub(crate) data: DataSpec,
+    pub(crate) metric: MetricSpec,
+}
+
+/// With neither `files` nor `cases`, the data come from the case's own reference run.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct DataSpec {
+    // A cache goes by the content of these, not by their names.
+    #[serde(skip_serializing)]
+    pub(crate) files: Vec<PathBuf>,
+    #[serde(skip_serializing)]
+    pub(crate) cases: Vec<PathBuf>,
+    pub(crate) sample: f64,
+    pub(crate) sampling: Sampling,
+    pub(crate) seed: u64,
+    /// Go on with the steps of a reference run that stopped early.
+    pub(crate) partial: bool,
+    /// Without history, the order of the states is forgotten.
+    pub(crate) history: bool,
+    pub(crate) import: ImportSpec,
+    pub(crate) copies: Copies,
+    pub(crate) noise: Option<Noise>,
+}
+
+impl Default for DataSpec {
+    fn default() -> Self {
+        Self {
+            files: Vec::new(),
+            cases: Vec::new(),
+            sample: 1.0,
+            sampling: Sampling::default(),
+            seed: 0,
+            partial: false,
+            history: true,
+            import: ImportSpec::default(),
+            copies: Copies::default(),
+            noise: None,
+        }
+    }
+}
+
+impl DataSpec {
+    pub(crate) fn sample(&self) -> Sample {
+        Sample { share: self.sample, sampling: self.sampling, seed: self.seed }
+    }
+
+    pub(crate) fn is_own_run(&self) -> bool {
+        self.files.is_empty() && self.cases.is_empty()
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        self.sample().validate()?;
+        self.import.validate().map_err(|error| error.under("import"))?;
+        self.noise.iter().try_for_each(Noise::validate).map_err(|error| error.under("noise"))?;
+        self.files.iter().try_for_each(|file| ddmorph_text::check_file(file).map(drop))
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct ExportSpec {
+    pub(crate) every: Option<NonZeroUsize>,
+}
+
+impl Settings {
+    pub(crate) fn from_table(mut table: Value) -> Result<Self> {
+        if let Some(Value::Table(mesh)) = table.get_mut("mesh")
+            && let Some(Value::String(shape)) = mesh.get("shape").cloned()
+        {
+            let is_general =
+                |(key, _): &(String, Value)| ["file", "area", "thickness", "sets", "regions"].contains(&key.as_str());
+            mesh.remove("shape");
+            let own: Table;
+            (*mesh, own) = std::mem::take(mesh).into_iter().partition(is_general);
+            mesh.insert("shape".into(), Table::from_iter([(shape, own.into())]).into());
+        }
+        nest_model(&mut table)?;
+        let shared =
+            ["data", "metric"].map(|key| (key, table.get(key).and_then(Value::as_table).cloned().unwrap_or_default()));
+        for (name, region) in table.get_mut("regions").and_then(Value::as_table_mut).into_iter().flatten() {
+            nest_model(region).map_err(|error| error.under(name).under("regions"))?;
+            inherit(region, &shared);
+        }
+        typed(table)
+    }
+}
+
+/// Turns `kind = "damage"` among a model's keys into the table `damage`, whose errors keep their keys.
+fn nest_model(parent: &mut Value) -> Result<()> {
+    let Some(Value::Table(model)) = parent.get_mut("model") else { return Ok(()) };
+    let Some(Value::String(kind)) = model.remove("kind") else {
+        return Err(Error::setting(
+            "kind",
+            "give the model a `kind`: \"elastic\", \"nonlinear-elastic\", \"damage\" or \"drucker-prager\"",
+        )
+        .under("model"));
+    };
+    *model = Table::from_iter([(kind, std::mem::take(model).into())]);
+    Ok(())
+}
+
+/// A region takes the case's settings that it does not give itself, but never the case's data.
+fn inherit(region: &mut Value, shared: &[(&str, Table)]) {
+    for (table, defaults) in shared {
+        let own =
+            region.as_table_mut().and_then(|region| region.entry(*table).or_insert(Table::new().into()).as_table_mut());
+        for own in own.into_iter().filter(|own| *table == "data" || own.is_empty()) {
+            for (key, value) in defaults.iter().filter(|(key, _)| !["files", "cases"].contains(&key.as_str())) {
+                own.entry(key).or_insert(value.clone());
+            }
+        }
+    }
+}
+
+pub(crate) fn conditions(name: &str, tables: &[Table]) -> Result<Vec<Condition>> {
+    fn entry<T: serde::de::DeserializeOwned>(key: &str, value: Value) -> Result<T> {
+        typed(value).map_err(|error| error.under(key))
+    }
+    let condition = |mut table: Table| {
+        let set = entry("set", table.remove("set").ok_or_else(|| Error::new("add the missing key `set`"))?)?;
+        let history = table.remove("history").map(|value| entry("history", value)).transpose()?;
+        Ok(Condition { set, history, values: typed(table.into())? })
+    };
+    tables
+        .iter()
+        .enumerate()
+        .map(|(number, table)| condition(table.clone()).map_err(|error: Error| error.under(number).under(name)))
+        .collect()
+}

@@ -1,0 +1,163 @@
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+use ddmorph_diagnostics::Result;
+use ddmorph_output::{Curve, Plot, Steps, Stroke};
+use ddmorph_store::{Manifest, Series, Table, write_atomically, write_error};
+
+use crate::stages::IndexDetails;
+
+const MEASURES: [&str; 4] = ["distance", "data_distance", "error", "q_error"];
+
+/// Compares finished runs: distance and error against the size of the dataset.
+///
+/// It writes convergence.csv, and for each measure a plot against the load and one against the
+/// number of sampled paths. For bars it also plots the final profiles of q side by side.
+#[derive(Parser)]
+#[command(
+    name = "ddmorph-compare",
+    version,
+    after_help = "Example:\n  ddmorph-compare out/bar out/bar-cauchy --out out/comparison"
+)]
+pub struct Compare {
+    /// The runs' folders
+    #[arg(required = true)]
+    runs: Vec<PathBuf>,
+    /// Where to write
+    #[arg(long, value_name = "DIR", default_value = "out/comparison")]
+    out: PathBuf,
+    /// Loads at which to compare, besides the last step's (repeat it for several)
+    #[arg(long, value_name = "LOAD", allow_negative_numbers = true)]
+    at: Vec<f64>,
+}
+
+struct Run<'a> {
+    folder: &'a Path,
+    name: String,
+    index: IndexDetails,
+    steps: Steps,
+}
+
+impl Run<'_> {
+    fn paths(&self) -> usize {
+        self.index.materials.iter().map(|material| material.paths).sum()
+    }
+
+    /// The steps nearest to each load, then the last step.
+    fn chosen_steps(&self, at: &[f64]) -> Vec<usize> {
+        let loads = self.steps.column("load");
+        let nearest = |wanted: &f64| {
+            (0..loads.len()).min_by(|&a, &b| (loads[a] - wanted).abs().total_cmp(&(loads[b] - wanted).abs()))
+        };
+        at.iter().filter_map(nearest).chain(loads.len().checked_sub(1)).collect()
+    }
+
+    fn value(&self, column: &str, step: usize) -> f64 {
+        self.steps.column(column).get(step).copied().unwrap_or(f64::NAN)
+    }
+}
+
+impl crate::Tool for Compare {
+    fn run(self) -> Result<()> {
+        let mut runs = Vec::new();
+        for folder in &self.runs {
+            let index = Manifest::read(&folder.join("index"))?.details(&folder.join("index"))?;
+            let name = folder.file_name().unwrap_or_default().to_string_lossy().into();
+            runs.push(Run { folder, name, index, steps: Steps::read(&folder.join("steps.csv"))? });
+        }
+        runs.sort_by_key(Run::paths);
+        std::fs::create_dir_all(&self.out).map_err(|cause| write_error(&self.out, cause))?;
+        self.write_table(&runs)?;
+        MEASURES.iter().try_for_each(|measure| self.plot_measure(&runs, measure))?;
+        if runs.iter().all(|run| run.index.description.space.dimension == 1) {
+            profiles(&runs)?.save(&self.out.join("final-q.svg"))?;
+        }
+        crate::say(format!("compare: wrote {}", self.out.display()));
+        Ok(())
+    }
+}
+
+impl Compare {
+    fn write_table(&self, runs: &[Run]) -> Result<()> {
+        write_atomically(&self.out.join("convergence.csv"), |file| {
+            let mut writer = csv::Writer::from_writer(file);
+            writer.write_record(["run", "paths", "states", "load"].iter().chain(&MEASURES))?;
+            for run in runs {
+                // A spreadsheet would take such a name for a formula.
+                let name = if run.name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+                    format!("'{}", run.name)
+                } else {
+                    run.name.clone()
+                };
+                let states: usize = run.index.materials.iter().map(|material| material.states).sum();
+                for step in run.chosen_steps(&self.at) {
+                    let values = ["load"].iter().chain(&MEASURES).map(|column| run.value(column, step));
+                    let cells =
+                        values.map(|value| if value.is_finite() { format!("{value:.6e}") } else { String::new() });
+                    writer.write_record(
+                        [name.clone(), run.paths().to_string(), states.to_string()].into_iter().chain(cells),
+                    )?;
+                }
+            }
+            writer.flush()
+        })
+    }
+
+    fn plot_measure(&self, runs: &[Run], measure: &str) -> Result<()> {
+        let (label, units) = (format!("{measure} [%]"), crate::inspect::unit_names(&runs[0].index.description.units));
+        let mut history = Plot::new(&format!("{measure} over the load"), &units.label("load"), &label);
+        let mut at_loads = BTreeMap::<usize, (f64, Vec<_>)>::new();
+        for (colour, run) in runs.iter().enumerate() {
+            let points = run
+                .steps
+                .column("load")
+                .iter()
+                .zip(run.steps.column(measure))
+                .map(|(&load, value)| (load, 100.0 * value));
+            history.curves.push(Curve::new(
+                &format!("{}: {} paths", run.name, run.paths()),
+                points.collect(),
+                Stroke::Solid,
+                colour,
+            ));
+            for (place, step) in run.chosen_steps(&self.at).into_iter().enumerate() {
+                at_loads
+                    .entry(place)
+                    .or_insert((run.value("load", step), Vec::new()))
+                    .1
+                    .push((run.paths() as f64, 100.0 * run.value(measure, step)));
+            }
+        }
+        let mut by_size = Plot::new(&format!("{measure} against the dataset's size"), "sampled paths [–]", &label);
+        by_size.logarithmic = [true; 2];
+        by_size.curves.extend(
+            at_loads.into_iter().map(|(place, (load, points))| {
+                Curve::new(&format!("load {load:.3}"), points, Stroke::Marked, place + 1)
+            }),
+        );
+        history.save(&self.out.join(format!("{measure}-by-load.svg")))?;
+        by_size.save(&self.out.join(format!("{measure}-by-size.svg")))
+    }
+}
+
+/// The first run's reference, and every run's prediction.
+fn profiles(runs: &[Run]) -> Result<Plot> {
+    let profile = |run: &Run, stage: &str| -> Result<Vec<(f64, f64)>> {
+        ["mesh", stage].iter().try_for_each(|stage| Manifest::read_verified(&run.folder.join(stage)).map(drop))?;
+        let (points, q) = (
+            Table::read(&run.folder.join("mesh/points.parquet"))?,
+            Series::open(&run.folder.join(stage).join("q.npy"))?,
+        );
+        Ok(points.floats("x")?.iter().copied().zip(q.step(q.shape()[0].saturating_sub(1))?).collect())
+    };
+    let units = crate::inspect::unit_names(&runs[0].index.description.units);
+    let mut plot = Plot::new("Final profile of q", &units.label("x"), &units.label("q"));
+    if runs[0].steps.force_gap().is_some() {
+        plot.curves.push(Curve::new("reference", profile(&runs[0], "reference")?, Stroke::Solid, 0));
+    }
+    for (colour, run) in (1..).zip(runs) {
+        plot.curves.push(Curve::new(&run.name, profile(run, "solution")?, Stroke::Dots, colour));
+    }
+    Ok(plot)
+}

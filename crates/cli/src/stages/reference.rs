@@ -1,0 +1,181 @@
+//! Reference runs, and their way through the cache.
+
+use std::fs;
+use std::path::Path;
+
+use ddmorph_data::{Dataset, Sample};
+use ddmorph_diagnostics::{Error, Progress, Result};
+use ddmorph_fem::Discretisation;
+use ddmorph_mesh::Mesh;
+use ddmorph_models::{MODEL_VERSION, Model, Simulation};
+use ddmorph_phase::{Continuum, Space};
+use ddmorph_store::{Draft, Inputs, Manifest, Series};
+use serde::{Deserialize, Serialize};
+
+use super::recorder::Recorder;
+use super::{Description, ensure};
+use crate::case::Case;
+
+const STAGE: &str = "synth";
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ReferenceDetails {
+    #[serde(flatten)]
+    pub(crate) description: Description,
+    /// Of the case that first asked for the run.
+    pub(crate) title: String,
+    pub(crate) steps: usize,
+    /// Why the run stopped early.
+    pub(crate) failure: Option<String>,
+    /// What the run itself cost, wherever it is copied.
+    pub(crate) run_seconds: Option<f64>,
+    pub(crate) run_peak_memory_mb: Option<f64>,
+}
+
+pub(crate) struct Reference<'a> {
+    case: &'a Case,
+    mesh: &'a Mesh,
+    models: Vec<Model>,
+    model_of_cell: Vec<usize>,
+}
+
+impl<'a> Reference<'a> {
+    /// None if the case runs no model.
+    pub(crate) fn of(case: &'a Case, mesh: &'a Mesh) -> Result<Option<Self>> {
+        let materials = case.materials(mesh)?;
+        Ok(case.models(&materials).map(|models| Self { case, mesh, models, model_of_cell: materials.of_cell }))
+    }
+
+    /// The run of a case that serves as another's data.
+    pub(crate) fn required(case: &'a Case, mesh: &'a Mesh) -> Result<Self> {
+        case.check(mesh)?;
+        let reference = Self::of(case, mesh)?.filter(|reference| reference.models.len() == 1);
+        reference.ok_or_else(|| {
+            Error::in_file(&case.source.path, "a case that supplies data needs one [model]; give it one")
+        })
+    }
+
+    /// The cache's key: nothing that leaves the result as it is may enter it.
+    fn cache_inputs(&self) -> Inputs {
+        Inputs::new()
+            .with("mesh", self.mesh)
+            .with("space", &self.case.reference_space(self.mesh))
+            .with("loads", &self.case.loads)
+            .with("models", &(&self.models, &self.model_of_cell))
+            .with("model_version", &MODEL_VERSION)
+    }
+
+    fn inputs(&self) -> Inputs {
+        self.cache_inputs().with("units", &self.case.settings.units)
+    }
+
+    /// Makes `folder` hold this run, copied from the cache and computed only if it is not there.
+    pub(crate) fn provide(&self, folder: &Path, cache: &Path, accept_partial: bool) -> Result<()> {
+        let manifest = ensure(folder, STAGE, self.inputs(), |draft| {
+            let entry = crate::cache::use_entry(cache, &self.cache_inputs().key());
+            let _keeps_pruning_away = crate::cache::hold(cache)?;
+            let cached = ensure(&entry, STAGE, self.cache_inputs(), |draft| self.simulate(draft))?;
+            // A copy, not a link: harm to a run's folder must not reach the cache.
+            for name in cached.outputs.keys() {
+                let copy = draft.path().join(name);
+                fs::copy(entry.join(name), &copy).map_err(|cause| ddmorph_store::write_error(&copy, cause))?;
+            }
+            let details: ReferenceDetails = cached.details(&entry)?;
+            let description = Description::new(details.description.space, &self.case.settings.units);
+            Ok(ReferenceDetails {
+                description,
+                run_seconds: Some(cached.seconds),
+                run_peak_memory_mb: cached.peak_memory_mb,
+                ..details
+            })
+        })?;
+        refuse_failure(folder, &manifest, accept_partial)
+    }
+
+    /// The manifest of `folder`, which must hold this run, unaltered if it is to be `read`.
+    pub(crate) fn find(&self, folder: &Path, read: bool) -> Result<Manifest> {
+        let manifest = if read { Manifest::read_verified(folder) } else { Manifest::read(folder) }?;
+        if manifest.inputs != self.inputs() {
+            return Err(Error::in_file(
+                folder,
+                "this run is of another mesh, model or loading; run ddmorph-synth again",
+            ));
+        }
+        Ok(manifest)
+    }
+
+    /// A sample of the points that have this material.
+    pub(crate) fn sample(&self, folder: &Path, material: usize, sample: &Sample, space: Space) -> Result<Dataset> {
+        self.find(folder, true)?;
+        let own = self.case.reference_space(self.mesh);
+        if own != space && (space.continuum != Continuum::Cauchy || own.dimension != space.dimension) {
+            return Err(Error::in_file(
+                &self.case.source.path,
+                format!(
+                    "its data are not those of a {}D {} continuum; use a case of that kind",
+                    space.dimension, space.continuum
+                ),
+            ));
+        }
+        let of_point = Discretisation::new(self.mesh.clone()).spread(&self.model_of_cell);
+        let candidates: Vec<_> = (0..of_point.len()).filter(|&point| of_point[point] == material).collect();
+        let points: Vec<_> = sample.choose(candidates.len()).into_iter().map(|place| candidates[place]).collect();
+        Dataset::from_run(
+            &Series::open(&folder.join("states.npy"))?,
+            &Series::open(&folder.join("q.npy"))?,
+            &points,
+            own,
+            space,
+        )
+    }
+
+    fn simulate(&self, draft: &Draft) -> Result<ReferenceDetails> {
+        let (space, loading) = (self.case.reference_space(self.mesh), self.case.reference_loading(self.mesh)?);
+        let grid = Discretisation::new(self.mesh.clone());
+        let mut simulation = Simulation::new(&grid, space, &loading, &self.models, &self.model_of_cell)?;
+        let arrays: [(_, &[usize]); 3] = [
+            ("states.npy", &[grid.point_count(), space.state_size()]),
+            ("q.npy", &[grid.point_count()]),
+            ("nodal.npy", &[self.mesh.nodes.len(), space.fields()]),
+        ];
+        let progress = Progress::new(STAGE, loading.steps());
+        progress.say(&format!("running the reference model: {} points, {} steps", grid.point_count(), loading.steps()));
+        let (mut recorder, snapshot) =
+            Recorder::open(draft, progress, &arrays, &["step", "time", "load", "force", "q_max", "iterations"])?;
+        snapshot.map_or(Ok(()), |snapshot| simulation.restore(&snapshot))?;
+        let mut failure = None;
+        for number in recorder.steps_done() + 1..=loading.steps() {
+            let Ok(step) = simulation.advance().map_err(|error| failure = Some(error.to_string())) else { break };
+            let row = [
+                number as f64,
+                loading.time(number),
+                step.load,
+                step.force,
+                step.q.iter().copied().fold(0.0, f64::max),
+                step.iterations as f64,
+            ];
+            recorder.push(&[&step.states, &step.q, &step.nodal], &row, || simulation.snapshot())?;
+        }
+        let steps = recorder.steps_done();
+        recorder.finish()?;
+        let description = Description::new(space, &self.case.settings.units);
+        Ok(ReferenceDetails {
+            description,
+            title: self.case.title(),
+            steps,
+            failure,
+            run_seconds: None,
+            run_peak_memory_mb: None,
+        })
+    }
+}
+
+pub(crate) fn refuse_failure(folder: &Path, manifest: &Manifest, accept_partial: bool) -> Result<()> {
+    let ReferenceDetails { failure: Some(failure), steps, .. } = manifest.details(folder)? else { return Ok(()) };
+    let kept = format!("{failure}. The {steps} steps before it are kept");
+    if accept_partial && steps > 0 {
+        crate::say(format!("warning: {kept}, and used"));
+        return Ok(());
+    }
+    Err(Error::in_file(folder, format!("{kept}; lower the load, or set `partial = true` in [data] to go on with them")))
+}

@@ -1,0 +1,120 @@
+use clap::Parser;
+use ddmorph_diagnostics::{Progress, Result};
+use ddmorph_fem::{Discretisation, Loading};
+use ddmorph_phase::Space;
+use ddmorph_solver::{Material, Solver};
+use ddmorph_store::{Draft, Manifest, write_array};
+use serde::{Deserialize, Serialize};
+
+use super::recorder::Recorder;
+use super::{Description, IndexDetails, ensure, release_inputs};
+use crate::arguments::CaseArguments;
+
+const COLUMNS: &[&str] = &[
+    "step",
+    "time",
+    "load",
+    "force_mechanical",
+    "force_material",
+    "data_distance",
+    "uncovered_points",
+    "empty_windows",
+    "iterations",
+];
+
+/// Solves a case from the data alone, into OUT/solution.
+///
+/// It reads OUT/mesh, OUT/index and the case's loads, and never a model or a reference run. It
+/// warns where the data do not cover the solution. An interrupted solve resumes.
+#[derive(Parser)]
+#[command(
+    name = "ddmorph-solve",
+    version,
+    after_help = "Examples:\n  ddmorph-solve pipelines/v-notch.toml --steps 200\n  ddmorph-solve pipelines/bar.toml --set solver.method=alternating"
+)]
+pub struct Solve {
+    #[command(flatten)]
+    arguments: CaseArguments,
+    /// Also keep every n-th query of the index in OUT/solution/queries.npy, for benchmarks
+    #[arg(long, value_name = "N")]
+    record_queries: Option<std::num::NonZeroUsize>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SolutionDetails {
+    #[serde(flatten)]
+    description: Description,
+    /// TOL_q of each material.
+    q_tolerances: Vec<f64>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl crate::Tool for Solve {
+    fn run(self) -> Result<()> {
+        let (case, out) = self.arguments.open()?;
+        let (mesh, mesh_manifest) = super::load_mesh(&case, &out)?;
+        let (space, loading, of_cell) =
+            (case.space(&mesh), case.solver_loading(&mesh)?, case.materials(&mesh)?.of_cell);
+        let (spec, index_folder, folder) = (&case.settings.solver, out.join("index"), out.join("solution"));
+        let inputs = release_inputs()
+            .with("mesh", &(&mesh_manifest.content, &of_cell))
+            .with("index", &Manifest::read(&index_folder)?.content)
+            .with("loads", &(space, &case.loads))
+            .with("solver", &(spec, self.record_queries));
+        let manifest = ensure(&folder, "solve", inputs, |draft| {
+            let indexes = IndexDetails::open(&index_folder, &case, &mesh)?;
+            let materials: Vec<_> =
+                indexes.into_iter().map(|(index, metric)| Material::new(index, metric, spec.q_tolerance)).collect();
+            let grid = Discretisation::new(mesh);
+            let mut solver = Solver::new(&grid, &loading, &materials, &of_cell, spec)?;
+            self.record_queries.iter().for_each(|every| solver.record_queries(every.get()));
+            solve(&mut solver, &grid, &loading, space, draft)?;
+            if self.record_queries.is_some() {
+                write_array(&draft.path().join("queries.npy"), &solver.recorded_queries())?;
+            }
+            let q_tolerances = materials.iter().map(Material::q_tolerance).collect();
+            Ok(SolutionDetails {
+                description: Description::new(space, &case.settings.units),
+                q_tolerances,
+                warnings: solver.warnings(),
+            })
+        })?;
+        manifest
+            .details::<SolutionDetails>(&folder)?
+            .warnings
+            .iter()
+            .for_each(|warning| crate::say(format!("warning: {warning}")));
+        Ok(())
+    }
+}
+
+fn solve(solver: &mut Solver, grid: &Discretisation, loading: &Loading, space: Space, draft: &Draft) -> Result<()> {
+    let states = [grid.point_count(), space.state_size()];
+    let arrays: [(_, &[usize]); 5] = [
+        ("mechanical.npy", &states),
+        ("material.npy", &states),
+        ("q.npy", &states[..1]),
+        ("distance.npy", &states[..1]),
+        ("nodal.npy", &[grid.mesh().nodes.len(), space.fields()]),
+    ];
+    let (mut recorder, snapshot) = Recorder::open(draft, Progress::new("solve", loading.steps()), &arrays, COLUMNS)?;
+    snapshot.map_or(Ok(()), |snapshot| solver.restore(&snapshot))?;
+    for number in recorder.steps_done() + 1..=loading.steps() {
+        let step = solver.advance()?;
+        let measures = [
+            number as f64,
+            loading.time(number),
+            step.load,
+            step.force_mechanical,
+            step.force_material,
+            step.data_distance,
+        ];
+        let row =
+            [&measures[..], &[step.uncovered_points, step.empty_windows, step.iterations].map(|count| count as f64)]
+                .concat();
+        recorder.push(&[&step.mechanical, &step.material, &step.q, &step.distances, &step.nodal], &row, || {
+            solver.snapshot()
+        })?;
+    }
+    recorder.finish()
+}

@@ -1,0 +1,25 @@
+use std::fs;
+
+use crate::case_text;
+use crate::support::Scratch;
+
+const PLAN: &str = "case = 'bar.toml'\n[members.a]\n[members.b]\nmesh.notch.area_ratio = 0.7\n[members.c]\nfix.2.ux = 1.5\nloading.steps = 20\n";
+
+#[test]
+fn members_run_apart_and_a_failed_one_is_named_and_retried_alone() {
+    let (serial, parallel) = (Scratch::new(), Scratch::new());
+    let [serial_plan, parallel_plan] = [&serial, &parallel].map(|scratch| {
+        fs::write(scratch.path("bar.toml"), case_text("notched-bar")).unwrap();
+        scratch.setting("CAMPAIGN", "plan.toml", PLAN)
+    });
+    serial.run(&["campaign", &serial_plan]);
+    let loses_b = "LAUNCHER=sh -c 'case \"$$*\" in *\" b\") exit 1;; esac; exec \"$$@\"' launcher";
+    let log = parallel.fail(&["-j3", "campaign", &parallel_plan, loses_b]);
+    assert!(log.contains("\n  b: ") && !log.contains("\n  a: "), "{log}");
+    assert_eq!(parallel.run(&["-j3", "campaign", &parallel_plan]).matches("running the reference model").count(), 1);
+    assert_eq!(parallel.manifest("merged").outputs, serial.manifest("merged").outputs);
+
+    let data = format!("DATA={}", serial.path("out/merged/dataset.parquet").display());
+    assert!(serial.run(&["notched-bar", &data, "COMPARE=1"]).contains("states on 300 paths"));
+    assert!(serial.last("error") < 0.01);
+}
