@@ -19,7 +19,7 @@ fn run(arguments: &[&str]) -> Scratch {
 
 #[track_caller]
 fn check(measure: &str, value: f64, limit: f64) {
-    println!("  {measure}: {:.3}% (at most {}%)", 100.0 * value, 100.0 * limit);
+    println!("  {measure}: {:.3}% (at most {}%)", 100.0 * value, (100.0 * limit) as f32);
     assert!(value <= limit, "{measure}");
 }
 

@@ -62,4 +62,12 @@ fn transfer() {
     let notch = run(&["v-notch-transfer"]);
     check("peak force", (notch.peak("force_mechanical") / notch.peak("force_reference") - 1.0).abs(), 0.05);
     ["reference", "solution"].iter().for_each(|stage| check_cracks(&notch, stage, 36.0));
+    let steps = notch.steps();
+    let onset = |column: &str| steps.column("load")[steps.column(column).iter().position(|&q| q >= 0.95).unwrap()];
+    println!("  q reaches 0.95 at {:.4}; in the reference at {:.4}", onset("q_max"), onset("q_max_reference"));
+    println!(
+        "  final force: {:.0}; in the reference {:.0}",
+        notch.last("force_mechanical"),
+        notch.last("force_reference")
+    );
 }

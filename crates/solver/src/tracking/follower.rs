@@ -134,8 +134,13 @@ impl Follower {
     pub(super) fn progress(&self, states: &States, strain: &[f64]) -> Option<Progress> {
         let best = self.tracks.first().filter(|_| strain != self.strain)?;
         let back = best.walk(states, best.foot.position, &self.strain, f64::NEG_INFINITY);
+        // The feet move by the part of the strain that lies along the path, but all of it counts.
+        let (from, to) = (&mut [0.0; MOST_STRAINS][..strain.len()], &mut [0.0; MOST_STRAINS][..strain.len()]);
+        best.read(states, back.position, from);
+        best.read(states, best.foot.position, to);
+        let stretch = (squared_gap(strain, &self.strain) / squared_gap(from, to)).sqrt().min(2.0);
         Some(Progress {
-            travelled: if best.is_held_back() { 0.0 } else { (best.foot.position - back.position).max(0.0) },
+            travelled: if best.is_held_back() { 0.0 } else { stretch * (best.foot.position - back.position).max(0.0) },
             lag: best.foot.position - best.position,
             // Failure starts where the strain is largest, so those points' pace matters most.
             say: dot(strain, strain).powi(2) / (self.misfit + 1e-3),

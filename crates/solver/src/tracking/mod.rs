@@ -21,7 +21,7 @@ use crate::problem::{Body, Problem, Solution};
 use crate::{MOST_STRAINS, SolverSpec};
 use follower::Follower;
 use judge::Stride;
-use pace::{Pace, Progress};
+use pace::{Pace, Progress, Turn};
 use regression::Regression;
 pub(crate) use smoothing::Smoother;
 
@@ -33,6 +33,8 @@ const DEFAULT_ITERATIONS: usize = 40;
 const SHARE_OF_MISFIT: f64 = 0.05;
 const TOLERANCES: [f64; 2] = [1e-5, 1e-3];
 const STALLED: f64 = 0.05;
+/// A pace that has long been steady is measured only every so many steps.
+const PACE_INTERVAL: usize = 8;
 const WAITING_ITERATIONS: usize = 2;
 const POINTS_PER_TASK: usize = 64;
 
@@ -43,9 +45,7 @@ pub(crate) struct Tracking {
     /// The nodal values of the last two steps, older first.
     nodal: [Vec<f64>; 2],
     pace: Pace,
-    /// Where the load turned and the data did not: that load, and the direction it had. Until it is
-    /// passed again the tracks wait, and the points unload along their secants.
-    waiting: Option<[f64; 2]>,
+    waiting: Option<Turn>,
 }
 
 /// An admissible state, and the q that it was found with.
@@ -94,24 +94,28 @@ impl Tracking {
         let loading = problem.body.loading;
         let (time, last_time) = (loading.time(step), loading.time(step - 1));
         let (load, last_load) = (loading.load(time), loading.load(last_time));
-        self.waiting.take_if(|[turn, direction]| (load - *turn) * *direction > 0.0);
+        let passed = self.waiting.take_if(|turn| turn.share_beyond(load) > 0.0);
         if self.waiting.is_none() {
+            let pace_ratio = passed.as_ref().map_or(ratio, |turn| turn.share_beyond(load));
+            let (rows, is_paced) = self.pace.expect(pace_ratio);
             let at_turn = (ratio < 0.0 && load != last_load).then(|| self.followers.clone());
-            let (rows, is_paced) = self.pace.expect(ratio);
-            let stride = Stride {
-                rows,
-                share_of_time: 1.0 - last_time / time,
-                is_paced,
-                tracks: spec.neighbours.unwrap_or(DEFAULT_TRACKS) + 1,
-            };
+            let tracks = spec.neighbours.unwrap_or(DEFAULT_TRACKS) + 1;
+            let stride = Stride { rows, share_of_time: 1.0 - last_time / time, is_paced, tracks };
             let trial =
                 self.follow(problem, smoother, time, stride, ratio, spec.iterations.unwrap_or(DEFAULT_ITERATIONS))?;
-            let progress = self.progress(&problem.body, &trial);
-            self.pace.update(ratio, stride.share_of_time, &progress);
+            let is_measured =
+                passed.is_none() && !(is_paced && step > PACE_INTERVAL.pow(2) && !step.is_multiple_of(PACE_INTERVAL));
+            let progress = if is_measured { self.progress(&problem.body, &trial) } else { Vec::new() };
             let Some(followers) = at_turn.filter(|_| pace::is_held_back(&progress)) else {
+                match passed {
+                    Some(turn) => self.pace.keep((load - last_load) / turn.increment),
+                    None if is_measured => self.pace.update(ratio, stride.share_of_time, &progress),
+                    None => self.pace.keep(ratio),
+                }
                 return Ok(self.commit(&problem.body, trial));
             };
-            (self.followers, self.waiting) = (followers, Some([last_load, (last_load - load).signum()]));
+            self.followers = followers;
+            self.waiting = Some(Turn { load: last_load, increment: (load - last_load) / ratio });
         }
         let mut trial = self.predict(&problem.body, 0.0, 0.0);
         self.linearise(&problem.body, smoother, &mut trial);

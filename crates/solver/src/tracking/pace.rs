@@ -23,6 +23,22 @@ pub(super) struct Progress {
     pub(super) say: f64,
 }
 
+/// Where the load turned and the data did not. Until the load passes it again the tracks wait, and
+/// the points unload along their secants.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Turn {
+    pub(super) load: f64,
+    /// The last one before the turn.
+    pub(super) increment: f64,
+}
+
+impl Turn {
+    /// How far a load lies past the turn, in increments.
+    pub(super) fn share_beyond(&self, load: f64) -> f64 {
+        (load - self.load) / self.increment
+    }
+}
+
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Pace {
     /// In the last step.
@@ -36,6 +52,12 @@ impl Pace {
     /// the tracks may rely on that.
     pub(super) fn expect(&self, ratio: f64) -> (f64, bool) {
         (self.rows * ratio.max(0.0), self.is_steady && ratio > 0.0)
+    }
+
+    /// Takes a step without measuring it.
+    pub(super) fn keep(&mut self, ratio: f64) {
+        self.rows *= ratio;
+        self.covered += self.rows;
     }
 
     pub(super) fn update(&mut self, ratio: f64, share_of_time: f64, points: &[Progress]) {

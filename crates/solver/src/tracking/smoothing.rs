@@ -42,10 +42,28 @@ impl<'a> Smoother<'a> {
                 self.system.source(&Vec::from_iter(coefficients.iter().zip(&q).map(|([trust, _], q)| trust * q)));
             self.system.assemble(&coefficients);
             if self.system.solve(&[], &mut nodal) {
-                let field = self.system.at_points(&nodal).into_iter().enumerate();
-                field.filter(|&(point, _)| is_own(point)).for_each(|(point, value)| q[point] = value);
+                let (ranges, field) = (nearby_ranges(body, &q, is_own), self.system.at_points(&nodal));
+                for point in (0..q.len()).filter(|&point| is_own(point)) {
+                    q[point] = field[point].max(ranges[point][0]).min(ranges[point][1]);
+                }
             }
         }
         q
     }
+}
+
+/// For each point, the least and the greatest estimate in the cells that touch its own. A fit that
+/// leans on a few trusted points can overshoot them all, and q never comes back down.
+fn nearby_ranges(body: &Body, q: &[f64], is_own: impl Fn(usize) -> bool) -> Vec<[f64; 2]> {
+    const EMPTY: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
+    let (mesh, join) = (body.grid.mesh(), |a: [f64; 2], b: [f64; 2]| [a[0].min(b[0]), a[1].max(b[1])]);
+    let mut at_nodes = vec![EMPTY; mesh.nodes.len()];
+    for (number, cell) in mesh.cells.iter().enumerate() {
+        let range =
+            body.grid.points_of(number).filter(|&point| is_own(point)).map(|point| [q[point]; 2]).fold(EMPTY, join);
+        cell.nodes.iter().for_each(|&node| at_nodes[node] = join(at_nodes[node], range));
+    }
+    body.grid.spread(&Vec::from_iter(
+        mesh.cells.iter().map(|cell| cell.nodes.iter().map(|&node| at_nodes[node]).fold(EMPTY, join)),
+    ))
 }
