@@ -154,7 +154,7 @@ fn profiles(runs: &[Run]) -> Result<Plot> {
     let units = crate::inspect::unit_names(&runs[0].index.description.units);
     let mut plot = Plot::new("Final profile of q", &units.label("x"), &units.label("q"));
     if runs[0].steps.force_gap().is_some() {
-        plot.curves.push(Curve::new("reference", profile(&runs[0], "reference")?, Stroke::Solid, 0));
+        plot.curves.push(Curve::new("reference", profile(&runs[0], "reference")?, Stroke::Reference, 0));
     }
     for (colour, run) in (1..).zip(runs) {
         plot.curves.push(Curve::new(&run.name, profile(run, "solution")?, Stroke::Dots, colour));

@@ -4,6 +4,7 @@ use ddmorph_diagnostics::Result;
 use ddmorph_linalg::dense::dot;
 
 use crate::markup::short;
+use crate::plot::GREY;
 use crate::results::Frame;
 use crate::steps::PARTS;
 use crate::{Curve, Plot, Results, Steps, Stroke};
@@ -11,7 +12,6 @@ use crate::{Curve, Plot, Results, Steps, Stroke};
 const PROFILE_STEPS: usize = 4;
 const PROFILE_FIELDS: [&str; 6] = ["q", "ux", "eps_xx", "chi_xx", "zeta_xxx", "mu_xxx"];
 const CLOUD_STEPS: usize = 30;
-const GREY: usize = 7;
 
 /// Each plot with the stem of its file's name.
 pub(crate) type Figures = Vec<(String, Plot)>;
@@ -21,7 +21,8 @@ pub(crate) fn histories(results: &Results, steps: &Steps) -> Figures {
         let mut plot = Plot::new(title, &results.units.label(x), y_label);
         for (colour, (label, column)) in curves.iter().enumerate() {
             let points = steps.column(x).iter().zip(steps.column(column)).map(|(&x, &y)| (x, scale * y)).collect();
-            plot.curves.push(Curve::new(label, points, Stroke::Solid, colour));
+            let stroke = if column.ends_with("_reference") { Stroke::Reference } else { Stroke::Solid };
+            plot.curves.push(Curve::new(label, points, stroke, colour));
         }
         (stem.to_owned(), plot)
     };

@@ -14,6 +14,7 @@ const SIZE: (u32, u32) = (560, 400);
 const FONT: &str = "sans-serif";
 const MOST_POINTS: usize = 2000;
 const LEGEND_COLUMNS: usize = 3;
+pub(crate) const GREY: usize = 7;
 /// Okabe and Ito's colours, which colour-blind readers tell apart, and a grey.
 const PALETTE: [RGBColor; 8] = [
     RGBColor(0, 0, 0),
@@ -29,6 +30,8 @@ const PALETTE: [RGBColor; 8] = [
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Stroke {
     Solid,
+    /// A wide grey line, which still shows under a curve that matches it.
+    Reference,
     Dots,
     /// A line with a mark at each point.
     Marked,
@@ -49,6 +52,13 @@ impl Curve {
         let stride = points.len().div_ceil(MOST_POINTS).max(1);
         let label = label.chars().filter(|c| !c.is_control()).collect();
         Self { label, points: points.into_iter().rev().step_by(stride).rev().collect(), stroke, colour }
+    }
+
+    fn line(&self) -> ShapeStyle {
+        match self.stroke {
+            Stroke::Reference => PALETTE[GREY].stroke_width(6),
+            _ => PALETTE[self.colour % PALETTE.len()].stroke_width(2),
+        }
     }
 }
 
@@ -101,7 +111,6 @@ impl Plot {
     fn draw(&self, text: &mut String) -> Result<(), Box<dyn std::error::Error>> {
         let root = SVGBackend::with_string(text, SIZE).into_drawing_area();
         root.fill(&WHITE)?;
-        let colour = |curve: &Curve| PALETTE[curve.colour % PALETTE.len()];
         let labelled: Vec<_> =
             self.curves.iter().filter(|curve| !curve.label.is_empty() && !curve.points.is_empty()).collect();
         let mut chart = ChartBuilder::on(&root)
@@ -133,12 +142,11 @@ impl Plot {
         for curve in &self.curves {
             let points = self.placed(curve);
             if curve.stroke != Stroke::Dots {
-                chart.draw_series(LineSeries::new(points.clone(), colour(curve).stroke_width(2)))?;
+                chart.draw_series(LineSeries::new(points.clone(), curve.line()))?;
             }
-            if curve.stroke != Stroke::Solid || points.len() == 1 {
+            if matches!(curve.stroke, Stroke::Dots | Stroke::Marked) || points.len() == 1 {
                 let radius = if curve.stroke == Stroke::Dots { 2 } else { 4 };
-                chart
-                    .draw_series(points.into_iter().map(|point| Circle::new(point, radius, colour(curve).filled())))?;
+                chart.draw_series(points.into_iter().map(|point| Circle::new(point, radius, curve.line().filled())))?;
             }
         }
         // The legend goes under the axes, where it hides no data.
@@ -146,8 +154,8 @@ impl Plot {
             let rows_below = labelled.len().div_ceil(LEGEND_COLUMNS) - place / LEGEND_COLUMNS;
             let (x, y) = (24 + 178 * (place % LEGEND_COLUMNS) as i32, SIZE.1 as i32 + 4 - 18 * rows_below as i32);
             match curve.stroke {
-                Stroke::Dots => root.draw(&Circle::new((x + 8, y), 3, colour(curve).filled()))?,
-                _ => root.draw(&PathElement::new([(x, y), (x + 16, y)], colour(curve).stroke_width(2)))?,
+                Stroke::Dots => root.draw(&Circle::new((x + 8, y), 3, curve.line().filled()))?,
+                _ => root.draw(&PathElement::new([(x, y), (x + 16, y)], curve.line()))?,
             }
             root.draw(&Text::new(curve.label.clone(), (x + 22, y - 5), (FONT, 15)))?;
         }

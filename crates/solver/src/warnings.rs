@@ -73,10 +73,11 @@ impl std::fmt::Display for Sighting {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let round = |value: f64| format!("{value:.3e}").parse().unwrap_or(value).to_string();
         let place: Vec<_> = self.place.iter().map(|&x| round(x)).collect();
-        let (step, load, points) = (self.step, round(self.load), self.points);
+        let (step, load) = (self.step, round(self.load));
+        let points = if self.points == 1 { "1 point".into() } else { format!("{} points", self.points) };
         write!(
             f,
-            "step {step} (load {load}; {points} points, up to {:.0}% from the data at ({}))",
+            "step {step} (load {load}; {points}, up to {:.0}% from the data at ({}))",
             100.0 * self.distance,
             place.join(", ")
         )
