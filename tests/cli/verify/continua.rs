@@ -54,9 +54,9 @@ fn shear_layer() {
 #[test]
 #[ignore = "make verify"]
 fn other_continua_and_materials() {
-    // An open crack's strains dominate the error of the first two.
+    // An open crack's strains dominate the plate's error.
     for (case, least_q, most_error) in
-        [("notched-prism", 0.9, 0.25), ("micromorphic-plate", 0.9, 0.25), ("bimaterial", 1e-4, 0.02)]
+        [("notched-prism", 0.9, 0.05), ("micromorphic-plate", 0.9, 0.25), ("bimaterial", 1e-4, 0.02)]
     {
         let specimen = run(&[case]);
         check("force gap", specimen.force_gap(), 0.03);

@@ -56,10 +56,9 @@ fn other_steps_and_the_other_index() {
     }
 }
 
-#[test]
-#[ignore = "make verify"]
-fn transfer() {
-    let notch = run(&["v-notch-transfer"]);
+/// Gives the final q_error.
+fn check_transfer(settings: &[&str]) -> f64 {
+    let notch = run(&[&["v-notch-transfer"], settings].concat());
     check("peak force", (notch.peak("force_mechanical") / notch.peak("force_reference") - 1.0).abs(), 0.05);
     ["reference", "solution"].iter().for_each(|stage| check_cracks(&notch, stage, 36.0));
     let steps = notch.steps();
@@ -70,4 +69,15 @@ fn transfer() {
         notch.last("force_mechanical"),
         notch.last("force_reference")
     );
+    println!("  final q_error: {:.1}%", 100.0 * notch.last("q_error"));
+    notch.last("q_error")
+}
+
+#[test]
+#[ignore = "make verify"]
+fn transfer() {
+    let from_one_specimen = check_transfer(&[]);
+    let campaign = run(&["-j2", "campaign"]);
+    let data = format!("DATA={}", campaign.path("out/merged/dataset.parquet").display());
+    assert!(check_transfer(&[&data, "COMPARE=1"]) < from_one_specimen, "the campaign does not help");
 }

@@ -13,8 +13,9 @@ const NEW_TRACK_SLACK: f64 = 0.1;
 const LEAST_MISFIT: f64 = 1e-10;
 /// The share of the time so far over which a track's misfit is averaged.
 const MEMORY: f64 = 0.6;
-/// A new track has no history in its favour, so it must fit e times better than an old one.
-const NEWCOMER_PENALTY: f64 = 2.0;
+/// A new track has no history in its favour, so it must fit e^1.5 times better than an old one.
+/// With less, an uncovered notch tip hops to paths that are about to crack.
+const NEWCOMER_PENALTY: f64 = 3.0;
 /// Tracks below this share of the best one's weight are left out.
 const LEAST_WEIGHT: f64 = 1e-2;
 
