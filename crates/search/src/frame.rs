@@ -37,3 +37,15 @@ pub(crate) fn rotate(axes: &[f32], state: impl Iterator<Item = f32>, rotated: &m
         part.iter_mut().zip(row).for_each(|(sum, entry)| *sum += value * entry);
     }
 }
+
+/// One of those coordinates.
+#[inline(always)]
+pub(crate) fn coordinate(axes: &[f32], state: &[f32], axis: usize) -> f32 {
+    let half = state.len() / 2;
+    let start = if axis < half { 0 } else { half };
+    state[start..start + half]
+        .iter()
+        .enumerate()
+        .map(|(k, value)| value * axes[(start + k) * half + axis - start])
+        .sum()
+}

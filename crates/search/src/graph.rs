@@ -10,6 +10,7 @@ use std::path::Path;
 
 use ddmorph_diagnostics::Result;
 use hnsw_rs::prelude::{DistL2, Hnsw};
+use pulp::Simd;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -91,11 +92,10 @@ impl Graph {
     /// Walks to the `breadth` nearest cells that meet the window, and searches those cells.
     /// False if the walk gave up, because too few cells near the query meet the window.
     #[inline(always)]
-    pub(crate) fn search(&self, tree: &Tree, probe: &Probe, breadth: usize, best: &mut impl Best) -> bool {
+    pub(crate) fn search(&self, tree: &Tree, probe: &Probe<impl Simd>, breadth: usize, best: &mut impl Best) -> bool {
         let (size, half) = (probe.state.len(), probe.state.len() / 2);
-        let (centres, starts, links): (&[f32], &[u32], &[u32]) = (&self.centres, &self.starts, &self.links);
-        let links_of = |cell: u32| &links[starts[cell as usize] as usize..starts[cell as usize + 1] as usize];
-        let mut seen = vec![0_u64; starts.len().div_ceil(64)];
+        let centres: &[f32] = &self.centres;
+        let mut seen = vec![0_u64; self.starts.len().div_ceil(64)];
         // The bits of non-negative floats sort as the floats do.
         let (mut frontier, mut nearest) =
             (BinaryHeap::with_capacity(8 * breadth), BinaryHeap::<(u32, u32)>::with_capacity(breadth + 1));
@@ -122,24 +122,43 @@ impl Graph {
             }
             let is_useful = |key: u32| nearest.len() < breadth || nearest.peek().is_some_and(|worst| key <= worst.0);
             let Some(Reverse((_, cell))) = frontier.pop().filter(|next| is_useful(next.0.0)) else {
-                // A long cell may pass near the query while its centre is far, so the links of
-                // the cell that gave the last improvement are searched too.
-                let mut cells: Vec<_> = nearest.into_sorted_vec().into_iter().map(|(_, cell)| cell).collect();
-                loop {
-                    let mut improver = None;
-                    for &cell in &cells {
-                        let bound = best.bound();
-                        tree.search(CELL_LEVEL.min(tree.root_level()), cell as usize, probe, 1.0, best);
-                        improver = if best.bound() < bound { Some(cell) } else { improver };
-                    }
-                    let Some(cell) = improver else { break };
-                    cells = links_of(cell).to_vec();
-                }
+                self.search_around(tree, probe, nearest.into_sorted_vec().into_iter().map(|(_, cell)| cell), best);
                 return true;
             };
-            reached = links_of(cell);
+            reached = self.links_of(cell);
         }
         false
+    }
+
+    /// A long cell may pass near the query while its centre is far. So each cell's siblings in the
+    /// tree are searched too, and then the links of the cell that gave the last improvement.
+    #[inline(always)]
+    fn search_around(
+        &self,
+        tree: &Tree,
+        probe: &Probe<impl Simd>,
+        cells: impl Iterator<Item = u32>,
+        best: &mut impl Best,
+    ) {
+        let (mut cells, mut searched) = (Vec::from_iter(cells), Vec::new());
+        loop {
+            let mut improver = None;
+            for &cell in &cells {
+                let (parent, bound) = (cell as usize / WIDTH, best.bound());
+                if !searched.contains(&parent) {
+                    searched.push(parent);
+                    tree.search((CELL_LEVEL + 1).min(tree.root_level()), parent, probe, 1.0, best);
+                }
+                improver = if best.bound() < bound { Some(cell) } else { improver };
+            }
+            let Some(cell) = improver else { break };
+            cells = self.links_of(cell).to_vec();
+        }
+    }
+
+    #[inline(always)]
+    fn links_of(&self, cell: u32) -> &[u32] {
+        &self.links[self.starts[cell as usize] as usize..self.starts[cell as usize + 1] as usize]
     }
 }
 

@@ -7,12 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::best::{Best, Nearest, Several};
 use crate::frame::rotate;
 use crate::graph::Graph;
-use crate::lanes::Probe;
+use crate::lanes::{Probe, instruction_set};
 use crate::tree::Tree;
-use crate::{Match, States};
-
-/// A full micromorphic state in 3D.
-const LARGEST_STATE: usize = 84;
+use crate::{LARGEST_STATE, Match, States};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -95,7 +92,7 @@ impl Index {
         assert!(states.size() <= LARGEST_STATE);
         let tree = Tree::build(&states);
         let graph = (spec.kind == IndexKind::Hnsw).then(|| Graph::build(&states, &tree));
-        Self { states, spec: spec.clone(), tree, graph, arch: Arch::new() }
+        Self { states, spec: spec.clone(), tree, graph, arch: instruction_set() }
     }
 
     pub fn save(&self, folder: &Path) -> Result<()> {
@@ -109,7 +106,7 @@ impl Index {
     pub fn open(folder: &Path, spec: &IndexSpec) -> Result<Self> {
         let states = States::open(folder)?;
         let graph = (spec.kind == IndexKind::Hnsw).then(|| Graph::open(folder)).transpose()?;
-        Ok(Self { tree: Tree::open(folder, &states)?, graph, states, spec: spec.clone(), arch: Arch::new() })
+        Ok(Self { tree: Tree::open(folder, &states)?, graph, states, spec: spec.clone(), arch: instruction_set() })
     }
 
     pub fn states(&self) -> &States {
@@ -164,13 +161,17 @@ impl<B: Best> WithSimd for Search<'_, B> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
+    fn with_simd<S: Simd>(self, simd: S) {
         let Self { index: Index { tree, graph, spec, .. }, query, best } = self;
         let mut rotated = [0.0; LARGEST_STATE];
         let rotated = &mut rotated[..query.state.len()];
         rotate(&tree.axes, query.state.iter().map(|&value| value as f32), rotated);
-        let probe =
-            Probe { state: rotated, weights: query.weights.map(|weight| weight as f32), window: query.stored_window() };
+        let probe = Probe {
+            simd,
+            state: rotated,
+            weights: query.weights.map(|weight| weight as f32),
+            window: query.stored_window(),
+        };
         if let Some(graph) = graph
             && graph.search(tree, &probe, spec.breadth, best)
             && best.bound().is_finite()

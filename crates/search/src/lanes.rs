@@ -1,61 +1,96 @@
-//! Distances to eight points or boxes at once, written so that the compiler vectorises them.
+//! Distances to eight points or boxes at once. The vector operations are spelled out, because the
+//! compiler's own choice for these loops is several times slower.
+
+use bytemuck::{bytes_of, cast_slice, pod_read_unaligned};
+use pulp::{Arch, Simd};
 
 pub(crate) const WIDTH: usize = 8;
 pub(crate) type Lanes = [f32; WIDTH];
 
+/// The best instruction set whose vectors hold at most `WIDTH` values.
+pub(crate) fn instruction_set() -> Arch {
+    match Arch::new() {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Arch::V4(wide) => Arch::V3(*wide),
+        other => other,
+    }
+}
+
 /// A query in the principal axes.
-pub(crate) struct Probe<'a> {
+pub(crate) struct Probe<'a, S> {
+    pub(crate) simd: S,
     pub(crate) state: &'a [f32],
     /// Of strains and of stresses.
     pub(crate) weights: [f32; 2],
     pub(crate) window: [f32; 2],
 }
 
-#[inline(always)]
-fn lanes(value: impl Fn(usize) -> f32) -> Lanes {
-    [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
+/// What a node holds of its children along one axis.
+pub(crate) trait Column {
+    fn ends(&self) -> [&Lanes; 2];
+    /// How far `x` lies outside, with either sign, for the lanes from `first` on.
+    fn gap<S: Simd>(&self, simd: S, first: usize, x: S::f32s) -> S::f32s;
 }
 
-/// Unlike `f32::max`, this is one instruction.
-#[inline(always)]
-fn larger(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
-}
-
-impl Probe<'_> {
-    /// `points` holds each coordinate, then q. A point outside the window is infinitely far.
+/// Points.
+impl Column for Lanes {
     #[inline(always)]
-    pub(crate) fn to_points(&self, points: &[Lanes]) -> Lanes {
-        let q = &points[self.state.len()];
-        self.sum(points, [q, q], |x, point, lane| point[lane] - x)
-    }
-
-    /// `boxes` holds the least and greatest of each coordinate, then of q.
-    #[inline(always)]
-    pub(crate) fn to_boxes(&self, boxes: &[[Lanes; 2]]) -> Lanes {
-        self.sum(boxes, boxes[self.state.len()].each_ref(), |x, [low, high], lane| {
-            larger(larger(low[lane] - x, x - high[lane]), 0.0)
-        })
+    fn ends(&self) -> [&Lanes; 2] {
+        [self; 2]
     }
 
     #[inline(always)]
-    fn sum<T>(&self, items: &[T], [least_q, greatest_q]: [&Lanes; 2], gap: impl Fn(f32, &T, usize) -> f32) -> Lanes {
-        let half = self.state.len() / 2;
-        let (mut strain, mut stress) = ([0.0; WIDTH], [0.0; WIDTH]);
-        let strains = self.state[..half].iter().zip(&items[..half]);
-        for ((&e, e_item), (&s, s_item)) in strains.zip(self.state[half..].iter().zip(&items[half..])) {
-            let gaps = [lanes(|lane| gap(e, e_item, lane)), lanes(|lane| gap(s, s_item, lane))];
-            strain = lanes(|lane| strain[lane] + gaps[0][lane] * gaps[0][lane]);
-            stress = lanes(|lane| stress[lane] + gaps[1][lane] * gaps[1][lane]);
-        }
-        let total = lanes(|lane| self.weights[0] * strain[lane] + self.weights[1] * stress[lane]);
-        lanes(|lane| {
-            if (greatest_q[lane] >= self.window[0]) & (least_q[lane] <= self.window[1]) {
-                total[lane]
-            } else {
-                f32::INFINITY
+    fn gap<S: Simd>(&self, simd: S, first: usize, x: S::f32s) -> S::f32s {
+        simd.sub_f32s(load::<S>(self, first), x)
+    }
+}
+
+/// The least and the greatest values of boxes.
+impl Column for [Lanes; 2] {
+    #[inline(always)]
+    fn ends(&self) -> [&Lanes; 2] {
+        self.each_ref()
+    }
+
+    #[inline(always)]
+    fn gap<S: Simd>(&self, simd: S, first: usize, x: S::f32s) -> S::f32s {
+        simd.sub_f32s(simd.min_f32s(simd.max_f32s(x, load::<S>(&self[0], first)), load::<S>(&self[1], first)), x)
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(lanes: &Lanes, first: usize) -> S::f32s {
+    pod_read_unaligned(cast_slice(&lanes[first..first + S::F32_LANES]))
+}
+
+impl<S: Simd> Probe<'_, S> {
+    /// The squared distances to a node's children. `columns` holds each coordinate, then q.
+    /// A child outside the window is infinitely far.
+    #[inline(always)]
+    pub(crate) fn distances(&self, columns: &[impl Column]) -> Lanes {
+        let (simd, half, mut distances) = (self.simd, self.state.len() / 2, [0.0; WIDTH]);
+        for first in (0..WIDTH).step_by(S::F32_LANES) {
+            let (mut strain, mut stress) = (simd.splat_f32s(0.0), simd.splat_f32s(0.0));
+            let strains = self.state[..half].iter().zip(&columns[..half]);
+            for ((&e, e_column), (&s, s_column)) in strains.zip(self.state[half..].iter().zip(&columns[half..])) {
+                let e_gap = e_column.gap(simd, first, simd.splat_f32s(e));
+                let s_gap = s_column.gap(simd, first, simd.splat_f32s(s));
+                strain = simd.add_f32s(strain, simd.mul_f32s(e_gap, e_gap));
+                stress = simd.add_f32s(stress, simd.mul_f32s(s_gap, s_gap));
             }
-        })
+            let total = simd.add_f32s(
+                simd.mul_f32s(simd.splat_f32s(self.weights[0]), strain),
+                simd.mul_f32s(simd.splat_f32s(self.weights[1]), stress),
+            );
+            let [least_q, greatest_q] = columns[self.state.len()].ends();
+            let is_inside = simd.and_m32s(
+                simd.less_than_or_equal_f32s(simd.splat_f32s(self.window[0]), load::<S>(greatest_q, first)),
+                simd.less_than_or_equal_f32s(load::<S>(least_q, first), simd.splat_f32s(self.window[1])),
+            );
+            let total = simd.select_f32s(is_inside, total, simd.splat_f32s(f32::INFINITY));
+            distances[first..first + S::F32_LANES].copy_from_slice(cast_slice(bytes_of(&total)));
+        }
+        distances
     }
 }
 

@@ -18,6 +18,7 @@ mod frame;
 mod graph;
 mod index;
 mod lanes;
+mod runs;
 mod states;
 mod storage;
 mod tree;
@@ -25,3 +26,6 @@ mod tree;
 pub use best::Match;
 pub use index::{Index, IndexKind, IndexSpec, Query};
 pub use states::States;
+
+/// A full micromorphic state in 3D.
+const LARGEST_STATE: usize = 84;

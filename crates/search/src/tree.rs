@@ -6,17 +6,18 @@
 use std::path::Path;
 
 use ddmorph_diagnostics::Result;
+use pulp::Simd;
 use rayon::prelude::*;
 
 use crate::States;
 use crate::best::Best;
-use crate::frame::{principal_axes, rotate};
+use crate::frame::{coordinate, principal_axes, rotate};
 use crate::lanes::{Lanes, Probe, WIDTH, below, next_lane};
+use crate::runs::Cloud;
 use crate::storage::Storage;
 
-/// Enough rows to find a run's widest axis.
-const SAMPLED_ROWS: usize = 32;
-const SMALLEST_THREADED: usize = 4096;
+/// A run whose states fit in a core's cache.
+const BLOCK_ROWS: usize = 4096;
 /// Seven siblings wait at each of at most 11 levels.
 const STACK_DEPTH: usize = 96;
 
@@ -44,23 +45,13 @@ impl Tree {
     pub(crate) fn build(states: &States) -> Self {
         let (size, columns) = (states.size(), states.size() + 1);
         let axes = principal_axes(states);
-        let mut rotated = vec![0.0; states.rows() * size];
-        rotated
-            .par_chunks_mut(size)
-            .enumerate()
-            .for_each(|(row, rotated)| rotate(&axes, states.state(row).iter().copied(), rotated));
-        let mut keyed: Vec<_> = (0..states.rows() as u32).map(|row| (0.0, row)).collect();
-        sort_into_runs(&mut keyed, &rotated, size);
-        let rows: Vec<u32> = keyed.into_iter().map(|(_, row)| row).collect();
-        // A NaN for q keeps the last leaf's spare lanes out of every window.
-        let mut points = vec![f32::NAN; rows.len().div_ceil(WIDTH) * columns * WIDTH];
-        points.par_chunks_mut(columns * WIDTH).zip(rows.par_chunks(WIDTH)).for_each(|(leaf, rows)| {
-            for (lane, row) in rows.iter().map(|&row| row as usize).enumerate() {
-                let values = rotated[row * size..][..size].iter().copied().chain([states.q(row) as f32]);
-                leaf[lane..].iter_mut().step_by(WIDTH).zip(values).for_each(|(slot, value)| *slot = value);
-            }
-        });
-        drop(rotated);
+        let write = |row: usize, first: usize, values: &mut [f32]| {
+            (first..).zip(values).for_each(|(axis, value)| *value = coordinate(&axes, states.state(row), axis));
+        };
+        let mut rows = Cloud { rows: states.rows(), size, write }.sorted_into_runs(BLOCK_ROWS);
+        let mut points = vec![0.0; rows.len().next_multiple_of(WIDTH) * columns];
+        let blocks = points.par_chunks_mut(BLOCK_ROWS * columns).zip(rows.par_chunks_mut(BLOCK_ROWS));
+        blocks.for_each(|(leaves, rows)| fill_leaves(leaves, rows, &axes, states));
         let level_starts = level_starts(rows.len());
         let boxes = enclose(points.as_chunks().0, &level_starts, columns).into_flattened().into_flattened();
         let [axes, points, boxes] = [axes, points, boxes].map(Storage::Built);
@@ -96,7 +87,7 @@ impl Tree {
 
     /// Offers `best` every row under a node that could improve it by more than the factor `slack`.
     #[inline(always)]
-    pub(crate) fn search(&self, level: usize, node: usize, probe: &Probe, slack: f32, best: &mut impl Best) {
+    pub(crate) fn search(&self, level: usize, node: usize, probe: &Probe<impl Simd>, slack: f32, best: &mut impl Best) {
         let (points, rows): (&[Lanes], &[u32]) = (self.points.as_chunks().0, &self.rows);
         let boxes: &[[Lanes; 2]] = self.boxes.as_chunks().0.as_chunks().0;
         let mut stack = [(0.0, level as u32, node as u32); STACK_DEPTH];
@@ -109,7 +100,7 @@ impl Tree {
             }
             let first_child = node as usize * WIDTH;
             if level == 1 {
-                let distances = probe.to_points(&points[node as usize * self.columns..][..self.columns]);
+                let distances = probe.distances(&points[node as usize * self.columns..][..self.columns]);
                 let mut mask = below(&distances, best.bound());
                 while let Some(lane) = next_lane(&mut mask) {
                     best.offer(rows[first_child + lane], distances[lane]);
@@ -117,7 +108,7 @@ impl Tree {
                 continue;
             }
             let start = (self.level_starts[level as usize - 2] + node as usize) * self.columns;
-            let distances = probe.to_boxes(&boxes[start..][..self.columns]);
+            let distances = probe.distances(&boxes[start..][..self.columns]);
             let (mut mask, floor) = (below(&distances, best.bound() / slack), depth);
             while let Some(lane) = next_lane(&mut mask) {
                 // The nearest child ends on top.
@@ -133,31 +124,24 @@ impl Tree {
     }
 }
 
-/// Splits a run across its widest axis, at the largest power of two inside it.
-fn sort_into_runs(keyed: &mut [(f32, u32)], rotated: &[f32], size: usize) {
-    if keyed.len() <= WIDTH {
-        return;
+/// Sorts a block's rows into leaves, on a copy of their states.
+fn fill_leaves(leaves: &mut [f32], rows: &mut [u32], axes: &[f32], states: &States) {
+    let (size, unsorted) = (states.size(), rows.to_vec());
+    let mut copy = vec![0.0; rows.len() * size];
+    for (&row, rotated) in rows.iter().zip(copy.chunks_mut(size)) {
+        rotate(axes, states.state(row as usize).iter().copied(), rotated);
     }
-    let state = |row: u32| &rotated[row as usize * size..][..size];
-    let mut moments = vec![[0.0_f32; 2]; size];
-    let sample = keyed.iter().step_by(keyed.len().div_ceil(SAMPLED_ROWS));
-    let count = sample.len() as f32;
-    for &(_, row) in sample {
-        for ((moment, x), origin) in moments.iter_mut().zip(state(row)).zip(state(keyed[0].1)) {
-            *moment = [moment[0] + (x - origin), moment[1] + (x - origin) * (x - origin)];
-        }
-    }
-    let spread = |axis: usize| moments[axis][1] - moments[axis][0] * moments[axis][0] / count;
-    let axis = (0..size).max_by(|&a, &b| spread(a).total_cmp(&spread(b))).unwrap_or_default();
-    keyed.iter_mut().for_each(|(key, row)| *key = state(*row)[axis]);
-    let middle = keyed.len().next_power_of_two() / 2;
-    keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
-    let (low, high) = keyed.split_at_mut(middle);
-    if middle < SMALLEST_THREADED {
-        sort_into_runs(low, rotated, size);
-        sort_into_runs(high, rotated, size);
-    } else {
-        rayon::join(|| sort_into_runs(low, rotated, size), || sort_into_runs(high, rotated, size));
+    let write = |row: usize, first: usize, values: &mut [f32]| {
+        values.copy_from_slice(&copy[row * size + first..][..values.len()])
+    };
+    let order = Cloud { rows: rows.len(), size, write }.sorted_into_runs(WIDTH);
+    // A NaN for q keeps the last leaf's spare lanes out of every window.
+    leaves.fill(f32::NAN);
+    for (place, source) in order.into_iter().map(|source| source as usize).enumerate() {
+        rows[place] = unsorted[source];
+        let values = copy[source * size..][..size].iter().copied().chain([states.q(rows[place] as usize) as f32]);
+        let slots = leaves[place / WIDTH * (size + 1) * WIDTH + place % WIDTH..].iter_mut().step_by(WIDTH);
+        slots.zip(values).for_each(|(slot, value)| *slot = value);
     }
 }
 
