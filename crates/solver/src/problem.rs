@@ -34,10 +34,11 @@ pub(crate) struct PointOutcome {
     pub(crate) had_empty_window: bool,
 }
 
-/// The queries of every n-th point: a whitened state, two weights and a window each.
+/// Each query's step and point, then its whitened state, two weights and window.
+#[derive(Default)]
 pub(crate) struct Recording {
-    pub(crate) every: usize,
-    pub(crate) queries: Mutex<Vec<(usize, Vec<f64>)>>,
+    pub(crate) step: usize,
+    pub(crate) queries: Mutex<Vec<([usize; 2], Vec<f64>)>>,
 }
 
 /// The points and their materials: all that the threads share.
@@ -74,13 +75,11 @@ impl Body<'_> {
     }
 
     pub(crate) fn record(&self, point: usize, query: &Query) {
-        if let Some(Recording { every, queries }) = &self.recording
-            && point.is_multiple_of(*every)
-        {
+        if let Some(Recording { step, queries }) = &self.recording {
             queries
                 .lock()
                 .expect("no recording thread panics")
-                .push((point, [query.state, &query.weights, &query.window].concat()));
+                .push(([*step, point], [query.state, &query.weights, &query.window].concat()));
         }
     }
 

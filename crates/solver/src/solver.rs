@@ -94,6 +94,7 @@ impl<'a> Solver<'a> {
     pub fn advance(&mut self) -> Result<Step> {
         let (step, loading) = (self.state.step + 1, self.problem.body.loading);
         let ratio = loading.increment_ratio([step.saturating_sub(2), step - 1, step].map(|step| loading.time(step)));
+        self.problem.body.recording.iter_mut().for_each(|recording| recording.step = step);
         let solution = match &mut self.state.memory {
             Memory::Tracking(tracking) => {
                 tracking.advance(&mut self.problem, &mut self.smoother, self.spec, step, ratio)
@@ -126,17 +127,17 @@ impl<'a> Solver<'a> {
         factorised_at.map_or(Ok(()), |scales| self.problem.stiffness.factorise(&scales))
     }
 
-    /// From now on, keeps the index queries of every n-th point.
-    pub fn record_queries(&mut self, every: usize) {
-        self.problem.body.recording = Some(Recording { every, queries: Default::default() });
+    /// From now on, keeps the queries of the index.
+    pub fn record_queries(&mut self) {
+        self.problem.body.recording = Some(Recording::default());
     }
 
-    /// A row a query, point after point: the whitened state, two weights and the window.
+    /// A row a query, by step and then by point: the whitened state, two weights and the window.
     pub fn recorded_queries(&self) -> Array2<f64> {
         let recording = self.problem.body.recording.as_ref();
         let mut queries =
             recording.and_then(|recording| Some(recording.queries.lock().ok()?.clone())).unwrap_or_default();
-        queries.sort_by_key(|(point, _)| *point);
+        queries.sort_by_key(|(place, _)| *place);
         Array2::from_shape_fn((queries.len(), 2 * self.problem.body.half() + 4), |(row, column)| queries[row].1[column])
     }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use ddmorph_diagnostics::{Error, InFile, Result};
+use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::file::{with_suffix, write_error};
@@ -64,8 +65,13 @@ impl Draft {
 
     /// Writes the manifest and puts the draft in the folder's place.
     pub fn commit(self, details: &impl Serialize) -> Result<Manifest> {
-        let mut outputs = BTreeMap::new();
-        hash_tree(&self.partial, "", &mut outputs)?;
+        let mut files = Vec::new();
+        list_outputs(&self.partial, "", &mut files)?;
+        let outputs = files
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|(name, path)| Ok((name, hash_file(&path)?)))
+            .collect::<Result<BTreeMap<_, _>>>()?;
         let mut manifest = Manifest {
             format_version: FORMAT_VERSION,
             stage: self.stage,
@@ -124,16 +130,16 @@ fn refuse_foreign_folder(folder: &Path, stage: &str) -> Result<()> {
     Ok(())
 }
 
-fn hash_tree(folder: &Path, prefix: &str, hashes: &mut BTreeMap<String, String>) -> Result<()> {
+fn list_outputs(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
     for entry in fs::read_dir(folder).in_file(folder)? {
         let entry = entry.in_file(folder)?;
         let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
         if entry.path().is_dir() {
-            hash_tree(&entry.path(), &format!("{name}/"), hashes)?;
+            list_outputs(&entry.path(), &format!("{name}/"), files)?;
         } else if name.ends_with(".partial") {
             fs::remove_file(entry.path()).in_file(&entry.path())?;
         } else if name != CHECKPOINT_FILE && name != MANIFEST_FILE {
-            hashes.insert(name, hash_file(&entry.path())?);
+            files.push((name, entry.path()));
         }
     }
     Ok(())

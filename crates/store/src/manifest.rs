@@ -3,6 +3,7 @@ use std::fs;
 use std::path::Path;
 
 use ddmorph_diagnostics::{Error, InFile, Result};
+use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -111,6 +112,6 @@ impl Manifest {
 
     fn first_altered(&self, folder: &Path) -> Option<&str> {
         let altered = |(name, hash): &(&String, &String)| hash_file(&folder.join(name)).ok().as_ref() != Some(hash);
-        self.outputs.iter().find(altered).map(|(name, _)| name.as_str())
+        Vec::from_iter(&self.outputs).into_par_iter().with_max_len(1).find_first(altered).map(|(name, _)| name.as_str())
     }
 }

@@ -37,15 +37,20 @@ impl<'a> Recorder<'a> {
         self.rows.len()
     }
 
-    pub(super) fn push(&mut self, arrays: &[&[f64]], row: &[f64], snapshot: impl FnOnce() -> Vec<u8>) -> Result<()> {
+    pub(super) fn push(&mut self, arrays: &[&[f64]], row: &[f64]) -> Result<()> {
         self.writer.push(arrays)?;
         self.rows.push(row.to_vec());
         self.progress.set(self.rows.len(), &format!("load {:.4e}, force {:.4e}", row[2], row[3]));
-        if self.writer.checkpoint_is_due() {
-            self.writer
-                .checkpoint(|| postcard::to_stdvec(&(&self.rows, snapshot())).expect("vectors can be serialised"))?;
-        }
         Ok(())
+    }
+
+    pub(super) fn checkpoint_is_due(&self) -> bool {
+        self.writer.checkpoint_is_due()
+    }
+
+    /// The `snapshot` must be of the last step pushed.
+    pub(super) fn checkpoint(&mut self, snapshot: impl FnOnce() -> Vec<u8>) -> Result<()> {
+        self.writer.checkpoint(|| postcard::to_stdvec(&(&self.rows, snapshot())).expect("vectors can be serialised"))
     }
 
     pub(super) fn finish(self) -> Result<()> {

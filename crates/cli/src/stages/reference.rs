@@ -154,7 +154,10 @@ impl<'a> Reference<'a> {
                 step.q.iter().copied().fold(0.0, f64::max),
                 step.iterations as f64,
             ];
-            recorder.push(&[&step.states, &step.q, &step.nodal], &row, || simulation.snapshot())?;
+            recorder.push(&[&step.states, &step.q, &step.nodal], &row)?;
+            if recorder.checkpoint_is_due() {
+                recorder.checkpoint(|| simulation.snapshot())?;
+            }
         }
         let steps = recorder.steps_done();
         recorder.finish()?;

@@ -2,7 +2,7 @@ use clap::Parser;
 use ddmorph_diagnostics::{Progress, Result};
 use ddmorph_fem::{Discretisation, Loading};
 use ddmorph_phase::Space;
-use ddmorph_solver::{Material, Solver};
+use ddmorph_solver::{Material, Solver, Step};
 use ddmorph_store::{Draft, Manifest, write_array};
 use serde::{Deserialize, Serialize};
 
@@ -35,9 +35,9 @@ const COLUMNS: &[&str] = &[
 pub struct Solve {
     #[command(flatten)]
     arguments: CaseArguments,
-    /// Also keep every n-th query of the index in OUT/solution/queries.npy, for benchmarks
-    #[arg(long, value_name = "N")]
-    record_queries: Option<std::num::NonZeroUsize>,
+    /// Also keep the queries of the index in OUT/solution/queries.npy, for benchmarks
+    #[arg(long)]
+    record_queries: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -67,9 +67,11 @@ impl crate::Tool for Solve {
                 indexes.into_iter().map(|(index, metric)| Material::new(index, metric, spec.q_tolerance)).collect();
             let grid = Discretisation::new(mesh);
             let mut solver = Solver::new(&grid, &loading, &materials, &of_cell, spec)?;
-            self.record_queries.iter().for_each(|every| solver.record_queries(every.get()));
+            if self.record_queries {
+                solver.record_queries();
+            }
             solve(&mut solver, &grid, &loading, space, draft)?;
-            if self.record_queries.is_some() {
+            if self.record_queries {
                 write_array(&draft.path().join("queries.npy"), &solver.recorded_queries())?;
             }
             let q_tolerances = materials.iter().map(Material::q_tolerance).collect();
@@ -99,22 +101,35 @@ fn solve(solver: &mut Solver, grid: &Discretisation, loading: &Loading, space: S
     ];
     let (mut recorder, snapshot) = Recorder::open(draft, Progress::new("solve", loading.steps()), &arrays, COLUMNS)?;
     snapshot.map_or(Ok(()), |snapshot| solver.restore(&snapshot))?;
-    for number in recorder.steps_done() + 1..=loading.steps() {
-        let step = solver.advance()?;
-        let measures = [
-            number as f64,
-            loading.time(number),
-            step.load,
-            step.force_mechanical,
-            step.force_material,
-            step.data_distance,
-        ];
-        let row =
-            [&measures[..], &[step.uncovered_points, step.empty_windows, step.iterations].map(|count| count as f64)]
-                .concat();
-        recorder.push(&[&step.mechanical, &step.material, &step.q, &step.distances, &step.nodal], &row, || {
-            solver.snapshot()
-        })?;
+    let mut unwritten = None;
+    for _ in recorder.steps_done()..loading.steps() {
+        // One step is written while the next is solved.
+        let (step, written) = rayon::join(|| solver.advance(), || record(&mut recorder, loading, unwritten.take()));
+        written?;
+        unwritten = Some(step?);
+        if recorder.checkpoint_is_due() {
+            record(&mut recorder, loading, unwritten.take())?;
+            recorder.checkpoint(|| solver.snapshot())?;
+        }
     }
+    record(&mut recorder, loading, unwritten)?;
     recorder.finish()
+}
+
+fn record(recorder: &mut Recorder, loading: &Loading, step: Option<Step>) -> Result<()> {
+    let Some(step) = step else { return Ok(()) };
+    let number = recorder.steps_done() + 1;
+    let measures = [
+        number as f64,
+        loading.time(number),
+        step.load,
+        step.force_mechanical,
+        step.force_material,
+        step.data_distance,
+    ];
+    let counts = [step.uncovered_points, step.empty_windows, step.iterations].map(|count| count as f64);
+    recorder.push(
+        &[&step.mechanical, &step.material, &step.q, &step.distances, &step.nodal],
+        &[&measures[..], &counts].concat(),
+    )
 }

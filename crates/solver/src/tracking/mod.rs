@@ -236,6 +236,8 @@ impl Tracking {
             .par_iter_mut()
             .enumerate()
             .with_min_len(POINTS_PER_TASK)
+            // Points near a crack cost many times more, so long tasks would leave a thread idle.
+            .with_max_len(2 * POINTS_PER_TASK)
             .map_init(Regression::default, change)
             .collect();
         let [gap, size] = [0, 1].map(|place| sums.iter().map(|sums| sums[place]).sum::<f64>());

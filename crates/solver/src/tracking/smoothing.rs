@@ -38,11 +38,13 @@ impl<'a> Smoother<'a> {
             let coefficients =
                 |point: usize| if is_own(point) { [trust(&followers[point]), self.diffusion[point]] } else { [0.0; 2] };
             let coefficients: Vec<_> = (0..q.len()).map(coefficients).collect();
-            let mut nodal =
-                self.system.source(&Vec::from_iter(coefficients.iter().zip(&q).map(|([trust, _], q)| trust * q)));
-            self.system.assemble(&coefficients);
-            if self.system.solve(&[], &mut nodal) {
-                let (ranges, field) = (nearby_ranges(body, &q, is_own), self.system.at_points(&nodal));
+            let fit = || {
+                let mut nodal =
+                    self.system.source(&Vec::from_iter(coefficients.iter().zip(&q).map(|([trust, _], q)| trust * q)));
+                self.system.assemble(&coefficients);
+                self.system.solve(&[], &mut nodal).then(|| self.system.at_points(&nodal))
+            };
+            if let (Some(field), ranges) = rayon::join(fit, || nearby_ranges(body, &q, is_own)) {
                 for point in (0..q.len()).filter(|&point| is_own(point)) {
                     q[point] = field[point].max(ranges[point][0]).min(ranges[point][1]);
                 }
