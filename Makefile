@@ -68,10 +68,10 @@ lint: $(VENV)/tests.installed
 	$(VENV)/bin/mypy benches
 
 check-outputs: tools $(VENV)/tests.installed
-	$(VENV)/bin/pytest -q tests/python --ignore tests/python/test_docs.py
+	$(VENV)/bin/pytest -q --tb=short tests/python --ignore tests/python/test_docs.py
 
 check-docs: tools $(VENV)/tests.installed
-	$(VENV)/bin/pytest -q tests/python/test_docs.py
+	$(VENV)/bin/pytest -q --tb=short tests/python/test_docs.py
 
 check-install: dist
 	tests/install.sh

@@ -50,7 +50,9 @@ impl<'a> Scanner<'a> {
         let word = self.rest().split(u8::is_ascii_whitespace).next().unwrap_or_default();
         self.position += word.len();
         let text = String::from_utf8_lossy(&word[..word.len().min(400)]);
-        text.parse().map_err(|_| match word {
+        // meshio may write a node's number as `7.0`.
+        let whole = text.strip_suffix(".0").filter(|whole| whole.parse::<i64>().is_ok());
+        whole.unwrap_or(&text).parse().map_err(|_| match word {
             [] => self.cut_short(),
             _ => self.error(format!(
                 "expected a number, found `{}`; save the mesh again",
