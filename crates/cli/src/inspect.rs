@@ -51,7 +51,7 @@ impl crate::Tool for Inspect {
         }
         let space = dataset.space();
         print(format!(
-            "dataset: {} states on {} paths, {}D {}",
+            "dataset: {} states on {} path(s), {}D {}",
             dataset.rows(),
             dataset.paths().count(),
             space.dimension,

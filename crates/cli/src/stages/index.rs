@@ -128,7 +128,7 @@ impl crate::Tool for Index {
                     states: dataset.rows(),
                     paths: dataset.paths().count(),
                 };
-                crate::say(format!("index: {} states on {} paths", indexed.states, indexed.paths));
+                crate::say(format!("index: {} states on {} path(s)", indexed.states, indexed.paths));
                 build(dataset, &case, material, &draft.path().join(&indexed.folder)).map(|()| indexed)
             };
             let materials =

@@ -90,11 +90,9 @@ fn too_many_rows(path: &Path, rows: impl std::fmt::Display) -> Error {
 /// The table that the case asks for, or else all but the summaries beside a curve.
 fn select(mut blocks: Vec<Block>, context: Context, notes: &mut Vec<String>) -> Result<Vec<Block>> {
     blocks.retain(|block| block.rows() > 0);
-    let longest = blocks
-        .iter()
-        .map(Block::rows)
-        .max()
-        .ok_or_else(|| Error::in_file(context.path, "there are no rows of numbers; export the curve too"))?;
+    let longest = blocks.iter().map(Block::rows).max().ok_or_else(|| {
+        Error::in_file(context.path, "no rows hold two numbers or more; export the curve, with both strain and stress")
+    })?;
     if let Some(number) = context.spec.table {
         if number == 0 || number > blocks.len() {
             return Err(Error::in_file(

@@ -23,6 +23,21 @@ impl Heading {
         let mut tails = text
             .match_indices(['/', '_', ' ', ',', '%', '.'])
             .map(|(at, mark)| (&text[..at], &text[at + usize::from(mark != "%")..]));
+        // A remark may follow the unit, as in `Strain (%) left` and `Strain % (avg)`.
+        let inner = text.match_indices(['(', '[']).find_map(|(at, _)| {
+            let (unit, remark) = text[at + 1..].split_once([')', ']'])?;
+            is_unit(unit).then(|| (format!("{} ({remark})", &text[..at]), unit.trim().to_owned()))
+        });
+        let before_remark = || {
+            let (head, remark) = bracketed.filter(|(head, _)| !head.contains(['(', '[']))?;
+            let head = Self::parse(head);
+            Some((format!("{} ({remark})", head.name), head.unit?))
+        };
+        if !bracketed.is_some_and(|(_, unit)| units::parse(unit).is_some())
+            && let Some((name, unit)) = inner.or_else(before_remark)
+        {
+            return Self { text, name, unit: Some(unit) };
+        }
         let split = match bracketed {
             // A word in brackets, such as (Displacement) or (true), is a remark; a short one is a unit.
             Some((name, unit))

@@ -8,7 +8,7 @@ use super::{assert_states, read};
 
 const CURVE: [f64; 6] = [0.001, 200.0, 0.002, 350.5, 0.004, 1200.0];
 
-const SPELLINGS: [(&str, &str); 17] = [
+const SPELLINGS: [(&str, &str); 19] = [
     ("strain,stress\n0.001,200\n0.002,350.5\n0.004,1200\n", ""),
     ("\u{feff}STRESS [GPa];Strain (%)\r\n0,2;0,1\r\n\r\n0,3505;0,2\r\n;\r\n1,2;0,4", ""),
     (
@@ -22,6 +22,8 @@ const SPELLINGS: [(&str, &str); 17] = [
     ("strain_percent|stress_kPa\n0.1|200 000\n0.2|350 500\n0.4|1 200 000\n", ""),
     ("Strain,Stress\n0.1%,200\n0.2%,350.5\n0.4%,1200\nMax,1200\n", ""),
     ("Dehnung;Spannung\n%;MPa\n0,1;200\n0,2;350,5\nDehnung;Spannung\n%;MPa\n0,4;1.200,0\n", ""),
+    ("Strain (%) left,**Stress [GPa]**\n0.1,0.2\n0.2,0.3505\n0.4,1.2\n", ""),
+    ("Strain % (avg),Stress (GPa) (A)\n0.1,0.2\n0.2,0.3505\n0.4,1.2\n", ""),
     ("\"Strain\n(%)\",\"Stress\n(MPa)\"\n\"0,1\",200\n\"0,2\",\"350,5\"\n\"0,4\",1200\n", ""),
     ("True strain,True stress,Eng. strain,Eng. stress\n9,9,0.001,200\n9,9,0.002,350.5\n9,9,0.004,1200\n", ""),
     (
@@ -83,7 +85,7 @@ fn faults_are_named_with_their_line() {
         ("force (N),travel (mm)\n1,2\n", "give the specimen's `gauge_length`"),
         ("time,stress\n1,2\n3,4\n", "line 1: a 1D cauchy state has 2 components, and there is no column for eps_xx"),
         ("1.0\n7000000000 2 3 3\n1 2 3 4 5 6\n", ":2: the header claims 7000000000 rows"),
-        ("", "there are no rows of numbers"),
+        ("", "no rows hold two numbers"),
     ] {
         let error = read(text, None, "").unwrap_err();
         assert!(error.contains(message), "{error} from {text}");
