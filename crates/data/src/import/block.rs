@@ -34,6 +34,16 @@ pub(super) fn number_labels<T: Eq + std::hash::Hash>(labels: impl Iterator<Item 
         .collect()
 }
 
+/// Like [`number_labels`], for a column of numbers.
+pub(super) fn number_values(labels: &[f64]) -> Result<Vec<u32>> {
+    match labels.iter().position(|label| !label.is_finite()) {
+        Some(row) => {
+            Err(Error::new(format!("row {}: the path is NaN or missing; give the row its path's label", row + 1)))
+        }
+        None => Ok(number_labels(labels.iter().map(|label| label.to_bits()))),
+    }
+}
+
 impl Block {
     pub(super) fn rows(&self) -> usize {
         self.columns[0].len()
@@ -75,6 +85,11 @@ impl Block {
         });
         let mut order = Vec::from_iter(0..rows);
         order.sort_by_key(|&row| paths[row]);
+        let groups = Vec::from_iter(order.chunk_by(|&a, &b| paths[a] == paths[b]));
+        let alone = Vec::from_iter(groups.iter().filter(|group| group.len() == 1));
+        if !alone.is_empty() && 2 * alone.len() < groups.len() {
+            notes.push(format!("{} is a path of its own; check its label", self.place(alone[0][0])));
+        }
         let mut dataset = Dataset::empty(context.space.unwrap_or(own));
         dataset.states.reserve_exact(rows * dataset.space.state_size());
         for row in order {

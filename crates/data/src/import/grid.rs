@@ -144,13 +144,14 @@ impl<'a> Grid<'a> {
         let below = self.rows[place + 1..].iter().take(MOST_SUBHEADINGS).take_while(|row| row.count_words() > 0);
         let units = below
             .take_while(|row| row.is_units() || row.count_words() == row.filled().count())
-            .find(|row| row.is_units());
+            .filter(|row| row.is_units());
         let heading = |column: usize| {
             let mut heading =
                 Heading::parse(row.cell(column).trim_start_matches(['#', '!', '/', '"']).trim_end_matches('"'));
             let unit = units
+                .clone()
                 .map(|row| row.cell(column).trim_matches(['(', ')', '[', ']', '#', ' ', number::EXACT]))
-                .filter(|unit| !unit.is_empty());
+                .find(|unit| !unit.is_empty());
             heading.unit = heading.unit.or(unit.map(String::from));
             heading
         };
@@ -197,7 +198,7 @@ impl<'a> Grid<'a> {
             };
             columns.push(body.iter().map(value).collect::<Result<_>>()?);
         }
-        let paths = layout.path.map(|column| self.path_labels(column, &body));
+        let paths = layout.path.map(|column| self.path_labels(column, &body)).transpose()?;
         Ok(Block {
             layout,
             columns,
@@ -207,11 +208,15 @@ impl<'a> Grid<'a> {
     }
 
     /// A label that is written once holds for the rows under it.
-    fn path_labels(&self, column: usize, body: &[&Row]) -> Vec<u32> {
-        number_labels(body.iter().scan("", |label, row| {
+    fn path_labels(&self, column: usize, body: &[&Row]) -> Result<Vec<u32>> {
+        let is_lost = |cell: &str| !cell.is_empty() && number::parse(cell, '.').is_some_and(|value| !value.is_finite());
+        if let Some(row) = body.iter().find(|row| is_lost(row.cell(column))) {
+            return Err(self.error(row, format!("the path is `{}`; give the row its path's label", row.cell(column))));
+        }
+        Ok(number_labels(body.iter().scan("", |label, row| {
             *label = Some(row.cell(column)).filter(|cell| !cell.is_empty()).unwrap_or(label);
             Some(*label)
-        }))
+        })))
     }
 
     /// A row with a cell too few or too many may have its numbers under the wrong headings.

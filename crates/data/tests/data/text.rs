@@ -8,7 +8,7 @@ use super::{assert_states, read};
 
 const CURVE: [f64; 6] = [0.001, 200.0, 0.002, 350.5, 0.004, 1200.0];
 
-const SPELLINGS: [(&str, &str); 19] = [
+const SPELLINGS: [(&str, &str); 20] = [
     ("strain,stress\n0.001,200\n0.002,350.5\n0.004,1200\n", ""),
     ("\u{feff}STRESS [GPa];Strain (%)\r\n0,2;0,1\r\n\r\n0,3505;0,2\r\n;\r\n1,2;0,4", ""),
     (
@@ -23,6 +23,7 @@ const SPELLINGS: [(&str, &str); 19] = [
     ("Strain,Stress\n0.1%,200\n0.2%,350.5\n0.4%,1200\nMax,1200\n", ""),
     ("Dehnung;Spannung\n%;MPa\n0,1;200\n0,2;350,5\nDehnung;Spannung\n%;MPa\n0,4;1.200,0\n", ""),
     ("Strain (%) left,**Stress [GPa]**\n0.1,0.2\n0.2,0.3505\n0.4,1.2\n", ""),
+    ("Strain,Stress\n,GPa\n%,\n0.1,0.2\n0.2,0.3505\n0.4,1.2\n", ""),
     ("Strain % (avg),Stress (GPa) (A)\n0.1,0.2\n0.2,0.3505\n0.4,1.2\n", ""),
     ("\"Strain\n(%)\",\"Stress\n(MPa)\"\n\"0,1\",200\n\"0,2\",\"350,5\"\n\"0,4\",1200\n", ""),
     ("True strain,True stress,Eng. strain,Eng. stress\n9,9,0.001,200\n9,9,0.002,350.5\n9,9,0.004,1200\n", ""),
@@ -68,6 +69,12 @@ fn a_summary_is_left_out_with_a_note_and_each_specimen_is_a_path() {
 }
 
 #[test]
+fn a_mistyped_label_is_pointed_out() {
+    let text = "specimen,strain,stress\nA,0,0\na,0.001,1\nA,0.002,2\nB,0,0\nB,0.001,2\n";
+    assert_eq!(read(text, None, "").unwrap().1, ["line 3 is a path of its own; check its label"]);
+}
+
+#[test]
 fn faults_are_named_with_their_line() {
     for (text, message) in [
         ("strain,stress\n0.001,200\n0.002,NaN\n0.003,9\n", "line 3: `stress` is NaN"),
@@ -85,6 +92,7 @@ fn faults_are_named_with_their_line() {
         ("force (N),travel (mm)\n1,2\n", "give the specimen's `gauge_length`"),
         ("time,stress\n1,2\n3,4\n", "line 1: a 1D cauchy state has 2 components, and there is no column for eps_xx"),
         ("1.0\n7000000000 2 3 3\n1 2 3 4 5 6\n", ":2: the header claims 7000000000 rows"),
+        ("path,strain,stress\n1,0.001,2\nNaN,0.002,3\n1,0.003,4\n", "line 3: the path is `NaN`"),
         ("", "no rows hold two numbers"),
     ] {
         let error = read(text, None, "").unwrap_err();

@@ -11,7 +11,7 @@ use zip::ZipArchive;
 use super::damaged;
 use crate::MOST_ROWS;
 use crate::import::Context;
-use crate::import::block::{Block, number_labels};
+use crate::import::block::{Block, number_values};
 use crate::import::layout::{Layout, positional_headings};
 use crate::import::names::{Heading, recognise};
 
@@ -101,7 +101,7 @@ fn into_block(array: Columns, context: Context) -> Result<Vec<Block>> {
             array.values[column].len()
         )));
     }
-    let labelled = layout.path.map(|column| number_labels(array.values[column].iter().map(|label| label.to_bits())));
+    let labelled = layout.path.map(|column| number_values(&array.values[column])).transpose()?;
     let paths =
         labelled.or_else(|| array.path_length.map(|length| (0..rows).map(|row| (row / length) as u32).collect()));
     Ok(vec![Block {

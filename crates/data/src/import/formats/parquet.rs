@@ -2,7 +2,7 @@ use ddmorph_diagnostics::{InFile, Result};
 use ddmorph_store::{Column, Table};
 
 use crate::MOST_ROWS;
-use crate::import::block::{Block, number_labels};
+use crate::import::block::{Block, number_labels, number_values};
 use crate::import::layout::{Layout, positional_headings};
 use crate::import::names::Heading;
 use crate::import::{Context, number, too_many_rows};
@@ -22,10 +22,16 @@ pub(super) fn read(context: Context) -> Result<Vec<Block>> {
     let layout = Layout::new(&headings, context).in_file(context.path)?;
     let read = |column: usize| Table::read_column(context.path, column);
     let columns = layout.sources().map(|source| read(source.column).map(numbers)).collect::<Result<_>>()?;
-    let paths = layout.path.map(read).transpose()?.map(|column| match column {
-        Column::Text(labels) => number_labels(labels.into_iter()),
-        other => number_labels(numbers(other).into_iter().map(f64::to_bits)),
-    });
+    let paths = layout
+        .path
+        .map(read)
+        .transpose()?
+        .map(|column| match column {
+            Column::Text(labels) => Ok(number_labels(labels.into_iter())),
+            other => number_values(&numbers(other)),
+        })
+        .transpose()
+        .in_file(context.path)?;
     Ok(vec![Block { layout, columns, paths, lines: None }])
 }
 
