@@ -27,7 +27,11 @@ impl<F: Fn(usize, usize, &mut [f32]) + Sync> Cloud<F> {
         let axis = self.widest_axis(keyed);
         keyed.iter_mut().for_each(|(key, row)| (self.write)(*row as usize, axis, std::slice::from_mut(key)));
         let middle = keyed.len().next_power_of_two() / 2;
-        keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
+        if middle < SMALLEST_THREADED {
+            keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
+        } else {
+            partition_in_order(keyed, middle);
+        }
         let (low, high) = keyed.split_at_mut(middle);
         if middle < SMALLEST_THREADED {
             self.split(low, shortest);
@@ -53,5 +57,19 @@ impl<F: Fn(usize, usize, &mut [f32]) + Sync> Cloud<F> {
         }
         let spread = |axis: usize| squares[axis] - sums[axis] * sums[axis] / count;
         (0..self.size).max_by(|&a, &b| spread(a).total_cmp(&spread(b))).unwrap_or_default()
+    }
+}
+
+/// Puts the `middle` least keys first, and keeps each part in the order of its rows. Runs that
+/// outgrow the cache are then read from memory in one direction.
+fn partition_in_order(keyed: &mut [(f32, u32)], middle: usize) {
+    let order = |a: &(f32, u32), b: &(f32, u32)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+    let copy = keyed.to_vec();
+    let pivot = *keyed.select_nth_unstable_by(middle, order).1;
+    let mut next = [0, middle];
+    for entry in copy {
+        let place = &mut next[usize::from(order(&entry, &pivot).is_ge())];
+        keyed[*place] = entry;
+        *place += 1;
     }
 }
