@@ -209,7 +209,8 @@ impl<'a> Grid<'a> {
 
     /// A label that is written once holds for the rows under it.
     fn path_labels(&self, column: usize, body: &[&Row]) -> Result<Vec<u32>> {
-        let is_lost = |cell: &str| !cell.is_empty() && number::parse(cell, '.').is_some_and(|value| !value.is_finite());
+        let is_lost =
+            |cell: &str| number::is_missing(cell) || number::parse(cell, '.').is_some_and(|value| !value.is_finite());
         if let Some(row) = body.iter().find(|row| is_lost(row.cell(column))) {
             return Err(self.error(row, format!("the path is `{}`; give the row its path's label", row.cell(column))));
         }

@@ -93,6 +93,7 @@ fn faults_are_named_with_their_line() {
         ("time,stress\n1,2\n3,4\n", "line 1: a 1D cauchy state has 2 components, and there is no column for eps_xx"),
         ("1.0\n7000000000 2 3 3\n1 2 3 4 5 6\n", ":2: the header claims 7000000000 rows"),
         ("path,strain,stress\n1,0.001,2\nNaN,0.002,3\n1,0.003,4\n", "line 3: the path is `NaN`"),
+        ("path,strain,stress\n1,0.001,2\n#N/A,0.002,3\n1,0.003,4\n", "line 3: the path is `#N/A`"),
         ("", "no rows hold two numbers"),
     ] {
         let error = read(text, None, "").unwrap_err();
