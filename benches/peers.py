@@ -53,7 +53,9 @@ def other_peers(data: Floats, queries: Floats, truth: Floats) -> Iterator[Row]:
 
     faiss.omp_set_num_threads(1)
     graph = faiss.IndexHNSWFlat(data.shape[1], 32)
-    shuffled = np.random.default_rng(0).permutation(data)
+    graph.hnsw.efConstruction = 100
+    # Repeated rows, and paths inserted in order, would both cost it recall.
+    shuffled = np.random.default_rng(0).permutation(np.unique(data, axis=0))
     _, build = timed(graph.add, shuffled)
     for breadth in np.unique(np.geomspace(8, 2048, 17).astype(int)):
         graph.hnsw.efSearch = int(breadth)

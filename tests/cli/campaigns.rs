@@ -20,6 +20,6 @@ fn members_run_apart_and_a_failed_one_is_named_and_retried_alone() {
     assert_eq!(parallel.manifest("merged").outputs, serial.manifest("merged").outputs);
 
     let data = format!("DATA={}", serial.path("out/merged/dataset.parquet").display());
-    assert!(serial.run(&["notched-bar", &data, "COMPARE=1"]).contains("states on 300 paths"));
+    assert!(serial.run(&["notched-bar", &data, "COMPARE=1"]).contains("states on 300 path(s)"));
     assert!(serial.last("error") < 0.01);
 }

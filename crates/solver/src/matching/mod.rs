@@ -17,6 +17,9 @@ const DAMPING: f64 = 0.9;
 const PATIENCE: usize = 30;
 const DEFAULT_ITERATIONS: usize = 300;
 const SECANT_FLOOR: f64 = 1e-3;
+/// The metric is scaled by this power of the secant. With the whole secant, a softened point's
+/// strain counts so little that it strays from sparse data.
+const SECANT_POWER: f64 = 0.75;
 /// Alternation stops when the material states move by less than this share of their size.
 const TOLERANCE: f64 = 2e-4;
 /// A relative distance that is only the rounding of the stored data.
@@ -170,13 +173,8 @@ impl Matching {
         ratio: f64,
     ) -> Result<Solution> {
         let size = 2 * problem.body.half();
-        let scales: Vec<_> =
-            self.material
-                .chunks(size)
-                .map(|state| {
-                    if spec.secant.unwrap_or(method != Method::Alternating) { secant(state, SECANT_FLOOR) } else { 1.0 }
-                })
-                .collect();
+        let power = if spec.secant.unwrap_or(method != Method::Alternating) { SECANT_POWER } else { 0.0 };
+        let scales: Vec<_> = self.material.chunks(size).map(|state| secant(state, SECANT_FLOOR).powf(power)).collect();
         let guess = self.guess(problem, method, &scales, time, ratio)?;
         let neighbours = spec.neighbours.unwrap_or(if method == Method::Entropy { 48 } else { 12 });
         let mut search = Search { method, neighbours, time, scales: &scales, previous_q: &self.q, iterations: 0 };
