@@ -123,8 +123,11 @@ impl Plot {
         let tick = |axis: usize, value: f64| {
             short(if self.logarithmic[axis] {
                 format!("{:.1e}", 10_f64.powf(value)).parse().unwrap_or(value)
+            } else if value.abs() < 1e-9 * (self.range(axis).end - self.range(axis).start) {
+                // The tick at zero comes with rounding.
+                0.0
             } else {
-                value + 0.0
+                value
             })
         };
         chart
