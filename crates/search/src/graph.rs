@@ -93,7 +93,8 @@ impl Graph {
     /// False if the walk gave up, because too few cells near the query meet the window.
     #[inline(always)]
     pub(crate) fn search(&self, tree: &Tree, probe: &Probe<impl Simd>, breadth: usize, best: &mut impl Best) -> bool {
-        let (size, half) = (probe.state.len(), probe.state.len() / 2);
+        let size = probe.state.len();
+        let weights = Vec::from_iter((0..size).map(|axis| probe.weights[2 * axis / size]));
         let centres: &[f32] = &self.centres;
         let mut seen = vec![0_u64; self.starts.len().div_ceil(64)];
         // The bits of non-negative floats sort as the floats do.
@@ -108,8 +109,7 @@ impl Graph {
                 }
                 *word |= bit;
                 let centre = &centres[cell as usize * (size + 2)..][..size + 2];
-                let gap = |start: usize| squared_gap(&centre[start..start + half], &probe.state[start..start + half]);
-                let key = (probe.weights[0] * gap(0) + probe.weights[1] * gap(half)).to_bits();
+                let key = probe.distance(&centre[..size], &weights).to_bits();
                 if nearest.len() < breadth || nearest.peek().is_some_and(|worst| key < worst.0) {
                     frontier.push(Reverse((key, cell)));
                     if centre[size + 1] >= probe.window[0] && centre[size] <= probe.window[1] {
@@ -160,16 +160,6 @@ impl Graph {
     fn links_of(&self, cell: u32) -> &[u32] {
         &self.links[self.starts[cell as usize] as usize..self.starts[cell as usize + 1] as usize]
     }
-}
-
-#[inline(always)]
-fn squared_gap(a: &[f32], b: &[f32]) -> f32 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums = [0, 1, 2, 3].map(|lane| sums[lane] + (a[lane] - b[lane]) * (a[lane] - b[lane]));
-    }
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + a_rest.iter().zip(b_rest).map(|(a, b)| (a - b) * (a - b)).sum::<f32>()
 }
 
 fn centre(states: &States, tree: &Tree, rows: &[u32]) -> Vec<f32> {

@@ -31,7 +31,7 @@ pub struct IndexSpec {
 
 impl Default for IndexSpec {
     fn default() -> Self {
-        Self { kind: IndexKind::Tree, epsilon: 0.0, breadth: 32 }
+        Self { kind: IndexKind::Tree, epsilon: 0.0, breadth: 8 }
     }
 }
 

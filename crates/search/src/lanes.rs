@@ -92,6 +92,27 @@ impl<S: Simd> Probe<'_, S> {
         }
         distances
     }
+
+    /// The squared distance to one state, with a weight for each coordinate.
+    #[inline(always)]
+    pub(crate) fn distance(&self, state: &[f32], weights: &[f32]) -> f32 {
+        let (simd, whole) = (self.simd, state.len() / WIDTH * WIDTH);
+        let mut sums = [0.0; WIDTH];
+        for first in (0..WIDTH).step_by(S::F32_LANES) {
+            let mut sum = simd.splat_f32s(0.0);
+            for ((a, b), weight) in state.as_chunks().0.iter().zip(self.state.as_chunks().0).zip(weights.as_chunks().0)
+            {
+                let gap = simd.sub_f32s(load::<S>(a, first), load::<S>(b, first));
+                sum = simd.add_f32s(sum, simd.mul_f32s(load::<S>(weight, first), simd.mul_f32s(gap, gap)));
+            }
+            sums[first..first + S::F32_LANES].copy_from_slice(cast_slice(bytes_of(&sum)));
+        }
+        let mut total = ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+        for axis in whole..state.len() {
+            total += weights[axis] * (state[axis] - self.state[axis]).powi(2);
+        }
+        total
+    }
 }
 
 /// A bit for each lane that is below `bound`.
