@@ -1,6 +1,7 @@
 """Runs the `sh` and `python` blocks of the docs, page by page, in a copy of the checkout.
 
-A block fenced as `bash` needs a cluster, the network or a long time. Each of those has a make target of its own.
+The binaries are already built, so cargo is left out. A block fenced as `bash` installs, needs a cluster or
+benchmarks, which `make check-install`, `check-slurm` and `bench` do.
 A block whose first line is `# file: NAME` is saved under that name.
 """
 
