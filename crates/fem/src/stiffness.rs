@@ -40,9 +40,15 @@ impl<'a> Stiffness<'a> {
         }
     }
 
-    /// The scales of the factor in use. Factorising with them again restores every later rounding.
+    /// The scales of the factor in use.
     pub fn factorised_at(&self) -> Option<&[f64]> {
         self.factorised_at.as_deref()
+    }
+
+    /// Goes back to what [`Stiffness::factorised_at`] gave, which restores every later rounding.
+    pub fn restore(&mut self, factorised_at: Option<&[f64]>) -> Result<()> {
+        self.factorised_at = None;
+        factorised_at.map_or(Ok(()), |scales| self.factorise(scales))
     }
 
     pub fn factorise(&mut self, scales: &[f64]) -> Result<()> {

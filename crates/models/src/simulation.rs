@@ -107,7 +107,7 @@ impl<'a> Simulation<'a> {
     pub fn restore(&mut self, snapshot: &[u8]) -> Result<()> {
         let factorised_at: Option<Vec<f64>>;
         (self.state, factorised_at) = postcard::from_bytes(snapshot).map_err(Error::new)?;
-        factorised_at.map_or(Ok(()), |degradation| self.equilibrium.elastic.factorise(&degradation))
+        self.equilibrium.elastic.restore(factorised_at.as_deref())
     }
 
     fn reach(&mut self, time: f64, cuts: usize) -> Result<Response> {

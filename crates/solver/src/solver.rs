@@ -124,7 +124,7 @@ impl<'a> Solver<'a> {
     pub fn restore(&mut self, snapshot: &[u8]) -> Result<()> {
         let factorised_at: Option<Vec<f64>>;
         (self.state, factorised_at) = postcard::from_bytes(snapshot).map_err(Error::new)?;
-        factorised_at.map_or(Ok(()), |scales| self.problem.stiffness.factorise(&scales))
+        self.problem.stiffness.restore(factorised_at.as_deref())
     }
 
     /// From now on, keeps the queries of the index.
