@@ -19,6 +19,7 @@ help:
 		'inspect DATA=file' 'Show what is read from a data file' \
 		convergence 'Distance and error against the size of the dataset, for both bars' \
 		campaign 'Run and merge CAMPAIGN=file.toml; takes -j and LAUNCHER=srun' \
+		member-NAME 'Run one member of the campaign' \
 		cache 'List the cached reference runs' \
 		clean 'Remove out/, and spare the cache' \
 		test 'The tests' \
@@ -29,7 +30,8 @@ help:
 		check-install 'Install from git and from the archive, and run a case' \
 		check-slurm 'Run a campaign on a one-node Slurm' \
 		bench 'Time the indexes against SciPy, scikit-learn and FAISS' \
-		dist 'Build the release archive'
+		dist 'Build the release archive' \
+		help 'This list'
 
 include pipelines/stages.mk
 

@@ -30,7 +30,9 @@ def checkout(tmp_path_factory):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_commands_run(page, checkout):
     target = os.environ.get("CARGO_TARGET_DIR", ROOT / "target")
-    environment = {**os.environ, "MAKEFLAGS": "", "CARGO": "true", "CARGO_TARGET_DIR": str(target)}
+    # The make that runs this check exports its own settings, empty.
+    inherited = {name: value for name, value in os.environ.items() if value and name != "CAMPAIGN"}
+    environment = {**inherited, "MAKEFLAGS": "", "CARGO": "true", "CARGO_TARGET_DIR": str(target)}
     environment["PATH"] = f"{target}/release{os.pathsep}{environment['PATH']}"
     environment.setdefault("DDMORPH_CACHE", str(ROOT / ".cache"))
     for language, text in BLOCK.findall(page.read_text()):
@@ -45,5 +47,5 @@ def test_the_links_and_make_targets_exist(page):
     text = page.read_text()
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / link).exists(), link
-    for target in set(re.findall(r"(?:^|`)make (?:-j\d* )?([a-z][a-z-]+)", text, re.MULTILINE)):
+    for target in set(re.findall(r"(?:^|`)make (?:-j\d* )?([a-z][a-zA-Z-]+)", text, re.MULTILINE)):
         assert target in subprocess.check_output(["make", "help"], cwd=ROOT, text=True).split(), target
