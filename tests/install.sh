@@ -7,8 +7,12 @@ trap 'rm -rf "$scratch"' EXIT
 unset MAKEFLAGS TOOLS CASE CAMPAIGN DDMORPH_CACHE
 
 cd "$scratch"
-# Sharing the build folder spares compiling the dependencies again.
-cargo install --quiet --locked --git "file://$root" --root from-git --target-dir "${CARGO_TARGET_DIR:-$root/target}"
+# A copy of the build folder spares compiling the dependencies again. Without their fingerprints, our own
+# crates are built from the committed sources.
+mkdir target
+cp -a "${CARGO_TARGET_DIR:-$root/target}/release" target
+rm -r target/release/.fingerprint/ddmorph-*
+cargo install --quiet --locked --git "file://$root" --root from-git --target-dir target
 mkdir from-archive
 tar -xzf "$root"/dist/ddmorph-*.tar.gz -C from-archive --strip-components=1
 diff <(ls from-git/bin) <(ls from-archive/bin)
