@@ -33,7 +33,7 @@ impl Heading {
             let head = Self::parse(head);
             Some((format!("{} ({remark})", head.name), head.unit?))
         };
-        if !bracketed.is_some_and(|(_, unit)| units::parse(unit).is_some())
+        if bracketed.is_none_or(|(_, unit)| units::parse(unit).is_none())
             && let Some((name, unit)) = inner.or_else(before_remark)
         {
             return Self { text, name, unit: Some(unit) };
