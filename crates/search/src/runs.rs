@@ -29,14 +29,11 @@ impl<F: Fn(usize, usize, &mut [f32]) + Sync> Cloud<F> {
         let middle = keyed.len().next_power_of_two() / 2;
         if middle < SMALLEST_THREADED {
             keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
+            self.split(&mut keyed[..middle], shortest);
+            self.split(&mut keyed[middle..], shortest);
         } else {
             partition_in_order(keyed, middle);
-        }
-        let (low, high) = keyed.split_at_mut(middle);
-        if middle < SMALLEST_THREADED {
-            self.split(low, shortest);
-            self.split(high, shortest);
-        } else {
+            let (low, high) = keyed.split_at_mut(middle);
             rayon::join(|| self.split(low, shortest), || self.split(high, shortest));
         }
     }

@@ -58,19 +58,19 @@ fn viscosity_holds_damage_back_by_its_closed_form() {
     assert!((steps[0].q[0] - 0.25 / (0.25 + 2.0 + 0.7 / 0.5)).abs() < 1e-9);
 }
 
+/// The nodal (u, χ) of an elastic microstrain bar of length 10.
+fn elastic_bar(moduli: Moduli, loads: &ddmorph_fem::LoadSpec) -> Vec<f64> {
+    let bar = block(&[10.0], &[1000], CellKind::Line);
+    run(&bar, Continuum::Microstrain, Model::Elastic(Elastic { moduli }), loads).remove(0).nodal
+}
+
 /// χ along an elastic microstrain bar of length 10 whose left end has the condition `edge`.
 fn boundary_layer(c1: f64, edge: Condition, is_load: bool) -> (Vec<f64>, f64) {
     let mut loads = supports(1, &[("left", &[("ux", 0.0)])]);
     if is_load { &mut loads.load } else { &mut loads.fix }.push(edge);
     let moduli = Moduli::new(2.0, 0.0, c1, 0.3);
-    let step = run(
-        &block(&[10.0], &[1000], CellKind::Line),
-        Continuum::Microstrain,
-        Model::Elastic(Elastic { moduli }),
-        &loads,
-    )
-    .remove(0);
-    (step.nodal.chunks(2).map(|fields| fields[1]).collect(), 0.3 * (1.0 + c1).sqrt())
+    let nodal = elastic_bar(moduli, &loads);
+    (nodal.chunks(2).map(|fields| fields[1]).collect(), 0.3 * (1.0 + c1).sqrt())
 }
 
 #[test]
@@ -92,14 +92,8 @@ fn large_c1_gives_the_second_gradient_theory() {
     let miss = |c1: f64| {
         let moduli = Moduli::new(1.0, 0.0, c1, 0.5 / c1.sqrt());
         let loads = supports(1, &[("left", &[("ux", 0.0), ("chi_xx", 1.0)])]);
-        let step = run(
-            &block(&[10.0], &[1000], CellKind::Line),
-            Continuum::Microstrain,
-            Model::Elastic(Elastic { moduli }),
-            &loads,
-        )
-        .remove(0);
-        step.nodal
+        let nodal = elastic_bar(moduli, &loads);
+        nodal
             .chunks(2)
             .enumerate()
             .map(|(node, fields)| (fields[0] - 0.5 * (1.0 - (-0.02 * node as f64).exp())).abs())
