@@ -15,13 +15,26 @@ use ndarray::{Array1, Array2};
 const REPEATS: usize = 3;
 
 fn main() -> Result<()> {
-    let paths: Vec<_> =
-        std::env::args_os().skip(1).filter(|argument| argument != "--bench").map(PathBuf::from).collect();
-    let [data, queries, out] = &paths[..] else { return Err(Error::new("run this through `make bench`")) };
-    rayon::ThreadPoolBuilder::new().num_threads(1).build_global().map_err(Error::new)?;
+    let paths: Vec<_> = std::env::args_os()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .map(PathBuf::from)
+        .collect();
+    let [data, queries, out] = &paths[..] else {
+        return Err(Error::new("run this through `make bench`"));
+    };
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build_global()
+        .map_err(Error::new)?;
     let recorded: Array2<f64> = read_array(queries)?;
     let size = recorded.ncols() - 4;
-    let rows = || recorded.as_slice().expect("the array is row-major").chunks(size + 4);
+    let rows = || {
+        recorded
+            .as_slice()
+            .expect("the array is row-major")
+            .chunks(size + 4)
+    };
     let plain: Vec<_> = rows().map(|row| Query::new(&row[..size])).collect();
     let windowed: Vec<_> = rows()
         .map(|row| Query {
@@ -30,8 +43,12 @@ fn main() -> Result<()> {
             window: [row[size + 2], row[size + 3]],
         })
         .collect();
-    for (name, kind) in [("ddmorph-tree", IndexKind::Tree), ("ddmorph-hnsw", IndexKind::Hnsw)] {
-        let floats = |file: &str| Mapped::<f32>::open(&data.join(file)).map(|values| values.to_vec());
+    for (name, kind) in [
+        ("ddmorph-tree", IndexKind::Tree),
+        ("ddmorph-hnsw", IndexKind::Hnsw),
+    ] {
+        let floats =
+            |file: &str| Mapped::<f32>::open(&data.join(file)).map(|values| values.to_vec());
         let states = States::new(
             size,
             floats("whitened.npy")?,
@@ -39,11 +56,19 @@ fn main() -> Result<()> {
             Mapped::open(&data.join("path.npy"))?.to_vec(),
         );
         let started = Instant::now();
-        let index = Index::build(states, &IndexSpec { kind, ..IndexSpec::default() });
+        let index = Index::build(
+            states,
+            &IndexSpec {
+                kind,
+                ..IndexSpec::default()
+            },
+        );
         let build = started.elapsed().as_secs_f64();
         for (suffix, queries) in [("", &plain), ("-windowed", &windowed)] {
             let answer = |query| {
-                index.nearest(black_box(query), None).map_or(f64::INFINITY, |found| found.squared_distance.sqrt())
+                index
+                    .nearest(black_box(query), None)
+                    .map_or(f64::INFINITY, |found| found.squared_distance.sqrt())
             };
             let (mut distances, mut best) = (Array1::zeros(0), f64::INFINITY);
             for _ in 0..REPEATS {
@@ -52,7 +77,10 @@ fn main() -> Result<()> {
                 best = best.min(started.elapsed().as_secs_f64());
             }
             write_array(&out.join(format!("{name}{suffix}.npy")), &distances)?;
-            println!("{name}{suffix},{build},{}", 1e6 * best / queries.len() as f64);
+            println!(
+                "{name}{suffix},{build},{}",
+                1e6 * best / queries.len() as f64
+            );
         }
     }
     Ok(())

@@ -10,22 +10,50 @@ const RAN_MODEL: &str = "running the reference model";
 fn only_the_mesh_model_and_loads_rerun_the_reference() {
     let (scratch, text) = (Scratch::new(), case_text("notched-bar"));
     let run = |text: &str, settings: &[&str]| {
-        scratch.run(&[&["run", &scratch.setting("CASE", "my case.toml", text)], settings].concat())
+        scratch.run(
+            &[
+                &["run", &scratch.setting("CASE", "my case.toml", text)],
+                settings,
+            ]
+            .concat(),
+        )
     };
     assert!(run(&text, &[]).contains(RAN_MODEL));
-    let written = || fs::metadata(scratch.path("out/steps.csv")).unwrap().modified().unwrap();
+    let written = || {
+        fs::metadata(scratch.path("out/steps.csv"))
+            .unwrap()
+            .modified()
+            .unwrap()
+    };
     let before = written();
     assert!(!run(&text, &[]).contains("wrote") && written() == before);
-    assert!(!run(&format!("# A comment\n{}", text.replace("young = 1.0", "young = 1")), &[]).contains("solve: wrote"));
-    for setting in ["SAMPLE=0.5", "STEPS=40", "INDEX=hnsw", "SET=solver.method=alternating"] {
+    assert!(
+        !run(
+            &format!("# A comment\n{}", text.replace("young = 1.0", "young = 1")),
+            &[]
+        )
+        .contains("solve: wrote")
+    );
+    for setting in [
+        "SAMPLE=0.5",
+        "STEPS=40",
+        "INDEX=hnsw",
+        "SET=solver.method=alternating",
+    ] {
         let log = run(&text, &[setting]);
-        assert!(log.contains("solve: wrote") && !log.contains("synth: wrote"), "{log}");
+        assert!(
+            log.contains("solve: wrote") && !log.contains("synth: wrote"),
+            "{log}"
+        );
     }
     assert!(run(&text.replace("young = 1.0", "young = 0.9"), &[]).contains(RAN_MODEL));
     assert!(!run(&text, &[]).contains(RAN_MODEL));
     scratch.clear();
     assert!(!scratch.run(&["notched-bar"]).contains(RAN_MODEL));
-    assert!(scratch.run(&["bar"]).contains(RAN_MODEL) && !scratch.run(&["bar-cauchy"]).contains(RAN_MODEL));
+    assert!(
+        scratch.run(&["bar"]).contains(RAN_MODEL)
+            && !scratch.run(&["bar-cauchy"]).contains(RAN_MODEL)
+    );
 }
 
 #[test]
@@ -54,12 +82,19 @@ fn a_cut_or_altered_file_is_rebuilt_or_refused() {
         fs::write(&path, &bytes).unwrap();
         if file.starts_with("index") {
             let mut alone = Command::new(tool("solve"));
-            alone.args(["pipelines/notched-bar.toml", "--steps=3", "--out"]).arg(scratch.path("out"));
+            alone
+                .args(["pipelines/notched-bar.toml", "--steps=3", "--out"])
+                .arg(scratch.path("out"));
             assert!(messages(alone.output().unwrap(), false).contains("altered"));
         }
-        assert!(!scratch.run(&["notched-bar", "INDEX=hnsw"]).contains(RAN_MODEL));
         assert!(
-            fs::read(&path).unwrap() != bytes && fs::read(scratch.path("out/steps.csv")).unwrap() == expected,
+            !scratch
+                .run(&["notched-bar", "INDEX=hnsw"])
+                .contains(RAN_MODEL)
+        );
+        assert!(
+            fs::read(&path).unwrap() != bytes
+                && fs::read(scratch.path("out/steps.csv")).unwrap() == expected,
             "{file}"
         );
     }
@@ -69,16 +104,33 @@ fn a_cut_or_altered_file_is_rebuilt_or_refused() {
 fn simultaneous_runs_share_one_reference_which_can_be_listed_and_pruned() {
     let scratch = Scratch::new();
     let start = |out: &str| {
-        scratch.make(&["v-notch", SMALL_NOTCH]).env("OUT", scratch.path(out)).stderr(Stdio::piped()).spawn().unwrap()
+        scratch
+            .make(&["v-notch", SMALL_NOTCH])
+            .env("OUT", scratch.path(out))
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
     };
-    let logs = [start("a"), start("b")].map(|child| messages(child.wait_with_output().unwrap(), true));
+    let logs =
+        [start("a"), start("b")].map(|child| messages(child.wait_with_output().unwrap(), true));
     assert_eq!(logs.concat().matches(RAN_MODEL).count(), 1);
-    assert!(fs::read(scratch.path("a/steps.csv")).unwrap() == fs::read(scratch.path("b/steps.csv")).unwrap());
-    assert!(scratch.run(&["cache"]).contains("V-notched specimen: 24 steps"));
+    assert!(
+        fs::read(scratch.path("a/steps.csv")).unwrap()
+            == fs::read(scratch.path("b/steps.csv")).unwrap()
+    );
+    assert!(
+        scratch
+            .run(&["cache"])
+            .contains("V-notched specimen: 24 steps")
+    );
     fs::create_dir(scratch.cache.join("not ours")).unwrap();
     let prune = |flag: &str| {
         messages(
-            Command::new(tool("cache")).args(["prune", flag, "--cache"]).arg(&scratch.cache).output().unwrap(),
+            Command::new(tool("cache"))
+                .args(["prune", flag, "--cache"])
+                .arg(&scratch.cache)
+                .output()
+                .unwrap(),
             true,
         )
     };
@@ -88,12 +140,17 @@ fn simultaneous_runs_share_one_reference_which_can_be_listed_and_pruned() {
 
 #[test]
 fn results_do_not_depend_on_the_number_of_threads() {
-    for case in [&["v-notch", SMALL_NOTCH][..], &["bimaterial"], &["noisy-plate", "STEPS=1"]] {
+    for case in [
+        &["v-notch", SMALL_NOTCH][..],
+        &["bimaterial"],
+        &["noisy-plate", "STEPS=1"],
+    ] {
         let outputs = ["THREADS=1", "THREADS=3"].map(|threads| {
             let scratch = Scratch::new();
             scratch.run(&[case, &[threads]].concat());
             (
-                ["reference", "index", "solution", "vtk"].map(|stage| scratch.manifest(stage).outputs),
+                ["reference", "index", "solution", "vtk"]
+                    .map(|stage| scratch.manifest(stage).outputs),
                 fs::read(scratch.path("out/steps.csv")).unwrap(),
             )
         });

@@ -16,10 +16,26 @@ fn members_run_apart_and_a_failed_one_is_named_and_retried_alone() {
     let loses_b = "LAUNCHER=sh -c 'case \"$$*\" in *\" b\") exit 1;; esac; exec \"$$@\"' launcher";
     let log = parallel.fail(&["-j3", "campaign", &parallel_plan, loses_b]);
     assert!(log.contains("\n  b: ") && !log.contains("\n  a: "), "{log}");
-    assert_eq!(parallel.run(&["-j3", "campaign", &parallel_plan]).matches("running the reference model").count(), 1);
-    assert_eq!(parallel.manifest("merged").outputs, serial.manifest("merged").outputs);
+    assert_eq!(
+        parallel
+            .run(&["-j3", "campaign", &parallel_plan])
+            .matches("running the reference model")
+            .count(),
+        1
+    );
+    assert_eq!(
+        parallel.manifest("merged").outputs,
+        serial.manifest("merged").outputs
+    );
 
-    let data = format!("DATA={}", serial.path("out/merged/dataset.parquet").display());
-    assert!(serial.run(&["notched-bar", &data, "COMPARE=1"]).contains("states on 300 path(s)"));
+    let data = format!(
+        "DATA={}",
+        serial.path("out/merged/dataset.parquet").display()
+    );
+    assert!(
+        serial
+            .run(&["notched-bar", &data, "COMPARE=1"])
+            .contains("states on 300 path(s)")
+    );
     assert!(serial.last("error") < 0.01);
 }

@@ -36,8 +36,14 @@ fn stage(scratch: &Scratch, name: &str, succeeds: bool) -> String {
 
 #[test]
 fn every_stage_opens_a_run_of_format_1() {
-    let expected = Steps::read(format!("{ROOT}/tests/fixtures/format-1/out/steps.csv").as_ref()).unwrap();
-    let stages = [("synth", "reference"), ("index", "index"), ("solve", "solution"), ("export", "vtk")];
+    let expected =
+        Steps::read(format!("{ROOT}/tests/fixtures/format-1/out/steps.csv").as_ref()).unwrap();
+    let stages = [
+        ("synth", "reference"),
+        ("index", "index"),
+        ("solve", "solution"),
+        ("export", "vtk"),
+    ];
     for first in 0..stages.len() {
         let scratch = stored_run();
         fs::remove_file(scratch.path("out/steps.csv")).unwrap();
@@ -46,7 +52,10 @@ fn every_stage_opens_a_run_of_format_1() {
             assert!(!stage(&scratch, name, true).contains("running the reference model"));
         }
         for column in ["force_reference", "force_mechanical", "q_max"] {
-            assert!((scratch.last(column) / expected.column(column).last().unwrap() - 1.0).abs() < 1e-3, "{column}");
+            assert!(
+                (scratch.last(column) / expected.column(column).last().unwrap() - 1.0).abs() < 1e-3,
+                "{column}"
+            );
         }
     }
 }
@@ -55,11 +64,14 @@ fn every_stage_opens_a_run_of_format_1() {
 fn a_newer_format_is_refused_and_left_as_it_is() {
     let scratch = stored_run();
     let path = scratch.path("out/index/manifest.json");
-    let newer = fs::read_to_string(&path).unwrap().replace("\"format_version\": 1", "\"format_version\": 2");
+    let newer = fs::read_to_string(&path)
+        .unwrap()
+        .replace("\"format_version\": 1", "\"format_version\": 2");
     fs::write(&path, &newer).unwrap();
     for name in ["index", "solve", "export"] {
         assert!(
-            stage(&scratch, name, false).contains("format version 2 is newer than this release's 1; upgrade ddmorph")
+            stage(&scratch, name, false)
+                .contains("format version 2 is newer than this release's 1; upgrade ddmorph")
         );
     }
     assert_eq!(fs::read_to_string(path).unwrap(), newer);

@@ -6,9 +6,14 @@ use crate::{SMALL_NOTCH, case_text};
 /// The (strain, stress) rows of a shipped curve, whose strains are in percent.
 fn shipped_curve(name: &str) -> Vec<[f64; 2]> {
     let row = |line: &str| {
-        line.split_once(',').and_then(|(strain, stress)| Some([strain.parse().ok()?, stress.parse().ok()?]))
+        line.split_once(',')
+            .and_then(|(strain, stress)| Some([strain.parse().ok()?, stress.parse().ok()?]))
     };
-    fs::read_to_string(format!("{ROOT}/data/{name}.csv")).unwrap().lines().filter_map(row).collect()
+    fs::read_to_string(format!("{ROOT}/data/{name}.csv"))
+        .unwrap()
+        .lines()
+        .filter_map(row)
+        .collect()
 }
 
 #[test]
@@ -18,11 +23,13 @@ fn a_bar_follows_a_measured_curve_between_its_rows_and_needs_no_model() {
     let law = |strain: f64| 400.0 * (strain / 0.006) * (1.0 - strain / 0.006).exp();
     let strains = Vec::from_iter(rows.clone());
     let chord = |strain: f64| {
-        let [from, to] = [1, 0].map(|back| strains[strains.partition_point(|&row| row < strain) - back]);
+        let [from, to] =
+            [1, 0].map(|back| strains[strains.partition_point(|&row| row < strain) - back]);
         law(from) + (law(to) - law(from)) * (strain - from) / (to - from)
     };
-    let text = rows
-        .fold("Stress (GPa);Strain\n".to_owned(), |text, strain| text + &format!("{};{strain}\n", law(strain) / 1e3));
+    let text = rows.fold("Stress (GPa);Strain\n".to_owned(), |text, strain| {
+        text + &format!("{};{strain}\n", law(strain) / 1e3)
+    });
     let log = scratch.run(&["tensile", &scratch.setting("DATA", "my curve.csv", &text)]);
     let steps = scratch.steps();
     assert!(
@@ -47,7 +54,8 @@ fn a_bar_goes_round_a_hysteresis_loop_in_steps_of_any_size() {
         scratch.run(&["cyclic", setting]);
         let rows = curve[200 / steps..].iter().step_by(200 / steps);
         assert!(
-            rows.zip(scratch.steps().column("force_mechanical")).all(|(row, force)| (force - row[1]).abs() < 0.5),
+            rows.zip(scratch.steps().column("force_mechanical"))
+                .all(|(row, force)| (force - row[1]).abs() < 0.5),
             "{setting}"
         );
     }
@@ -57,12 +65,32 @@ fn a_bar_goes_round_a_hysteresis_loop_in_steps_of_any_size() {
 fn a_bar_stays_uniform_on_a_yield_drop_with_repeated_rows() {
     let scratch = Scratch::new();
     let rows = "0,0\n0,0\n-0.05,-100\n-0.05,-100\n0.2,400\n0.5,340\n0.5,340\n2.1,390\n1.8,-200\n-2.1,-450\n-1.7,200\n2.1,470\n";
-    scratch.run(&["cyclic", &scratch.setting("DATA", "loop.csv", &format!("strain (%),stress\n{rows}"))]);
-    for (step, expected) in [(7, 370.0), (10, 340.0), (26, 365.0), (80, -315.385), (160, 320.789)] {
-        assert!((scratch.steps().column("force_mechanical")[step - 1] - expected).abs() < 0.5, "step {step}");
+    scratch.run(&[
+        "cyclic",
+        &scratch.setting("DATA", "loop.csv", &format!("strain (%),stress\n{rows}")),
+    ]);
+    for (step, expected) in [
+        (7, 370.0),
+        (10, 340.0),
+        (26, 365.0),
+        (80, -315.385),
+        (160, 320.789),
+    ] {
+        assert!(
+            (scratch.steps().column("force_mechanical")[step - 1] - expected).abs() < 0.5,
+            "step {step}"
+        );
     }
-    let strains = Vec::from_iter(scratch.field("solution/mechanical.npy").into_iter().step_by(2));
-    assert!(strains.iter().all(|strain| (strain - 0.02).abs() < 1e-6), "{strains:?}");
+    let strains = Vec::from_iter(
+        scratch
+            .field("solution/mechanical.npy")
+            .into_iter()
+            .step_by(2),
+    );
+    assert!(
+        strains.iter().all(|strain| (strain - 0.02).abs() < 1e-6),
+        "{strains:?}"
+    );
 }
 
 #[test]
@@ -71,7 +99,10 @@ fn damage_unloads_along_its_secant_whether_or_not_the_data_did() {
     let cycle = "loading.history=[[0,0],[1,0.7],[2,0.2],[3,0.9]]";
     scratch.run(&["notched-bar", &format!("SET={cycle}")]);
     assert!(scratch.steps().force_gap().unwrap() < 1e-3);
-    scratch.run(&["notched-bar", &format!("SET={cycle}; data.cases=['notched-bar.toml']")]);
+    scratch.run(&[
+        "notched-bar",
+        &format!("SET={cycle}; data.cases=['notched-bar.toml']"),
+    ]);
     assert!(scratch.steps().force_gap().unwrap() < 0.03);
     assert!(scratch.steps().column("q_max").is_sorted());
 }
@@ -90,12 +121,18 @@ fn the_solver_warns_with_the_step_and_place_where_the_data_end() {
 fn a_stalled_iteration_and_an_empty_window_are_reported() {
     let scratch = Scratch::new();
     assert!(
-        scratch.run(&["noisy-plate", "SET=solver.iterations=2"]).contains("the iteration has stalled: first at step 1")
+        scratch
+            .run(&["noisy-plate", "SET=solver.iterations=2"])
+            .contains("the iteration has stalled: first at step 1")
     );
     let log = scratch.run(&["notched-bar", "SAMPLE=0.02", "SET=solver.q_tolerance=1e-9"]);
     assert!(
         log.contains("no data lie in the window")
-            && scratch.steps().column("empty_windows").iter().any(|&count| count > 0.0),
+            && scratch
+                .steps()
+                .column("empty_windows")
+                .iter()
+                .any(|&count| count > 0.0),
         "{log}"
     );
     assert!(scratch.last("q_max") < 1e-6);
@@ -106,12 +143,21 @@ fn the_solver_reads_neither_the_reference_nor_the_model() {
     let scratch = Scratch::new();
     scratch.run(&["v-notch", SMALL_NOTCH]);
     let expected = scratch.manifest("solution").outputs;
-    fs::rename(scratch.path("out/index/dataset.parquet"), scratch.path("data.parquet")).unwrap();
+    fs::rename(
+        scratch.path("out/index/dataset.parquet"),
+        scratch.path("data.parquet"),
+    )
+    .unwrap();
     scratch.clear();
     fs::remove_dir_all(&scratch.cache).unwrap();
     let text = case_text("v-notch");
     let case = scratch.setting("CASE", "bare.toml", &text[..text.find("[model]").unwrap()]);
-    scratch.run(&["run", &case, SMALL_NOTCH, &format!("DATA={}", scratch.path("data.parquet").display())]);
+    scratch.run(&[
+        "run",
+        &case,
+        SMALL_NOTCH,
+        &format!("DATA={}", scratch.path("data.parquet").display()),
+    ]);
     assert_eq!(scratch.manifest("solution").outputs, expected);
 }
 
@@ -124,19 +170,28 @@ fn every_kind_of_metric_solves_the_notched_bar() {
         "metric.C=[[1.1]]; metric.D=[[0.9]]; metric.A=[[0.01]]",
     ] {
         scratch.run(&["notched-bar", &format!("SET={metric}")]);
-        assert!(scratch.last("error") < 0.01, "{metric}: {}", scratch.last("error"));
+        assert!(
+            scratch.last("error") < 0.01,
+            "{metric}: {}",
+            scratch.last("error")
+        );
     }
 }
 
 #[test]
 fn every_continuum_runs_through_every_stage_on_every_element() {
     let scratch = Scratch::new();
-    let solid =
-        |element: &str| format!("shape = 'box'\nsize = [2, 1, 1]\ndivisions = [3, 2, 1]\nelement = '{element}'");
-    let plane = |element: &str| {
-        format!("shape = 'rectangle'\nsize = [2, 1]\ndivisions = [4, 3]\nthickness = 2\nelement = '{element}'")
+    let solid = |element: &str| {
+        format!("shape = 'box'\nsize = [2, 1, 1]\ndivisions = [3, 2, 1]\nelement = '{element}'")
     };
-    let bar = "shape = 'bar'\nlength = 2\nelements = 8\nnotch = { from = 0, to = 0.5, area_ratio = 0.8 }".to_owned();
+    let plane = |element: &str| {
+        format!(
+            "shape = 'rectangle'\nsize = [2, 1]\ndivisions = [4, 3]\nthickness = 2\nelement = '{element}'"
+        )
+    };
+    let bar =
+        "shape = 'bar'\nlength = 2\nelements = 8\nnotch = { from = 0, to = 0.5, area_ratio = 0.8 }"
+            .to_owned();
     for (mesh, dimension) in [
         (bar, 1),
         (plane("triangle"), 2),
@@ -147,7 +202,11 @@ fn every_continuum_runs_through_every_stage_on_every_element() {
         for continuum in ["cauchy", "micropolar", "microstrain", "micromorphic"] {
             // Without χ a bar's strain cannot tell its paths apart, as `bar-cauchy` shows.
             let is_classical_bar = dimension == 1 && ["cauchy", "micropolar"].contains(&continuum);
-            let mesh = if is_classical_bar { mesh.replace("0.8", "1") } else { mesh.clone() };
+            let mesh = if is_classical_bar {
+                mesh.replace("0.8", "1")
+            } else {
+                mesh.clone()
+            };
             let clamp = ["ux = 0", "uy = 0", "uz = 0"][..dimension].join("\n");
             let text = format!(
                 "continuum = '{continuum}'\nloading.steps = 6\n[mesh]\n{mesh}\n[[fix]]\nset = 'left'\n{clamp}\n[[fix]]\nset = 'right'\nux = 0.9\n\

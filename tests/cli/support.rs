@@ -23,14 +23,23 @@ pub fn tool(name: &str) -> PathBuf {
 #[track_caller]
 pub fn messages(output: Output, succeeds: bool) -> String {
     let text = String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned();
-    assert!(output.status.success() == succeeds && !text.contains("panicked"), "{text}");
+    assert!(
+        output.status.success() == succeeds && !text.contains("panicked"),
+        "{text}"
+    );
     text
 }
 
 impl Scratch {
     pub fn new() -> Self {
-        let folder = tempfile::Builder::new().prefix("it's a $run ").tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-        Self { cache: folder.path().join("the cache"), folder }
+        let folder = tempfile::Builder::new()
+            .prefix("it's a $run ")
+            .tempdir_in(env!("CARGO_TARGET_TMPDIR"))
+            .unwrap();
+        Self {
+            cache: folder.path().join("the cache"),
+            folder,
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -47,7 +56,12 @@ impl Scratch {
             .args(["--silent", "--old-file=tools", "-C", ROOT])
             .env("CACHE", &self.cache)
             .env("OUT", self.path("out"));
-        command.arg(format!("TOOLS={}/", tool("mesh").parent().unwrap().display())).args(arguments);
+        command
+            .arg(format!(
+                "TOOLS={}/",
+                tool("mesh").parent().unwrap().display()
+            ))
+            .args(arguments);
         command
     }
 

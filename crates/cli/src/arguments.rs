@@ -45,7 +45,11 @@ pub(crate) struct Settings {
 
 impl Settings {
     pub(crate) fn overrides(&self) -> Result<Vec<Override>> {
-        self.set.iter().filter(|text| !text.trim().is_empty()).map(|text| Override::parse(text)).collect()
+        self.set
+            .iter()
+            .filter(|text| !text.trim().is_empty())
+            .map(|text| Override::parse(text))
+            .collect()
     }
 }
 
@@ -75,12 +79,24 @@ impl CaseArguments {
             ("--steps", "solver.steps", self.steps.map(Value::from)),
             ("--index", "index.kind", self.index.clone().map(Value::from)),
         ];
-        overrides.extend(flags.into_iter().filter_map(|(flag, key, value)| Some(Override::new(flag, key, value?))));
+        overrides.extend(
+            flags
+                .into_iter()
+                .filter_map(|(flag, key, value)| Some(Override::new(flag, key, value?))),
+        );
         let mut case = Case::open(&self.case, overrides)?;
         if !self.data.is_empty() {
-            case.swap_data(self.data.iter().flat_map(|list| split_list(list)).collect(), self.compare)?;
+            case.swap_data(
+                self.data.iter().flat_map(|list| split_list(list)).collect(),
+                self.compare,
+            )?;
         }
-        Ok((case, self.out.clone().unwrap_or_else(|| default_folder(&self.case))))
+        Ok((
+            case,
+            self.out
+                .clone()
+                .unwrap_or_else(|| default_folder(&self.case)),
+        ))
     }
 }
 
@@ -92,8 +108,16 @@ pub(crate) fn default_folder(file: &Path) -> PathBuf {
 pub(crate) fn split_list(list: &Path) -> Vec<PathBuf> {
     let text = list.to_str().filter(|_| !list.exists()).unwrap_or_default();
     let by = |separator: char| {
-        Vec::from_iter(text.split(separator).map(str::trim).filter(|name| !name.is_empty()).map(PathBuf::from))
+        Vec::from_iter(
+            text.split(separator)
+                .map(str::trim)
+                .filter(|name| !name.is_empty())
+                .map(PathBuf::from),
+        )
     };
     let is_list = |files: &Vec<PathBuf>| files.iter().any(|file| file.exists());
-    [by('\n'), by(';'), by(' ')].into_iter().find(is_list).unwrap_or_else(|| vec![list.to_owned()])
+    [by('\n'), by(';'), by(' ')]
+        .into_iter()
+        .find(is_list)
+        .unwrap_or_else(|| vec![list.to_owned()])
 }

@@ -15,7 +15,13 @@ const KEY_LENGTH: usize = 32;
 #[derive(Args)]
 pub(crate) struct CacheFolder {
     /// The cache of reference runs; cases, folders and simultaneous runs may share one
-    #[arg(long = "cache", value_name = "DIR", env = "DDMORPH_CACHE", default_value = ".cache", global = true)]
+    #[arg(
+        long = "cache",
+        value_name = "DIR",
+        env = "DDMORPH_CACHE",
+        default_value = ".cache",
+        global = true
+    )]
     pub(crate) path: PathBuf,
 }
 
@@ -65,7 +71,13 @@ struct Entry {
 fn lock_file(cache: &Path) -> Result<File> {
     let path = cache.join("in-use.lock");
     fs::create_dir_all(cache)
-        .and_then(|()| File::options().read(true).create(true).append(true).open(&path))
+        .and_then(|()| {
+            File::options()
+                .read(true)
+                .create(true)
+                .append(true)
+                .open(&path)
+        })
         .map_err(|cause| write_error(&path, cause))
 }
 
@@ -86,7 +98,10 @@ pub(crate) fn use_entry(cache: &Path, key: &str) -> PathBuf {
 
 fn entries(cache: &Path) -> Vec<Entry> {
     let entry = |found: fs::DirEntry| {
-        let (name, metadata) = (found.file_name().into_string().ok()?, found.metadata().ok()?);
+        let (name, metadata) = (
+            found.file_name().into_string().ok()?,
+            found.metadata().ok()?,
+        );
         let (key, ending) = name.split_at_checked(KEY_LENGTH)?;
         let is_ours = metadata.is_dir()
             && key.bytes().all(|byte| byte.is_ascii_hexdigit())
@@ -97,20 +112,42 @@ fn entries(cache: &Path) -> Vec<Entry> {
             .filter_map(|file| file.metadata().ok())
             .map(|file| file.len())
             .sum();
-        let unused_days = metadata.modified().ok()?.elapsed().unwrap_or_default().as_secs_f64() / 86_400.0;
-        is_ours.then(|| Entry { path: found.path(), name, bytes, unused_days })
+        let unused_days = metadata
+            .modified()
+            .ok()?
+            .elapsed()
+            .unwrap_or_default()
+            .as_secs_f64()
+            / 86_400.0;
+        is_ours.then(|| Entry {
+            path: found.path(),
+            name,
+            bytes,
+            unused_days,
+        })
     };
-    let mut entries: Vec<_> = fs::read_dir(cache).into_iter().flatten().flatten().filter_map(entry).collect();
+    let mut entries: Vec<_> = fs::read_dir(cache)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .filter_map(entry)
+        .collect();
     entries.sort_by(|a, b| a.unused_days.total_cmp(&b.unused_days));
     entries
 }
 
 impl Entry {
     fn describe(&self) -> String {
-        let what = match Manifest::read(&self.path)
-            .and_then(|manifest| Ok((manifest.seconds, manifest.details::<ReferenceDetails>(&self.path)?)))
-        {
-            Ok((seconds, run)) => format!("{}: {} steps, which took {seconds:.0} s", run.title, run.steps),
+        let what = match Manifest::read(&self.path).and_then(|manifest| {
+            Ok((
+                manifest.seconds,
+                manifest.details::<ReferenceDetails>(&self.path)?,
+            ))
+        }) {
+            Ok((seconds, run)) => format!(
+                "{}: {} steps, which took {seconds:.0} s",
+                run.title, run.steps
+            ),
             Err(_) if self.name.len() > KEY_LENGTH => "unfinished".into(),
             Err(error) => error.to_string(),
         };
@@ -126,7 +163,13 @@ impl Entry {
 impl crate::Tool for Cache {
     fn run(self) -> Result<()> {
         let cache = &self.folder.path;
-        if let Action::Prune { keys, unused_days, keep_gb, all } = self.action {
+        if let Action::Prune {
+            keys,
+            unused_days,
+            keep_gb,
+            all,
+        } = self.action
+        {
             let lock = lock_file(cache)?;
             if lock.try_lock().is_err() {
                 crate::say("waiting for the runs that use the cache");
@@ -149,9 +192,15 @@ impl crate::Tool for Cache {
             }
         }
         let entries = entries(cache);
-        entries.iter().for_each(|entry| crate::print(entry.describe()));
+        entries
+            .iter()
+            .for_each(|entry| crate::print(entry.describe()));
         let megabytes = entries.iter().map(|entry| entry.bytes).sum::<u64>() as f64 / 1e6;
-        crate::print(format!("{} runs, {megabytes:.1} MB, in {}", entries.len(), cache.display()));
+        crate::print(format!(
+            "{} runs, {megabytes:.1} MB, in {}",
+            entries.len(),
+            cache.display()
+        ));
         Ok(())
     }
 }

@@ -67,25 +67,43 @@ struct Member {
 fn overrides(origin: &str, prefix: &str, changes: &Table) -> Vec<Override> {
     let flatten = |(key, value): (&String, &Value)| match value {
         Value::Table(inner) => overrides(origin, &format!("{prefix}{key}."), inner),
-        _ => vec![Override::new(origin, &format!("{prefix}{key}"), value.clone())],
+        _ => vec![Override::new(
+            origin,
+            &format!("{prefix}{key}"),
+            value.clone(),
+        )],
     };
     changes.iter().flat_map(flatten).collect()
 }
 
 fn members(path: &Path, only: Option<&str>) -> Result<Vec<Member>> {
     let source = Source::open(path, Vec::new())?;
-    let plan: Plan = typed(source.table()?).map_err(|error| source.locate(error.under("campaign")))?;
+    let plan: Plan =
+        typed(source.table()?).map_err(|error| source.locate(error.under("campaign")))?;
     let member = |(name, changes): (&String, &Table)| {
         let blame = |error: Error| source.locate(Error::setting(name, error).under("members"));
         // A name becomes a folder and a make target.
-        if !name.starts_with(char::is_alphanumeric) || !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
-            return Err(blame(Error::new("name a member with letters and digits, and - or _ between them")));
+        if !name.starts_with(char::is_alphanumeric)
+            || !name
+                .chars()
+                .all(|c| c.is_alphanumeric() || "-_".contains(c))
+        {
+            return Err(blame(Error::new(
+                "name a member with letters and digits, and - or _ between them",
+            )));
         }
-        let case = Case::open(&source.resolve(&plan.case), overrides(&format!("member {name}"), "", changes))
-            .map_err(blame)?;
+        let case = Case::open(
+            &source.resolve(&plan.case),
+            overrides(&format!("member {name}"), "", changes),
+        )
+        .map_err(blame)?;
         let mesh = case.build_mesh().map_err(blame)?;
         Reference::required(&case, &mesh).map_err(blame)?;
-        Ok(Member { name: name.clone(), case, mesh })
+        Ok(Member {
+            name: name.clone(),
+            case,
+            mesh,
+        })
     };
     let members = plan
         .members
@@ -96,7 +114,10 @@ fn members(path: &Path, only: Option<&str>) -> Result<Vec<Member>> {
     if members.is_empty() {
         return Err(Error::in_file(
             path,
-            format!("there is no such member; add a [members.{}] table", only.unwrap_or("NAME")),
+            format!(
+                "there is no such member; add a [members.{}] table",
+                only.unwrap_or("NAME")
+            ),
         ));
     }
     Ok(members)
@@ -107,7 +128,9 @@ impl crate::Tool for Campaign {
         self.threads.start()?;
         let out = self.out.unwrap_or_else(|| default_folder(&self.campaign));
         match self.action {
-            Action::List => members(&self.campaign, None)?.iter().for_each(|member| crate::print(&member.name)),
+            Action::List => members(&self.campaign, None)?
+                .iter()
+                .for_each(|member| crate::print(&member.name)),
             Action::Run { member } => {
                 let Member { case, mesh, name } = &members(&self.campaign, Some(&member))?[0];
                 Reference::required(case, mesh)?.provide(
@@ -124,18 +147,30 @@ impl crate::Tool for Campaign {
 
 fn merge(members: &[Member], out: &Path) -> Result<()> {
     let (mut inputs, mut failures, mut runs) = (Inputs::new(), String::new(), Vec::new());
-    let (space, units) = (members[0].case.space(&members[0].mesh), &members[0].case.settings.units);
+    let (space, units) = (
+        members[0].case.space(&members[0].mesh),
+        &members[0].case.settings.units,
+    );
     for Member { name, case, mesh } in members {
-        let (reference, folder, data) =
-            (Reference::required(case, mesh)?, out.join("members").join(name), &case.settings.data);
+        let (reference, folder, data) = (
+            Reference::required(case, mesh)?,
+            out.join("members").join(name),
+            &case.settings.data,
+        );
         if case.settings.units != *units {
-            return Err(Error::new(format!("member {name} has other [units] than the first; use the same in all")));
+            return Err(Error::new(format!(
+                "member {name} has other [units] than the first; use the same in all"
+            )));
         }
-        match reference
-            .find(&folder, false)
-            .and_then(|manifest| refuse_failure(&folder, &manifest, data.partial).map(|()| manifest))
-        {
-            Ok(manifest) => inputs = inputs.with(name, &(&manifest.inputs, &manifest.outputs, data.sample(), space)),
+        match reference.find(&folder, false).and_then(|manifest| {
+            refuse_failure(&folder, &manifest, data.partial).map(|()| manifest)
+        }) {
+            Ok(manifest) => {
+                inputs = inputs.with(
+                    name,
+                    &(&manifest.inputs, &manifest.outputs, data.sample(), space),
+                )
+            }
             Err(cause) => failures += &format!("\n  {name}: {cause}"),
         }
         runs.push((reference, folder, data.sample()));
@@ -150,8 +185,14 @@ fn merge(members: &[Member], out: &Path) -> Result<()> {
         for (reference, folder, sample) in &runs {
             dataset.append(reference.sample(folder, 0, sample, space)?);
         }
-        crate::say(format!("campaign: {} states from {} members", dataset.rows(), runs.len()));
-        dataset.write(&draft.path().join("dataset.parquet")).map(|()| Description::new(space, units))
+        crate::say(format!(
+            "campaign: {} states from {} members",
+            dataset.rows(),
+            runs.len()
+        ));
+        dataset
+            .write(&draft.path().join("dataset.parquet"))
+            .map(|()| Description::new(space, units))
     })
     .map(drop)
 }

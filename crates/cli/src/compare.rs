@@ -41,20 +41,35 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn paths(&self) -> usize {
-        self.index.materials.iter().map(|material| material.paths).sum()
+        self.index
+            .materials
+            .iter()
+            .map(|material| material.paths)
+            .sum()
     }
 
     /// The steps nearest to each load, then the last step.
     fn chosen_steps(&self, at: &[f64]) -> Vec<usize> {
         let loads = self.steps.column("load");
         let nearest = |wanted: &f64| {
-            (0..loads.len()).min_by(|&a, &b| (loads[a] - wanted).abs().total_cmp(&(loads[b] - wanted).abs()))
+            (0..loads.len()).min_by(|&a, &b| {
+                (loads[a] - wanted)
+                    .abs()
+                    .total_cmp(&(loads[b] - wanted).abs())
+            })
         };
-        at.iter().filter_map(nearest).chain(loads.len().checked_sub(1)).collect()
+        at.iter()
+            .filter_map(nearest)
+            .chain(loads.len().checked_sub(1))
+            .collect()
     }
 
     fn value(&self, column: &str, step: usize) -> f64 {
-        self.steps.column(column).get(step).copied().unwrap_or(f64::NAN)
+        self.steps
+            .column(column)
+            .get(step)
+            .copied()
+            .unwrap_or(f64::NAN)
     }
 }
 
@@ -63,14 +78,28 @@ impl crate::Tool for Compare {
         let mut runs = Vec::new();
         for folder in &self.runs {
             let index = Manifest::read(&folder.join("index"))?.details(&folder.join("index"))?;
-            let name = folder.file_name().unwrap_or_default().to_string_lossy().into();
-            runs.push(Run { folder, name, index, steps: Steps::read(&folder.join("steps.csv"))? });
+            let name = folder
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into();
+            runs.push(Run {
+                folder,
+                name,
+                index,
+                steps: Steps::read(&folder.join("steps.csv"))?,
+            });
         }
         runs.sort_by_key(Run::paths);
         std::fs::create_dir_all(&self.out).map_err(|cause| write_error(&self.out, cause))?;
         self.write_table(&runs)?;
-        MEASURES.iter().try_for_each(|measure| self.plot_measure(&runs, measure))?;
-        if runs.iter().all(|run| run.index.description.space.dimension == 1) {
+        MEASURES
+            .iter()
+            .try_for_each(|measure| self.plot_measure(&runs, measure))?;
+        if runs
+            .iter()
+            .all(|run| run.index.description.space.dimension == 1)
+        {
             profiles(&runs)?.save(&self.out.join("final-q.svg"))?;
         }
         crate::say(format!("compare: wrote {}", self.out.display()));
@@ -90,13 +119,28 @@ impl Compare {
                 } else {
                     run.name.clone()
                 };
-                let states: usize = run.index.materials.iter().map(|material| material.states).sum();
+                let states: usize = run
+                    .index
+                    .materials
+                    .iter()
+                    .map(|material| material.states)
+                    .sum();
                 for step in run.chosen_steps(&self.at) {
-                    let values = ["load"].iter().chain(&MEASURES).map(|column| run.value(column, step));
-                    let cells =
-                        values.map(|value| if value.is_finite() { format!("{value:.6e}") } else { String::new() });
+                    let values = ["load"]
+                        .iter()
+                        .chain(&MEASURES)
+                        .map(|column| run.value(column, step));
+                    let cells = values.map(|value| {
+                        if value.is_finite() {
+                            format!("{value:.6e}")
+                        } else {
+                            String::new()
+                        }
+                    });
                     writer.write_record(
-                        [name.clone(), run.paths().to_string(), states.to_string()].into_iter().chain(cells),
+                        [name.clone(), run.paths().to_string(), states.to_string()]
+                            .into_iter()
+                            .chain(cells),
                     )?;
                 }
             }
@@ -105,8 +149,15 @@ impl Compare {
     }
 
     fn plot_measure(&self, runs: &[Run], measure: &str) -> Result<()> {
-        let (label, units) = (format!("{measure} [%]"), crate::inspect::unit_names(&runs[0].index.description.units));
-        let mut history = Plot::new(&format!("{measure} over the load"), &units.label("load"), &label);
+        let (label, units) = (
+            format!("{measure} [%]"),
+            crate::inspect::unit_names(&runs[0].index.description.units),
+        );
+        let mut history = Plot::new(
+            &format!("{measure} over the load"),
+            &units.label("load"),
+            &label,
+        );
         let mut at_loads = BTreeMap::<usize, (f64, Vec<_>)>::new();
         for (colour, run) in runs.iter().enumerate() {
             let points = run
@@ -129,13 +180,22 @@ impl Compare {
                     .push((run.paths() as f64, 100.0 * run.value(measure, step)));
             }
         }
-        let mut by_size = Plot::new(&format!("{measure} against the dataset's size"), "sampled paths [–]", &label);
-        by_size.logarithmic = [true; 2];
-        by_size.curves.extend(
-            at_loads.into_iter().map(|(place, (load, points))| {
-                Curve::new(&format!("load {load:.3}"), points, Stroke::Marked, place + 1)
-            }),
+        let mut by_size = Plot::new(
+            &format!("{measure} against the dataset's size"),
+            "sampled paths [–]",
+            &label,
         );
+        by_size.logarithmic = [true; 2];
+        by_size
+            .curves
+            .extend(at_loads.into_iter().map(|(place, (load, points))| {
+                Curve::new(
+                    &format!("load {load:.3}"),
+                    points,
+                    Stroke::Marked,
+                    place + 1,
+                )
+            }));
         history.save(&self.out.join(format!("{measure}-by-load.svg")))?;
         by_size.save(&self.out.join(format!("{measure}-by-size.svg")))
     }
@@ -144,20 +204,37 @@ impl Compare {
 /// The first run's reference, and every run's prediction.
 fn profiles(runs: &[Run]) -> Result<Plot> {
     let profile = |run: &Run, stage: &str| -> Result<Vec<(f64, f64)>> {
-        ["mesh", stage].iter().try_for_each(|stage| Manifest::read_verified(&run.folder.join(stage)).map(drop))?;
+        ["mesh", stage]
+            .iter()
+            .try_for_each(|stage| Manifest::read_verified(&run.folder.join(stage)).map(drop))?;
         let (points, q) = (
             Table::read(&run.folder.join("mesh/points.parquet"))?,
             Series::open(&run.folder.join(stage).join("q.npy"))?,
         );
-        Ok(points.floats("x")?.iter().copied().zip(q.step(q.shape()[0].saturating_sub(1))?).collect())
+        Ok(points
+            .floats("x")?
+            .iter()
+            .copied()
+            .zip(q.step(q.shape()[0].saturating_sub(1))?)
+            .collect())
     };
     let units = crate::inspect::unit_names(&runs[0].index.description.units);
     let mut plot = Plot::new("Final profile of q", &units.label("x"), &units.label("q"));
     if runs[0].steps.force_gap().is_some() {
-        plot.curves.push(Curve::new("reference", profile(&runs[0], "reference")?, Stroke::Reference, 0));
+        plot.curves.push(Curve::new(
+            "reference",
+            profile(&runs[0], "reference")?,
+            Stroke::Reference,
+            0,
+        ));
     }
     for (colour, run) in (1..).zip(runs) {
-        plot.curves.push(Curve::new(&run.name, profile(run, "solution")?, Stroke::Dots, colour));
+        plot.curves.push(Curve::new(
+            &run.name,
+            profile(run, "solution")?,
+            Stroke::Dots,
+            colour,
+        ));
     }
     Ok(plot)
 }

@@ -39,15 +39,35 @@ impl crate::Tool for Inspect {
             Some(path) => Case::open(path, self.settings.overrides()?)?,
             None => Case::blank(self.settings.overrides()?)?,
         };
-        let space = self.case.as_ref().map(|_| case.build_mesh().map(|mesh| case.space(&mesh))).transpose()?;
+        let space = self
+            .case
+            .as_ref()
+            .map(|_| case.build_mesh().map(|mesh| case.space(&mesh)))
+            .transpose()?;
         let (DataSpec { import: spec, .. }, units) = (&case.settings.data, &case.settings.units);
-        spec.validate().map_err(|error| case.locate(error.under("import").under("data")))?;
-        let files: Vec<_> = self.files.iter().flat_map(|list| split_list(list)).collect();
+        spec.validate()
+            .map_err(|error| case.locate(error.under("import").under("data")))?;
+        let files: Vec<_> = self
+            .files
+            .iter()
+            .flat_map(|list| split_list(list))
+            .collect();
         let (dataset, reports) = import(&files, space, spec, units)?;
         for report in reports {
-            print(format!("{}: {} rows ({})", report.file.display(), report.rows, report.format));
-            report.columns.iter().for_each(|(quantity, origin)| print(format!("  {quantity:<18}{origin}")));
-            report.notes.iter().for_each(|note| print(format!("  note: {note}")));
+            print(format!(
+                "{}: {} rows ({})",
+                report.file.display(),
+                report.rows,
+                report.format
+            ));
+            report
+                .columns
+                .iter()
+                .for_each(|(quantity, origin)| print(format!("  {quantity:<18}{origin}")));
+            report
+                .notes
+                .iter()
+                .for_each(|note| print(format!("  note: {note}")));
         }
         let space = dataset.space();
         print(format!(
@@ -63,9 +83,15 @@ impl crate::Tool for Inspect {
             Err(cause) => print(format!("no estimated moduli: {cause}")),
         }
         if self.plot.extension().is_none_or(|ending| ending != "svg") {
-            return Err(Error::in_file(&self.plot, "the plot is SVG; give a name that ends in .svg"));
+            return Err(Error::in_file(
+                &self.plot,
+                "the plot is SVG; give a name that ends in .svg",
+            ));
         }
-        self.plot.parent().map_or(Ok(()), std::fs::create_dir_all).in_file(&self.plot)?;
+        self.plot
+            .parent()
+            .map_or(Ok(()), std::fs::create_dir_all)
+            .in_file(&self.plot)?;
         plot(&dataset, &unit_names(units)).save(&self.plot)?;
         print(format!("plot: {}", self.plot.display()));
         Ok(())
@@ -82,7 +108,9 @@ pub(crate) fn unit_names(units: &Units) -> UnitNames {
 }
 
 fn range(values: impl Iterator<Item = f32>) -> [f32; 2] {
-    values.fold([f32::INFINITY, f32::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+    values.fold([f32::INFINITY, f32::NEG_INFINITY], |[low, high], value| {
+        [low.min(value), high.max(value)]
+    })
 }
 
 fn component_range(dataset: &Dataset, component: usize) -> [f32; 2] {
@@ -91,19 +119,32 @@ fn component_range(dataset: &Dataset, component: usize) -> [f32; 2] {
 
 fn print_ranges(dataset: &Dataset, units: &UnitNames) {
     let components = dataset.space().component_names().into_iter().enumerate();
-    let ranges = components.map(|(component, name)| (units.label(&name), component_range(dataset, component)));
+    let ranges = components
+        .map(|(component, name)| (units.label(&name), component_range(dataset, component)));
     for (label, [low, high]) in ranges.chain([("q".into(), range(dataset.q().iter().copied()))]) {
-        print(format!("  {label:<28}{:>13.5e} to {:>12.5e}", low + 0.0, high + 0.0));
+        print(format!(
+            "  {label:<28}{:>13.5e} to {:>12.5e}",
+            low + 0.0,
+            high + 0.0
+        ));
     }
 }
 
 fn print_moduli(metric: &Metric, units: &Units) {
-    print(format!("estimated moduli, in {} and {}, Mandel form:", units.stress, units.length));
+    print(format!(
+        "estimated moduli, in {} and {}, Mandel form:",
+        units.stress, units.length
+    ));
     for (name, block) in ["C", "D", "A"].into_iter().zip(metric.space().blocks()) {
         for row in block.clone() {
-            let entries: String =
-                block.clone().map(|column| format!("{:>12.4e}", metric.stiffness()[[row, column]])).collect();
-            print(format!("  {:<2}{entries}", if row == block.start { name } else { "" }));
+            let entries: String = block
+                .clone()
+                .map(|column| format!("{:>12.4e}", metric.stiffness()[[row, column]]))
+                .collect();
+            print(format!(
+                "  {:<2}{entries}",
+                if row == block.start { name } else { "" }
+            ));
         }
     }
 }
@@ -115,18 +156,37 @@ fn plot(dataset: &Dataset, units: &UnitNames) -> Plot {
         let [low, high] = component_range(dataset, strain + space.strain_size());
         high - low
     };
-    let strain = space.blocks()[0].clone().max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or_default();
+    let strain = space.blocks()[0]
+        .clone()
+        .max_by(|a, b| width(a).total_cmp(&width(b)))
+        .unwrap_or_default();
     let stress = strain + space.strain_size();
     let points = |rows: std::ops::Range<usize>| {
-        rows.map(|row| (dataset.state(row)[strain].into(), dataset.state(row)[stress].into())).collect()
+        rows.map(|row| {
+            (
+                dataset.state(row)[strain].into(),
+                dataset.state(row)[stress].into(),
+            )
+        })
+        .collect()
     };
-    let mut plot = Plot::new("The data as read", &units.label(&names[strain]), &units.label(&names[stress]));
+    let mut plot = Plot::new(
+        "The data as read",
+        &units.label(&names[strain]),
+        &units.label(&names[stress]),
+    );
     let paths: Vec<_> = dataset.paths().filter(|path| path.len() > 1).collect();
-    let shown = paths.iter().step_by(paths.len().div_ceil(PLOTTED_PATHS).max(1));
-    plot.curves
-        .extend((1..).zip(shown).map(|(colour, path)| Curve::new("", points(path.clone()), Stroke::Solid, colour)));
+    let shown = paths
+        .iter()
+        .step_by(paths.len().div_ceil(PLOTTED_PATHS).max(1));
+    plot.curves.extend(
+        (1..)
+            .zip(shown)
+            .map(|(colour, path)| Curve::new("", points(path.clone()), Stroke::Solid, colour)),
+    );
     if paths.is_empty() {
-        plot.curves.push(Curve::new("", points(0..dataset.rows()), Stroke::Dots, 2));
+        plot.curves
+            .push(Curve::new("", points(0..dataset.rows()), Stroke::Dots, 2));
     }
     plot
 }

@@ -22,7 +22,11 @@ const STAGES: &str = include_str!("../../../pipelines/stages.mk");
 
 /// Writes a shipped case and its Makefile into a folder, where plain `make` runs it.
 #[derive(Parser)]
-#[command(name = "ddmorph-new", version, after_help = "Example:\n  ddmorph-new v-notch my-notch && make -C my-notch")]
+#[command(
+    name = "ddmorph-new",
+    version,
+    after_help = "Example:\n  ddmorph-new v-notch my-notch && make -C my-notch"
+)]
 pub struct New {
     /// The case to start from
     #[arg(value_parser = PossibleValuesParser::new(CASES.iter().map(|(name, _)| *name)))]
@@ -51,14 +55,26 @@ impl crate::Tool for New {
                 .map(|(file, text)| (file, text.to_owned())),
         );
         files.push((format!("{name}.toml"), text));
-        if let Some(path) = files.iter().map(|(file, _)| self.folder.join(file)).find(|path| path.exists()) {
-            return Err(Error::in_file(&path, "this file exists; choose another folder"));
+        if let Some(path) = files
+            .iter()
+            .map(|(file, _)| self.folder.join(file))
+            .find(|path| path.exists())
+        {
+            return Err(Error::in_file(
+                &path,
+                "this file exists; choose another folder",
+            ));
         }
         fs::create_dir_all(&self.folder).map_err(|cause| write_error(&self.folder, cause))?;
         files.iter().try_for_each(|(file, text)| {
-            write_atomically(&self.folder.join(file), |writer| writer.write_all(text.as_bytes()))
+            write_atomically(&self.folder.join(file), |writer| {
+                writer.write_all(text.as_bytes())
+            })
         })?;
-        crate::say(format!("new: wrote {name}.toml and a Makefile into {}; run make there", self.folder.display()));
+        crate::say(format!(
+            "new: wrote {name}.toml and a Makefile into {}; run make there",
+            self.folder.display()
+        ));
         Ok(())
     }
 }

@@ -25,7 +25,11 @@ pub struct Copies {
 
 impl Copies {
     fn maps(&self, dimension: usize) -> Vec<Map> {
-        let count = if dimension == 1 { 1 } else { self.rotations.max(1) };
+        let count = if dimension == 1 {
+            1
+        } else {
+            self.rotations.max(1)
+        };
         let mut random = ChaCha8Rng::seed_from_u64(0);
         let turn = |number: usize| {
             let (sine, cosine) = (TAU * number as f64 / count as f64 / 2.0).sin_cos();
@@ -37,7 +41,11 @@ impl Copies {
         };
         let mut maps: Vec<_> = (0..count).map(turn).collect();
         if self.mirror {
-            maps.extend(maps.clone().into_iter().map(|[x, y, z]| [x.map(|entry| -entry), y, z]));
+            maps.extend(
+                maps.clone()
+                    .into_iter()
+                    .map(|[x, y, z]| [x.map(|entry| -entry), y, z]),
+            );
         }
         maps
     }
@@ -47,9 +55,21 @@ impl Copies {
 fn rotation(quaternion: [f64; 4]) -> Map {
     let [w, x, y, z] = quaternion.map(|part| part / norm(&quaternion));
     [
-        [1.0 - 2.0 * (y * y + z * z), 2.0 * (x * y - z * w), 2.0 * (x * z + y * w)],
-        [2.0 * (x * y + z * w), 1.0 - 2.0 * (x * x + z * z), 2.0 * (y * z - x * w)],
-        [2.0 * (x * z - y * w), 2.0 * (y * z + x * w), 1.0 - 2.0 * (x * x + y * y)],
+        [
+            1.0 - 2.0 * (y * y + z * z),
+            2.0 * (x * y - z * w),
+            2.0 * (x * z + y * w),
+        ],
+        [
+            2.0 * (x * y + z * w),
+            1.0 - 2.0 * (x * x + z * z),
+            2.0 * (y * z - x * w),
+        ],
+        [
+            2.0 * (x * z - y * w),
+            2.0 * (y * z + x * w),
+            1.0 - 2.0 * (x * x + y * y),
+        ],
     ]
 }
 
@@ -68,7 +88,10 @@ impl Noise {
             .iter()
             .find(|(_, share)| !(0.0..=1.0).contains(share))
         {
-            Some((key, share)) => Err(Error::setting(key, format!("`{key}` is {share}; give a share from 0 to 1"))),
+            Some((key, share)) => Err(Error::setting(
+                key,
+                format!("`{key}` is {share}; give a share from 0 to 1"),
+            )),
             None => Ok(()),
         }
     }
@@ -76,7 +99,12 @@ impl Noise {
 
 impl Dataset {
     pub fn add_copies(&mut self, copies: &Copies) -> Result<()> {
-        if self.rows().saturating_mul(copies.rotations).saturating_mul(1 + usize::from(copies.mirror)) > MOST_ROWS {
+        if self
+            .rows()
+            .saturating_mul(copies.rotations)
+            .saturating_mul(1 + usize::from(copies.mirror))
+            > MOST_ROWS
+        {
             return Err(Error::setting(
                 "rotations",
                 format!("the copies would pass the limit of {MOST_ROWS} states; ask for fewer"),
@@ -96,7 +124,10 @@ impl Dataset {
                 ..*self
             }
         };
-        let images: Vec<_> = copies.maps(self.space.dimension)[1..].iter().map(image).collect();
+        let images: Vec<_> = copies.maps(self.space.dimension)[1..]
+            .iter()
+            .map(image)
+            .collect();
         images.into_iter().for_each(|image| self.append(image));
         Ok(())
     }
@@ -104,10 +135,11 @@ impl Dataset {
     pub fn add_noise(&mut self, noise: &Noise, seed: u64) {
         let (size, half) = (self.space.state_size(), self.space.strain_size());
         let mut scales = vec![0.0; size];
-        for block in [0, half]
-            .into_iter()
-            .flat_map(|offset| self.space.blocks().map(|block| block.start + offset..block.end + offset))
-        {
+        for block in [0, half].into_iter().flat_map(|offset| {
+            self.space
+                .blocks()
+                .map(|block| block.start + offset..block.end + offset)
+        }) {
             let squares: f64 = self
                 .states
                 .chunks(size)
@@ -118,7 +150,11 @@ impl Dataset {
         }
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         for state in self.states.chunks_mut(size) {
-            let level = if random.random_bool(noise.outliers) { 1.0 } else { noise.level };
+            let level = if random.random_bool(noise.outliers) {
+                1.0
+            } else {
+                noise.level
+            };
             for (value, scale) in state.iter_mut().zip(&scales) {
                 *value += (level * scale * random.sample::<f64, _>(StandardNormal)) as f32;
             }

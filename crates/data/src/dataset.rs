@@ -17,7 +17,12 @@ pub struct Dataset {
 
 impl Dataset {
     pub fn empty(space: Space) -> Self {
-        Self { space, states: Vec::new(), q: Vec::new(), paths: Vec::new() }
+        Self {
+            space,
+            states: Vec::new(),
+            q: Vec::new(),
+            paths: Vec::new(),
+        }
     }
 
     pub fn space(&self) -> Space {
@@ -38,9 +43,9 @@ impl Dataset {
 
     /// The rows of each path.
     pub fn paths(&self) -> impl Iterator<Item = Range<usize>> {
-        self.paths
-            .chunk_by(|a, b| a == b)
-            .scan(0, |start, rows| Some(std::mem::replace(start, *start + rows.len())..*start))
+        self.paths.chunk_by(|a, b| a == b).scan(0, |start, rows| {
+            Some(std::mem::replace(start, *start + rows.len())..*start)
+        })
     }
 
     pub(crate) fn wide_state(&self, row: usize) -> Vec<f64> {
@@ -59,7 +64,8 @@ impl Dataset {
             return;
         }
         let first = self.next_path();
-        self.paths.extend(other.paths.iter().map(|path| first + path));
+        self.paths
+            .extend(other.paths.iter().map(|path| first + path));
         self.states.extend(other.states);
         self.q.extend(other.q);
     }
@@ -67,9 +73,18 @@ impl Dataset {
     /// Adds the unstressed state, unless it is there.
     pub fn ensure_zero_state(&mut self) {
         let size = self.space.state_size();
-        if !self.states.chunks(size).any(|state| state.iter().all(|&value| value == 0.0)) {
+        if !self
+            .states
+            .chunks(size)
+            .any(|state| state.iter().all(|&value| value == 0.0))
+        {
             let q = self.q.iter().copied().reduce(f32::min).unwrap_or_default();
-            self.append(Self { space: self.space, states: vec![0.0; size], q: vec![q], paths: vec![0] });
+            self.append(Self {
+                space: self.space,
+                states: vec![0.0; size],
+                q: vec![q],
+                paths: vec![0],
+            });
         }
     }
 
@@ -78,11 +93,25 @@ impl Dataset {
         let size = self.space.state_size();
         Table::write_in_parts(path, self.rows(), |rows| {
             let mut table = Table::default()
-                .with("path", Column::Integer(self.paths[rows.clone()].iter().map(|&path| path.into()).collect()))
+                .with(
+                    "path",
+                    Column::Integer(
+                        self.paths[rows.clone()]
+                            .iter()
+                            .map(|&path| path.into())
+                            .collect(),
+                    ),
+                )
                 .with("q", Column::Single(self.q[rows.clone()].to_vec()));
             for (component, name) in self.space.component_names().iter().enumerate() {
-                table = table
-                    .with(name, Column::Single(rows.clone().map(|row| self.states[row * size + component]).collect()));
+                table = table.with(
+                    name,
+                    Column::Single(
+                        rows.clone()
+                            .map(|row| self.states[row * size + component])
+                            .collect(),
+                    ),
+                );
             }
             table
         })
@@ -93,9 +122,15 @@ impl Dataset {
         let size = self.space.state_size();
         let (mut state, mut whitened) = (vec![0.0; size], vec![0.0; size]);
         for stored in self.states.chunks_mut(size) {
-            state.iter_mut().zip(&*stored).for_each(|(wide, &narrow)| *wide = narrow.into());
+            state
+                .iter_mut()
+                .zip(&*stored)
+                .for_each(|(wide, &narrow)| *wide = narrow.into());
             metric.whiten(&state, &mut whitened);
-            stored.iter_mut().zip(&whitened).for_each(|(narrow, &wide)| *narrow = wide as f32);
+            stored
+                .iter_mut()
+                .zip(&whitened)
+                .for_each(|(narrow, &wide)| *narrow = wide as f32);
         }
         (self.states, self.q, self.paths)
     }

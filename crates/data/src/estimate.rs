@@ -20,42 +20,71 @@ impl Dataset {
     /// first passes that stress.
     pub fn estimate_metric(&self) -> Result<Metric> {
         let rows = self.early_rows();
-        let mut blocks: Vec<Option<Array2<f64>>> =
-            self.space.blocks().into_iter().map(|block| self.fit(&rows, block)).collect();
+        let mut blocks: Vec<Option<Array2<f64>>> = self
+            .space
+            .blocks()
+            .into_iter()
+            .map(|block| self.fit(&rows, block))
+            .collect();
         let Some(classical) = blocks[0].take() else {
             return Err(Error::new(
                 "the data give no stiffness, because stress does not rise with strain; check the columns and their signs",
             ));
         };
         // A block that the data never strain weighs nothing in a search, whatever its moduli.
-        let fallback = |block: usize| Array2::eye(self.space.blocks()[block].len()) * classical[[0, 0]];
-        let [relative, gradient] = [1, 2].map(|block| blocks[block].take().unwrap_or_else(|| fallback(block)));
+        let fallback =
+            |block: usize| Array2::eye(self.space.blocks()[block].len()) * classical[[0, 0]];
+        let [relative, gradient] =
+            [1, 2].map(|block| blocks[block].take().unwrap_or_else(|| fallback(block)));
         Metric::from_blocks(self.space, [classical, relative, gradient]).map_err(Error::new)
     }
 
     fn early_rows(&self) -> Vec<usize> {
         let half = self.space.strain_size();
         let size = |row: usize, start: usize| {
-            self.state(row)[start..][self.space.blocks()[0].clone()].iter().map(|&x| f64::from(x).powi(2)).sum::<f64>()
+            self.state(row)[start..][self.space.blocks()[0].clone()]
+                .iter()
+                .map(|&x| f64::from(x).powi(2))
+                .sum::<f64>()
         };
-        let loaded =
-            || (0..self.rows()).step_by(self.rows().div_ceil(4 * FITTED_ROWS)).filter(|&row| size(row, 0) > 0.0);
+        let loaded = || {
+            (0..self.rows())
+                .step_by(self.rows().div_ceil(4 * FITTED_ROWS))
+                .filter(|&row| size(row, 0) > 0.0)
+        };
         let quantile = |mut values: Vec<f64>, share: f64| {
             let place = (values.len().saturating_sub(1) as f64 * share) as usize;
-            if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(place, f64::total_cmp).1 }
+            if values.is_empty() {
+                0.0
+            } else {
+                *values.select_nth_unstable_by(place, f64::total_cmp).1
+            }
         };
-        let limit = INITIAL_SHARE.powi(2) * quantile(loaded().map(|row| size(row, half)).collect(), 0.9);
+        let limit =
+            INITIAL_SHARE.powi(2) * quantile(loaded().map(|row| size(row, half)).collect(), 0.9);
         let middle_q = quantile(loaded().map(|row| self.q[row].into()).collect(), 0.5);
-        let is_early = |&row: &usize| size(row, half) <= limit && f64::from(self.q[row]) <= middle_q;
-        let mut rows: Vec<_> =
-            self.paths().flat_map(|path| path.take_while(is_early)).filter(|&row| size(row, 0) > 0.0).collect();
+        let is_early =
+            |&row: &usize| size(row, half) <= limit && f64::from(self.q[row]) <= middle_q;
+        let mut rows: Vec<_> = self
+            .paths()
+            .flat_map(|path| path.take_while(is_early))
+            .filter(|&row| size(row, 0) > 0.0)
+            .collect();
         if rows.len() < self.space.blocks()[0].len() {
             rows = loaded().collect();
-            let order = |row: usize| row - self.paths.partition_point(|&path| path < self.paths[row]);
-            rows.sort_by(|&a, &b| order(a).cmp(&order(b)).then(size(a, 0).total_cmp(&size(b, 0))));
+            let order =
+                |row: usize| row - self.paths.partition_point(|&path| path < self.paths[row]);
+            rows.sort_by(|&a, &b| {
+                order(a)
+                    .cmp(&order(b))
+                    .then(size(a, 0).total_cmp(&size(b, 0)))
+            });
             rows.truncate((rows.len() / 100).max(self.space.blocks()[0].len()));
         }
-        rows.iter().copied().step_by(rows.len().div_ceil(FITTED_ROWS).max(1)).collect()
+        rows.iter()
+            .copied()
+            .step_by(rows.len().div_ceil(FITTED_ROWS).max(1))
+            .collect()
     }
 
     /// Least squares for s = M e with M symmetric, which is the Lyapunov equation M E + E M = X + Xᵀ
@@ -76,9 +105,12 @@ impl Dataset {
         let prior = 1e-6 * moments.diag().sum();
         let mut fitted = axes.t().dot(&(&cross + &cross.t())).dot(&axes);
         for ((i, j), entry) in fitted.indexed_iter_mut() {
-            *entry = (*entry + if i == j { 2.0 * prior * mean } else { 0.0 }) / (values[i] + values[j] + 2.0 * prior);
+            *entry = (*entry + if i == j { 2.0 * prior * mean } else { 0.0 })
+                / (values[i] + values[j] + 2.0 * prior);
         }
-        Some(map_spectrum(&axes.dot(&fitted).dot(&axes.t()), |value| value.clamp(0.02 * mean, 1e3 * mean)))
+        Some(map_spectrum(&axes.dot(&fitted).dot(&axes.t()), |value| {
+            value.clamp(0.02 * mean, 1e3 * mean)
+        }))
     }
 
     /// Sets q to the greatest value so far, along each path, of the work done less the energy that
@@ -97,7 +129,9 @@ impl Dataset {
             let (mut work, mut greatest) = (stored(&states[0]), 0.0_f64);
             for (row, pair) in path.skip(1).zip(states.windows(2)) {
                 work += (0..half)
-                    .map(|k| (pair[0][half + k] + pair[1][half + k]) / 2.0 * (pair[1][k] - pair[0][k]))
+                    .map(|k| {
+                        (pair[0][half + k] + pair[1][half + k]) / 2.0 * (pair[1][k] - pair[0][k])
+                    })
                     .sum::<f64>();
                 greatest = greatest.max(work - stored(&pair[1]));
                 self.q[row] = greatest as f32;
@@ -110,14 +144,25 @@ impl Dataset {
 /// The steepest chord over a quarter of the path's largest stress, so that a soft toe or noise
 /// does not pass for the elastic slope.
 fn stiffest_slope(states: &[Vec<f64>], half: usize) -> f64 {
-    let rise = states.iter().map(|state| norm(&state[half..])).fold(0.0, f64::max) / 4.0;
+    let rise = states
+        .iter()
+        .map(|state| norm(&state[half..]))
+        .fold(0.0, f64::max)
+        / 4.0;
     let (mut start, mut slopes) = (&states[0], Vec::new());
     for state in states {
-        let chord: Vec<_> = state.iter().zip(start).map(|(to, from)| to - from).collect();
+        let chord: Vec<_> = state
+            .iter()
+            .zip(start)
+            .map(|(to, from)| to - from)
+            .collect();
         if norm(&chord[half..]) > rise {
             slopes.push(dot(&chord[..half], &chord[half..]) / dot(&chord[..half], &chord[..half]));
             start = state;
         }
     }
-    slopes.into_iter().filter(|slope| slope.is_finite()).fold(1.0, f64::max)
+    slopes
+        .into_iter()
+        .filter(|slope| slope.is_finite())
+        .fold(1.0, f64::max)
 }

@@ -32,17 +32,23 @@ impl Sample {
         }
         Err(Error::setting(
             "sample",
-            format!("the sample is {}; give a share above 0 and at most 1, such as 0.25", self.share),
+            format!(
+                "the sample is {}; give a share above 0 and at most 1, such as 0.25",
+                self.share
+            ),
         ))
     }
 
     /// At least one of `0..total`, in ascending order.
     pub fn choose(&self, total: usize) -> Vec<usize> {
-        let count = ((self.share * total as f64).round() as usize).max(1).min(total);
+        let count = ((self.share * total as f64).round() as usize)
+            .max(1)
+            .min(total);
         let mut chosen = match self.sampling {
             Sampling::Every => (0..count).map(|number| number * total / count).collect(),
             Sampling::Random => {
-                rand::seq::index::sample(&mut ChaCha8Rng::seed_from_u64(self.seed), total, count).into_vec()
+                rand::seq::index::sample(&mut ChaCha8Rng::seed_from_u64(self.seed), total, count)
+                    .into_vec()
             }
         };
         chosen.sort_unstable();
@@ -53,15 +59,29 @@ impl Sample {
 impl Dataset {
     /// A path from the unstressed state for each of `points`. The run is of the continuum `from`;
     /// if `space` is another, it is Cauchy's.
-    pub fn from_run(states: &Series, q: &Series, points: &[usize], from: Space, space: Space) -> Result<Self> {
+    pub fn from_run(
+        states: &Series,
+        q: &Series,
+        points: &[usize],
+        from: Space,
+        space: Space,
+    ) -> Result<Self> {
         let (length, size) = (states.shape()[0] + 1, space.state_size());
         let rows = points.len() * length;
         let paths = (0..rows).map(|row| (row / length) as u32).collect();
-        let mut dataset = Self { space, states: vec![0.0; rows * size], q: vec![0.0; rows], paths };
+        let mut dataset = Self {
+            space,
+            states: vec![0.0; rows * size],
+            q: vec![0.0; rows],
+            paths,
+        };
         for step in 1..length {
             let (states, q) = (states.step(step - 1)?, q.step(step - 1)?);
             for (path, &point) in points.iter().enumerate() {
-                let (row, state) = (path * length + step, &states[point * from.state_size()..][..from.state_size()]);
+                let (row, state) = (
+                    path * length + step,
+                    &states[point * from.state_size()..][..from.state_size()],
+                );
                 let reduced = (from != space).then(|| from.cauchy_state(state));
                 let values = reduced.as_deref().unwrap_or(state);
                 dataset.states[row * size..][..size]
@@ -81,9 +101,18 @@ impl Dataset {
         }
         let (paths, size) = (Vec::from_iter(self.paths()), self.space.state_size());
         let mut kept = Self::empty(self.space);
-        for rows in sample.choose(paths.len()).into_iter().map(|path| paths[path].clone()) {
+        for rows in sample
+            .choose(paths.len())
+            .into_iter()
+            .map(|path| paths[path].clone())
+        {
             let states = self.states[rows.start * size..rows.end * size].to_vec();
-            kept.append(Self { space: self.space, states, paths: vec![0; rows.len()], q: self.q[rows].to_vec() });
+            kept.append(Self {
+                space: self.space,
+                states,
+                paths: vec![0; rows.len()],
+                q: self.q[rows].to_vec(),
+            });
         }
         kept
     }

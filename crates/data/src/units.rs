@@ -13,7 +13,10 @@ pub struct Units {
 
 impl Default for Units {
     fn default() -> Self {
-        Self { length: "mm".into(), stress: "MPa".into() }
+        Self {
+            length: "mm".into(),
+            stress: "MPa".into(),
+        }
     }
 }
 
@@ -63,21 +66,43 @@ const KNOWN: [(Quantity, &[&str], f64); 25] = [
 pub(crate) fn parse(unit: &str) -> Option<(Quantity, f64)> {
     let unit = unit.trim_matches(['(', ')', '[', ']', ' ']);
     // Only here does case tell two units apart.
-    if let Some(&(_, size)) = [("MN", 1e6), ("mN", 1e-3)].iter().find(|(name, _)| *name == unit) {
+    if let Some(&(_, size)) = [("MN", 1e6), ("mN", 1e-3)]
+        .iter()
+        .find(|(name, _)| *name == unit)
+    {
         return Some((Quantity::Force, size));
     }
-    let plain =
-        unit.to_lowercase().replace(['µ', 'μ'], "u").replace('²', "2").replace([' ', '^'], "").replace("**", "");
+    let plain = unit
+        .to_lowercase()
+        .replace(['µ', 'μ'], "u")
+        .replace('²', "2")
+        .replace([' ', '^'], "")
+        .replace("**", "");
     let simple = |text: &str| {
-        KNOWN.iter().find(|(_, names, _)| names.contains(&text)).map(|&(quantity, _, size)| (quantity, size))
+        KNOWN
+            .iter()
+            .find(|(_, names, _)| names.contains(&text))
+            .map(|&(quantity, _, size)| (quantity, size))
     };
     simple(&plain).or_else(|| {
-        let (operator, place) =
-            plain.char_indices().rev().find_map(|(place, c)| "/*·".contains(c).then_some((c, place)))?;
-        match (simple(&plain[..place])?, operator, simple(&plain[place + operator.len_utf8()..])?) {
-            ((Quantity::Strain, a), '/', (Quantity::Length, b)) => Some((Quantity::StrainGradient, a / b)),
-            ((Quantity::Force, a), '/', (Quantity::Length, b)) => Some((Quantity::DoubleStress, a / b)),
-            ((Quantity::Stress, a), '*' | '·', (Quantity::Length, b)) => Some((Quantity::DoubleStress, a * b)),
+        let (operator, place) = plain
+            .char_indices()
+            .rev()
+            .find_map(|(place, c)| "/*·".contains(c).then_some((c, place)))?;
+        match (
+            simple(&plain[..place])?,
+            operator,
+            simple(&plain[place + operator.len_utf8()..])?,
+        ) {
+            ((Quantity::Strain, a), '/', (Quantity::Length, b)) => {
+                Some((Quantity::StrainGradient, a / b))
+            }
+            ((Quantity::Force, a), '/', (Quantity::Length, b)) => {
+                Some((Quantity::DoubleStress, a / b))
+            }
+            ((Quantity::Stress, a), '*' | '·', (Quantity::Length, b)) => {
+                Some((Quantity::DoubleStress, a * b))
+            }
             _ => None,
         }
     })
@@ -88,12 +113,19 @@ impl Units {
     pub fn validate(&self) -> Result<()> {
         for (key, unit, quantity, examples) in [
             ("length", &self.length, Quantity::Length, "m, mm, in"),
-            ("stress", &self.stress, Quantity::Stress, "Pa, MPa, GPa, psi"),
+            (
+                "stress",
+                &self.stress,
+                Quantity::Stress,
+                "Pa, MPa, GPa, psi",
+            ),
         ] {
             if unit != "1" && parse(unit).is_none_or(|(measured, _)| measured != quantity) {
                 return Err(Error::setting(
                     key,
-                    format!("`{unit}` is not a unit of {key}; use one such as {examples}, or 1 for none"),
+                    format!(
+                        "`{unit}` is not a unit of {key}; use one such as {examples}, or 1 for none"
+                    ),
                 ));
             }
         }
@@ -115,9 +147,13 @@ impl Units {
 
     /// The name of the unit of force.
     pub fn force(&self) -> String {
-        let named = ["N", "kN", "MN", "mN", "lbf", "kip"].into_iter().find(|name| {
-            parse(name).zip(self.size(Quantity::Force)).is_some_and(|((_, size), own)| (size / own - 1.0).abs() < 1e-6)
-        });
+        let named = ["N", "kN", "MN", "mN", "lbf", "kip"]
+            .into_iter()
+            .find(|name| {
+                parse(name)
+                    .zip(self.size(Quantity::Force))
+                    .is_some_and(|((_, size), own)| (size / own - 1.0).abs() < 1e-6)
+            });
         match (named, self.stress.as_str()) {
             (Some(name), _) => name.into(),
             (None, "1") => "1".into(),

@@ -13,7 +13,10 @@ pub struct Error {
 
 impl Error {
     pub fn new(message: impl Display) -> Self {
-        Self { message: message.to_string(), key: Vec::new() }
+        Self {
+            message: message.to_string(),
+            key: Vec::new(),
+        }
     }
 
     pub fn in_file(path: &Path, message: impl Display) -> Self {
@@ -58,5 +61,8 @@ pub fn require_positive(key: &str, value: f64) -> Result<()> {
     if value > 0.0 && value.is_finite() {
         return Ok(());
     }
-    Err(Error::setting(key, format!("`{key}` is {value}; give a positive number")))
+    Err(Error::setting(
+        key,
+        format!("`{key}` is {value}; give a positive number"),
+    ))
 }

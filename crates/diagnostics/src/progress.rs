@@ -18,9 +18,16 @@ impl Progress {
         let bar = std::io::stderr().is_terminal().then(|| {
             let style = ProgressStyle::with_template("{prefix} {bar:30} {pos}/{len} {eta} {msg}")
                 .expect("the template is valid");
-            ProgressBar::new(total as u64).with_style(style).with_prefix(label.to_owned())
+            ProgressBar::new(total as u64)
+                .with_style(style)
+                .with_prefix(label.to_owned())
         });
-        Self { label: label.to_owned(), total, bar, last_line: Instant::now() }
+        Self {
+            label: label.to_owned(),
+            total,
+            bar,
+            last_line: Instant::now(),
+        }
     }
 
     pub fn set(&mut self, done: usize, detail: &str) {

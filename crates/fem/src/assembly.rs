@@ -10,13 +10,18 @@ impl Discretisation {
     /// Zeros, in the pattern of this mesh and the operator's fields.
     pub fn matrix(&self, operator: &Operator) -> SparseMatrix {
         let neighbours = |cells: &Vec<(usize, usize)>| {
-            let mut nodes: Vec<_> =
-                cells.iter().flat_map(|&(cell, _)| self.mesh().cells[cell].nodes.iter().copied()).collect();
+            let mut nodes: Vec<_> = cells
+                .iter()
+                .flat_map(|&(cell, _)| self.mesh().cells[cell].nodes.iter().copied())
+                .collect();
             nodes.sort_unstable();
             nodes.dedup();
             nodes
         };
-        SparseMatrix::from_graph(&self.incidence.iter().map(neighbours).collect::<Vec<_>>(), operator.fields)
+        SparseMatrix::from_graph(
+            &self.incidence.iter().map(neighbours).collect::<Vec<_>>(),
+            operator.fields,
+        )
     }
 
     /// M is `form(cell)` times a scale at each point.
@@ -36,14 +41,19 @@ impl Discretisation {
                     for (other_local, other) in self.mesh().cells[cell].nodes.iter().enumerate() {
                         let sums = &mut moments[neighbours.partition_point(|known| known < other)];
                         for point in self.points_of(cell) {
-                            let (jets, weight) = (self.jets(point), self.weights()[point] * scales[point]);
-                            let (test, trial) = (jets[local].map(|value| weight * value), jets[other_local]);
-                            sums.iter_mut().enumerate().for_each(|(k, sum)| *sum += test[k / 4] * trial[k % 4]);
+                            let (jets, weight) =
+                                (self.jets(point), self.weights()[point] * scales[point]);
+                            let (test, trial) =
+                                (jets[local].map(|value| weight * value), jets[other_local]);
+                            sums.iter_mut()
+                                .enumerate()
+                                .for_each(|(k, sum)| *sum += test[k / 4] * trial[k % 4]);
                         }
                     }
                 }
                 for &([f, i, g, j], value) in &form(cells[0].0).entries {
-                    let row = &mut rows[f * neighbours.len() * fields..][..neighbours.len() * fields];
+                    let row =
+                        &mut rows[f * neighbours.len() * fields..][..neighbours.len() * fields];
                     row.chunks_exact_mut(fields)
                         .zip(&moments)
                         .for_each(|(block, sums)| block[g] += value * sums[(4 * i + j) % 16]);
@@ -62,13 +72,15 @@ impl Discretisation {
         let (fields, size) = (operator.fields, operator.size);
         matrix.fill_rows(|node, neighbours, rows| {
             let row_length = neighbours.len() * fields;
-            let (mut tested, mut pulled_back) = (vec![0.0; fields * size], vec![[0.0; 4]; fields * fields]);
+            let (mut tested, mut pulled_back) =
+                (vec![0.0; fields * size], vec![[0.0; 4]; fields * fields]);
             for &(cell, local) in &self.incidence[node] {
                 for point in self.points_of(cell) {
                     let (jets, tangent) = (self.jets(point), tangent(point));
                     tested.fill(0.0);
                     for term in &operator.terms {
-                        let factor = self.weights()[point] * term.factor * jets[local][term.derivative];
+                        let factor =
+                            self.weights()[point] * term.factor * jets[local][term.derivative];
                         add_scaled(
                             &mut tested[term.field * size..][..size],
                             factor,
@@ -77,14 +89,15 @@ impl Discretisation {
                     }
                     pulled_back.fill([0.0; 4]);
                     for (row, tested) in pulled_back.chunks_mut(fields).zip(tested.chunks(size)) {
-                        operator
-                            .terms
-                            .iter()
-                            .for_each(|term| row[term.field][term.derivative] += term.factor * tested[term.strain]);
+                        operator.terms.iter().for_each(|term| {
+                            row[term.field][term.derivative] += term.factor * tested[term.strain]
+                        });
                     }
                     for (other, trial) in self.mesh().cells[cell].nodes.iter().zip(jets) {
                         let start = neighbours.partition_point(|known| known < other) * fields;
-                        for (row, jets) in rows.chunks_mut(row_length).zip(pulled_back.chunks(fields)) {
+                        for (row, jets) in
+                            rows.chunks_mut(row_length).zip(pulled_back.chunks(fields))
+                        {
                             for (entry, jet) in row[start..].iter_mut().zip(jets) {
                                 *entry += (0..4).map(|k| jet[k] * trial[k]).sum::<f64>();
                             }

@@ -31,7 +31,9 @@ impl Value {
     pub(crate) fn at(self, position: [f64; 3]) -> f64 {
         match self {
             Self::Constant(value) => value,
-            Self::Linear { constant, x, y, z } => constant + x * position[0] + y * position[1] + z * position[2],
+            Self::Linear { constant, x, y, z } => {
+                constant + x * position[0] + y * position[1] + z * position[2]
+            }
         }
     }
 }
@@ -48,8 +50,15 @@ pub struct Condition {
 
 impl Condition {
     pub fn new(set: &str, values: &[(&str, f64)]) -> Self {
-        let values = values.iter().map(|&(key, value)| (key.to_owned(), Value::Constant(value))).collect();
-        Self { set: set.to_owned(), values, history: None }
+        let values = values
+            .iter()
+            .map(|&(key, value)| (key.to_owned(), Value::Constant(value)))
+            .collect();
+        Self {
+            set: set.to_owned(),
+            values,
+            history: None,
+        }
     }
 }
 

@@ -35,13 +35,22 @@ struct Task {
 
 impl Task {
     fn new(mesh: &Mesh, cells: Range<usize>) -> Self {
-        let connectivity: Vec<_> =
-            mesh.cells[cells.clone()].iter().flat_map(|cell| cell.nodes.iter().copied()).collect();
+        let connectivity: Vec<_> = mesh.cells[cells.clone()]
+            .iter()
+            .flat_map(|cell| cell.nodes.iter().copied())
+            .collect();
         let mut nodes = connectivity.clone();
         nodes.sort_unstable();
         nodes.dedup();
-        let local_nodes = connectivity.iter().map(|node| nodes.partition_point(|other| other < node)).collect();
-        Self { cells, nodes, local_nodes }
+        let local_nodes = connectivity
+            .iter()
+            .map(|node| nodes.partition_point(|other| other < node))
+            .collect();
+        Self {
+            cells,
+            nodes,
+            local_nodes,
+        }
     }
 }
 
@@ -60,11 +69,25 @@ impl Discretisation {
                 first_jet.push(jets.len());
             }
             first_point.push(weights.len());
-            cell.nodes.iter().enumerate().for_each(|(local, &node)| incidence[node].push((number, local)));
+            cell.nodes
+                .iter()
+                .enumerate()
+                .for_each(|(local, &node)| incidence[node].push((number, local)));
         }
         let starts = (0..mesh.cells.len()).step_by(CELLS_PER_TASK);
-        let tasks = starts.map(|start| Task::new(&mesh, start..mesh.cells.len().min(start + CELLS_PER_TASK))).collect();
-        Self { mesh, weights, positions, first_point, jets, first_jet, incidence, tasks }
+        let tasks = starts
+            .map(|start| Task::new(&mesh, start..mesh.cells.len().min(start + CELLS_PER_TASK)))
+            .collect();
+        Self {
+            mesh,
+            weights,
+            positions,
+            first_point,
+            jets,
+            first_jet,
+            incidence,
+            tasks,
+        }
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -90,7 +113,11 @@ impl Discretisation {
 
     /// Repeats each cell's value at its points.
     pub fn spread<T: Copy>(&self, of_cells: &[T]) -> Vec<T> {
-        of_cells.iter().enumerate().flat_map(|(cell, &value)| self.points_of(cell).map(move |_| value)).collect()
+        of_cells
+            .iter()
+            .enumerate()
+            .flat_map(|(cell, &value)| self.points_of(cell).map(move |_| value))
+            .collect()
     }
 
     pub(crate) fn jets(&self, point: usize) -> &[Jet] {
@@ -100,7 +127,13 @@ impl Discretisation {
     /// Bu at every point.
     pub fn strains(&self, operator: &Operator, nodal: &[f64]) -> Vec<f64> {
         let mut strains = vec![0.0; self.point_count() * operator.size];
-        self.visit(operator, nodal, &mut strains, operator.size, |_, strain, out| out.copy_from_slice(strain));
+        self.visit(
+            operator,
+            nodal,
+            &mut strains,
+            operator.size,
+            |_, strain, out| out.copy_from_slice(strain),
+        );
         strains
     }
 
@@ -112,8 +145,19 @@ impl Discretisation {
     }
 
     /// Σ w Bᵀs, where `write(point, stress)` gives each stress.
-    pub fn forces_of(&self, operator: &Operator, write: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
-        self.sweep(operator, None, &mut [(); 0], 0, true, |point, _, stress, _| write(point, stress))
+    pub fn forces_of(
+        &self,
+        operator: &Operator,
+        write: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Vec<f64> {
+        self.sweep(
+            operator,
+            None,
+            &mut [(); 0],
+            0,
+            true,
+            |point, _, stress, _| write(point, stress),
+        )
     }
 
     /// Calls `visit(point, strain, slots)` at every point in parallel, with the point's own
@@ -126,7 +170,14 @@ impl Discretisation {
         stride: usize,
         visit: impl Fn(usize, &[f64], &mut [T]) + Sync,
     ) {
-        self.sweep(operator, Some(nodal), slots, stride, false, |point, strain, _, slots| visit(point, strain, slots));
+        self.sweep(
+            operator,
+            Some(nodal),
+            slots,
+            stride,
+            false,
+            |point, strain, _, slots| visit(point, strain, slots),
+        );
     }
 
     /// Σ w Bᵀs in one pass, where `respond(point, strain, stress, slots)` writes each stress.
@@ -151,22 +202,51 @@ impl Discretisation {
         respond: impl Fn(usize, &[f64], &mut [f64], &mut [T]) + Sync,
     ) -> Vec<f64> {
         let fields = operator.fields;
-        let points = |task: &Task| self.first_point[task.cells.end] - self.first_point[task.cells.start];
-        let share = |task| (task, slots.split_off_mut(..points(task) * stride).expect("every point has its slots"));
+        let points =
+            |task: &Task| self.first_point[task.cells.end] - self.first_point[task.cells.start];
+        let share = |task| {
+            (
+                task,
+                slots
+                    .split_off_mut(..points(task) * stride)
+                    .expect("every point has its slots"),
+            )
+        };
         let run = |(task, mut slots): (&Task, &mut [T])| {
-            let mut forces = vec![0.0; if scatter { task.nodes.len() * fields } else { 0 }];
+            let mut forces = vec![
+                0.0;
+                if scatter {
+                    task.nodes.len() * fields
+                } else {
+                    0
+                }
+            ];
             let (mut strain, mut stress) = (vec![0.0; operator.size], vec![0.0; operator.size]);
             let mut local_nodes = &task.local_nodes[..];
             for cell in task.cells.clone() {
                 let nodes = &self.mesh.cells[cell].nodes;
-                let locals = local_nodes.split_off(..nodes.len()).expect("every node has a local number");
+                let locals = local_nodes
+                    .split_off(..nodes.len())
+                    .expect("every node has a local number");
                 for point in self.points_of(cell) {
                     if let Some(nodal) = nodal {
                         gather(operator, self.jets(point), nodes, nodal, &mut strain);
                     }
-                    respond(point, &strain, &mut stress, slots.split_off_mut(..stride).expect("the share is whole"));
+                    respond(
+                        point,
+                        &strain,
+                        &mut stress,
+                        slots.split_off_mut(..stride).expect("the share is whole"),
+                    );
                     if scatter {
-                        scatter_stress(operator, self.jets(point), locals, self.weights[point], &stress, &mut forces);
+                        scatter_stress(
+                            operator,
+                            self.jets(point),
+                            locals,
+                            self.weights[point],
+                            &stress,
+                            &mut forces,
+                        );
                     }
                 }
             }
@@ -174,10 +254,21 @@ impl Discretisation {
         };
         let shares: Vec<_> = self.tasks.iter().map(share).collect();
         let parts: Vec<_> = shares.into_par_iter().with_min_len(2).map(run).collect();
-        let mut forces = vec![0.0; if scatter { self.mesh.nodes.len() * fields } else { 0 }];
+        let mut forces = vec![
+            0.0;
+            if scatter {
+                self.mesh.nodes.len() * fields
+            } else {
+                0
+            }
+        ];
         for (task, part) in self.tasks.iter().zip(parts) {
             for (&node, values) in task.nodes.iter().zip(part.chunks(fields)) {
-                ddmorph_linalg::dense::add_scaled(&mut forces[node * fields..][..fields], 1.0, values);
+                ddmorph_linalg::dense::add_scaled(
+                    &mut forces[node * fields..][..fields],
+                    1.0,
+                    values,
+                );
             }
         }
         forces
@@ -188,12 +279,18 @@ impl Discretisation {
 fn gather(operator: &Operator, shapes: &[Jet], nodes: &[usize], nodal: &[f64], strain: &mut [f64]) {
     let mut jets = [[0.0; 4]; MOST_FIELDS];
     for (shape, &node) in shapes.iter().zip(nodes) {
-        for (jet, value) in jets.iter_mut().zip(&nodal[node * operator.fields..][..operator.fields]) {
+        for (jet, value) in jets
+            .iter_mut()
+            .zip(&nodal[node * operator.fields..][..operator.fields])
+        {
             *jet = std::array::from_fn(|k| jet[k] + value * shape[k]);
         }
     }
     strain.fill(0.0);
-    operator.terms.iter().for_each(|term| strain[term.strain] += term.factor * jets[term.field][term.derivative]);
+    operator
+        .terms
+        .iter()
+        .for_each(|term| strain[term.strain] += term.factor * jets[term.field][term.derivative]);
 }
 
 #[inline]
@@ -206,10 +303,18 @@ fn scatter_stress(
     forces: &mut [f64],
 ) {
     let mut jets = [[0.0; 4]; MOST_FIELDS];
-    operator.terms.iter().for_each(|term| jets[term.field][term.derivative] += term.factor * stress[term.strain]);
+    operator
+        .terms
+        .iter()
+        .for_each(|term| jets[term.field][term.derivative] += term.factor * stress[term.strain]);
     for (shape, &node) in shapes.iter().zip(nodes) {
-        for (jet, force) in jets.iter().zip(&mut forces[node * operator.fields..][..operator.fields]) {
-            *force += weight * ((jet[0] * shape[0] + jet[2] * shape[2]) + (jet[1] * shape[1] + jet[3] * shape[3]));
+        for (jet, force) in jets
+            .iter()
+            .zip(&mut forces[node * operator.fields..][..operator.fields])
+        {
+            *force += weight
+                * ((jet[0] * shape[0] + jet[2] * shape[2])
+                    + (jet[1] * shape[1] + jet[3] * shape[3]));
         }
     }
 }

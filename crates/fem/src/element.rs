@@ -25,7 +25,9 @@ const CORNERS: [[f64; 3]; 8] = [
 /// The material points of the reference element: the centre of a simplex, or 2ⁿ Gauss points.
 pub(crate) fn reference_samples(kind: CellKind) -> Vec<Sample> {
     match kind {
-        CellKind::Line | CellKind::Triangle | CellKind::Tetrahedron => vec![simplex_centre(kind.dimension())],
+        CellKind::Line | CellKind::Triangle | CellKind::Tetrahedron => {
+            vec![simplex_centre(kind.dimension())]
+        }
         CellKind::Quadrilateral | CellKind::Hexahedron => gauss_points(kind.dimension()),
     }
 }
@@ -36,12 +38,13 @@ pub(crate) fn facet_samples(nodes: usize) -> Vec<Sample> {
         3 => {
             let near_corner = |corner| {
                 let mut sample = simplex_centre(2);
-                sample
-                    .jets
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(node, jet)| jet[0] = if node == corner { 4.0 / 6.0 } else { 1.0 / 6.0 });
-                Sample { weight: sample.weight / 3.0, ..sample }
+                sample.jets.iter_mut().enumerate().for_each(|(node, jet)| {
+                    jet[0] = if node == corner { 4.0 / 6.0 } else { 1.0 / 6.0 }
+                });
+                Sample {
+                    weight: sample.weight / 3.0,
+                    ..sample
+                }
             };
             (0..3).map(near_corner).collect()
         }
@@ -59,22 +62,38 @@ fn simplex_centre(dimension: usize) -> Sample {
         }
         jet
     };
-    Sample { weight: 1.0 / (1..=dimension).product::<usize>() as f64, jets: (0..=dimension).map(jet).collect() }
+    Sample {
+        weight: 1.0 / (1..=dimension).product::<usize>() as f64,
+        jets: (0..=dimension).map(jet).collect(),
+    }
 }
 
 fn gauss_points(dimension: usize) -> Vec<Sample> {
     let corners = &CORNERS[..1 << dimension];
     let jet = |near: &[f64; 3], node: &[f64; 3]| -> Jet {
         let factor = |derivative: usize, axis: usize| {
-            (if derivative == axis + 1 { node[axis] } else { 1.0 + node[axis] * near[axis] / 3.0_f64.sqrt() }) / 2.0
+            (if derivative == axis + 1 {
+                node[axis]
+            } else {
+                1.0 + node[axis] * near[axis] / 3.0_f64.sqrt()
+            }) / 2.0
         };
         std::array::from_fn(|derivative| {
-            if derivative > dimension { 0.0 } else { (0..dimension).map(|axis| factor(derivative, axis)).product() }
+            if derivative > dimension {
+                0.0
+            } else {
+                (0..dimension)
+                    .map(|axis| factor(derivative, axis))
+                    .product()
+            }
         })
     };
     corners
         .iter()
-        .map(|near| Sample { weight: 1.0, jets: corners.iter().map(|node| jet(near, node)).collect() })
+        .map(|near| Sample {
+            weight: 1.0,
+            jets: corners.iter().map(|node| jet(near, node)).collect(),
+        })
         .collect()
 }
 
@@ -82,7 +101,13 @@ impl Sample {
     /// The position, then the tangents ∂x/∂ξₖ.
     fn geometry(&self, nodes: &[[f64; 3]]) -> [[f64; 3]; 4] {
         std::array::from_fn(|k| {
-            std::array::from_fn(|i| self.jets.iter().zip(nodes).map(|(jet, x)| jet[k] * x[i]).sum())
+            std::array::from_fn(|i| {
+                self.jets
+                    .iter()
+                    .zip(nodes)
+                    .map(|(jet, x)| jet[k] * x[i])
+                    .sum()
+            })
         })
     }
 
@@ -97,10 +122,14 @@ impl Sample {
         let duals = [0, 1, 2].map(|k| cross(tangents[(k + 1) % 3], tangents[(k + 2) % 3]));
         let determinant: f64 = (0..3).map(|i| tangents[0][i] * duals[0][i]).sum();
         let physical = |jet: &Jet| {
-            let [x, y, z] = [0, 1, 2].map(|i| (0..3).map(|k| jet[k + 1] * duals[k][i]).sum::<f64>() / determinant);
+            let [x, y, z] = [0, 1, 2]
+                .map(|i| (0..3).map(|k| jet[k + 1] * duals[k][i]).sum::<f64>() / determinant);
             [jet[0], x, y, z]
         };
-        Self { weight: self.weight * determinant, jets: self.jets.iter().map(physical).collect() }
+        Self {
+            weight: self.weight * determinant,
+            jets: self.jets.iter().map(physical).collect(),
+        }
     }
 
     /// The outward normal times this point's share of the area, on a facet with these nodes.

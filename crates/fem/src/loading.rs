@@ -19,7 +19,9 @@ struct Pattern {
 
 impl Pattern {
     fn moves(&self, space: Space) -> bool {
-        self.entries.iter().any(|(&unknown, &value)| value != 0.0 && unknown % space.fields() < space.dimension)
+        self.entries
+            .iter()
+            .any(|(&unknown, &value)| value != 0.0 && unknown % space.fields() < space.dimension)
     }
 
     fn is_active(&self) -> bool {
@@ -44,19 +46,34 @@ pub struct Loading {
 impl Loading {
     /// Errors carry the key of the setting at fault, such as `fix`, `2`, `set`.
     pub fn new(mesh: &Mesh, space: Space, spec: &LoadSpec) -> Result<Self> {
-        let patterns = |table: &str, conditions: &[Condition], resolve: fn(&Mesh, Space, &Condition) -> _| {
-            let pattern = |(number, condition): (usize, &Condition)| {
-                let entries: Result<_> = resolve(mesh, space, condition);
-                let history = condition.history.clone().unwrap_or_else(|| spec.history.clone());
-                Ok(Pattern { entries: entries.map_err(|error| error.under(number).under(table))?, history })
+        let patterns =
+            |table: &str, conditions: &[Condition], resolve: fn(&Mesh, Space, &Condition) -> _| {
+                let pattern = |(number, condition): (usize, &Condition)| {
+                    let entries: Result<_> = resolve(mesh, space, condition);
+                    let history = condition
+                        .history
+                        .clone()
+                        .unwrap_or_else(|| spec.history.clone());
+                    Ok(Pattern {
+                        entries: entries.map_err(|error| error.under(number).under(table))?,
+                        history,
+                    })
+                };
+                conditions
+                    .iter()
+                    .enumerate()
+                    .map(pattern)
+                    .collect::<Result<Vec<_>>>()
             };
-            conditions.iter().enumerate().map(pattern).collect::<Result<Vec<_>>>()
-        };
         let supports = patterns("fix", &spec.fix, prescribed_values)?;
         let loads = patterns("load", &spec.load, nodal_loads)?;
         let fixed = fixed_unknowns(mesh, space, &supports)?;
         rigid::check_supports(mesh, space, &fixed).map_err(|error| error.under("fix"))?;
-        let Some(driver) = supports.iter().chain(&loads).find(|pattern| pattern.is_active()) else {
+        let Some(driver) = supports
+            .iter()
+            .chain(&loads)
+            .find(|pattern| pattern.is_active())
+        else {
             return Err(Error::setting(
                 "fix",
                 "nothing loads the specimen; give a [[fix]] or a [[load]] a value other than 0",
@@ -67,8 +84,11 @@ impl Loading {
         } else {
             (1.0, support_gauge(space, driver, &fixed))
         };
-        let histories =
-            supports.iter().chain(&loads).filter(|pattern| pattern.is_active()).map(|pattern| &pattern.history);
+        let histories = supports
+            .iter()
+            .chain(&loads)
+            .filter(|pattern| pattern.is_active())
+            .map(|pattern| &pattern.history);
         let times = (spec.steps <= MOST_STEPS).then(|| step_times(histories, spec.steps)).flatten().ok_or_else(|| {
             let message = format!("{} steps will not do; give at least one for each piece of the load history, and at most {MOST_STEPS}", spec.steps);
             Error::setting("steps", message).under("loading")
@@ -105,7 +125,10 @@ impl Loading {
     pub fn prescribe(&self, time: f64, nodal: &mut [f64]) {
         for support in &self.supports {
             let factor = support.history.factor(time);
-            support.entries.iter().for_each(|(&unknown, value)| nodal[unknown] = factor * value);
+            support
+                .entries
+                .iter()
+                .for_each(|(&unknown, value)| nodal[unknown] = factor * value);
         }
     }
 
@@ -114,7 +137,9 @@ impl Loading {
         let mut forces = vec![0.0; self.unknowns];
         for load in &self.loads {
             let factor = load.history.factor(time);
-            load.entries.iter().for_each(|(&unknown, value)| forces[unknown] += factor * value);
+            load.entries
+                .iter()
+                .for_each(|(&unknown, value)| forces[unknown] += factor * value);
         }
         forces
     }
@@ -122,8 +147,13 @@ impl Loading {
     /// The external forces less the `internal` ones, and zero where values are prescribed.
     pub fn residual(&self, time: f64, internal: &[f64]) -> Vec<f64> {
         let mut residual = self.external(time);
-        residual.iter_mut().zip(internal).for_each(|(residual, internal)| *residual -= internal);
-        self.fixed.iter().for_each(|&unknown| residual[unknown] = 0.0);
+        residual
+            .iter_mut()
+            .zip(internal)
+            .for_each(|(residual, internal)| *residual -= internal);
+        self.fixed
+            .iter()
+            .for_each(|&unknown| residual[unknown] = 0.0);
         residual
     }
 
@@ -140,16 +170,30 @@ impl Loading {
     /// The reaction along the loading, given the `internal` forces.
     pub fn force(&self, time: f64, internal: &[f64]) -> f64 {
         let external = self.external(time);
-        self.gauge.iter().map(|&(unknown, weight)| weight * (internal[unknown] - external[unknown])).sum()
+        self.gauge
+            .iter()
+            .map(|&(unknown, weight)| weight * (internal[unknown] - external[unknown]))
+            .sum()
     }
 
     /// How the load increment from `times[1]` to `times[2]` compares with the one before it:
     /// 1 in even steps, negative at a reversal, and 0 after a hold or at the start.
     pub fn increment_ratio(&self, times: [f64; 3]) -> f64 {
         let (mut overlap, mut last) = (0.0, 0.0);
-        for pattern in self.supports.iter().chain(&self.loads).filter(|pattern| pattern.is_active()) {
+        for pattern in self
+            .supports
+            .iter()
+            .chain(&self.loads)
+            .filter(|pattern| pattern.is_active())
+        {
             // The specimen starts unloaded, even under a history that does not.
-            let [a, b, c] = times.map(|time| if time > 0.0 { pattern.history.factor(time) } else { 0.0 });
+            let [a, b, c] = times.map(|time| {
+                if time > 0.0 {
+                    pattern.history.factor(time)
+                } else {
+                    0.0
+                }
+            });
             overlap += (c - b) * (b - a);
             last += (b - a) * (b - a);
         }
@@ -161,20 +205,38 @@ impl Loading {
 fn displacement_gauge(space: Space, driver: &Pattern) -> (f64, Vec<(usize, f64)>) {
     let is_displacement = |unknown: usize| unknown % space.fields() < space.dimension;
     let moves = driver.moves(space);
-    let entries = || driver.entries.iter().filter(|&(&unknown, _)| is_displacement(unknown) == moves);
+    let entries = || {
+        driver
+            .entries
+            .iter()
+            .filter(|&(&unknown, _)| is_displacement(unknown) == moves)
+    };
     let mut squares = BTreeMap::<usize, f64>::new();
-    entries().for_each(|(unknown, value)| *squares.entry(unknown / space.fields()).or_default() += value * value);
+    entries().for_each(|(unknown, value)| {
+        *squares.entry(unknown / space.fields()).or_default() += value * value
+    });
     let size = squares.into_values().fold(0.0, f64::max).sqrt();
-    (size, entries().map(|(&unknown, value)| (unknown, value / size)).collect())
+    (
+        size,
+        entries()
+            .map(|(&unknown, value)| (unknown, value / size))
+            .collect(),
+    )
 }
 
 /// What the supports carry in the direction of the driver's resultant.
 fn support_gauge(space: Space, driver: &Pattern, fixed: &[usize]) -> Vec<(usize, f64)> {
     let mut resultant = vec![0.0; space.fields()];
-    driver.entries.iter().for_each(|(unknown, value)| resultant[unknown % space.fields()] += value);
+    driver
+        .entries
+        .iter()
+        .for_each(|(unknown, value)| resultant[unknown % space.fields()] += value);
     resultant[space.dimension..].fill(0.0);
     let size = norm(&resultant).max(f64::MIN_POSITIVE);
-    fixed.iter().map(|&unknown| (unknown, -resultant[unknown % space.fields()] / size)).collect()
+    fixed
+        .iter()
+        .map(|&unknown| (unknown, -resultant[unknown % space.fields()] / size))
+        .collect()
 }
 
 fn fixed_unknowns(mesh: &Mesh, space: Space, supports: &[Pattern]) -> Result<Vec<usize>> {
@@ -182,12 +244,14 @@ fn fixed_unknowns(mesh: &Mesh, space: Space, supports: &[Pattern]) -> Result<Vec
     for (number, support) in supports.iter().enumerate() {
         for (&unknown, &value) in &support.entries {
             if let Some((earlier, history)) = seen.insert(unknown, (value, &support.history))
-                && ((earlier - value).abs() > 1e-9 * value.abs() || (value != 0.0 && *history != support.history))
+                && ((earlier - value).abs() > 1e-9 * value.abs()
+                    || (value != 0.0 && *history != support.history))
             {
                 let (key, _) = &space.field_names()[unknown % space.fields()];
                 let place = &mesh.nodes[unknown / space.fields()][..space.dimension];
-                let message =
-                    format!("an earlier [[fix]] gives `{key}` another value at the node {place:?}; keep one of them");
+                let message = format!(
+                    "an earlier [[fix]] gives `{key}` another value at the node {place:?}; keep one of them"
+                );
                 return Err(Error::setting(key, message).under(number).under("fix"));
             }
         }

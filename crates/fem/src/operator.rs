@@ -19,12 +19,25 @@ pub(crate) struct Form {
 impl Operator {
     /// The continuum's generalised strains.
     pub fn new(space: Space) -> Self {
-        Self { fields: space.fields(), size: space.strain_size(), terms: space.kinematics() }
+        Self {
+            fields: space.fields(),
+            size: space.strain_size(),
+            terms: space.kinematics(),
+        }
     }
 
     /// One field's value.
     pub(crate) fn value() -> Self {
-        Self { fields: 1, size: 1, terms: vec![Term { strain: 0, field: 0, derivative: 0, factor: 1.0 }] }
+        Self {
+            fields: 1,
+            size: 1,
+            terms: vec![Term {
+                strain: 0,
+                field: 0,
+                derivative: 0,
+                factor: 1.0,
+            }],
+        }
     }
 
     /// The number of measures at a point.
@@ -50,7 +63,9 @@ impl Operator {
 
     fn table(&self) -> Array2<f64> {
         let mut table = Array2::zeros((self.size, 4 * self.fields));
-        self.terms.iter().for_each(|term| table[[term.strain, 4 * term.field + term.derivative]] += term.factor);
+        self.terms
+            .iter()
+            .for_each(|term| table[[term.strain, 4 * term.field + term.derivative]] += term.factor);
         table
     }
 }

@@ -24,17 +24,26 @@ pub(crate) fn check_supports(mesh: &Mesh, space: Space, fixed: &[usize]) -> Resu
     let motion = Motion::new(mesh, space);
     let mut gram = Array2::<f64>::zeros((count * modes, count * modes));
     let mut constrain = |unknown: usize, signed_bodies: &[(usize, f64)]| {
-        let row = signed_bodies
-            .iter()
-            .flat_map(|&(body, sign)| (0..modes).map(move |mode| (body * modes + mode, mode, sign)));
-        let row: Vec<_> = row.map(|(column, mode, sign)| (column, sign * motion.at(mode, unknown))).collect();
-        row.iter().for_each(|&(i, a)| row.iter().for_each(|&(j, b)| gram[[i, j]] += a * b));
+        let row = signed_bodies.iter().flat_map(|&(body, sign)| {
+            (0..modes).map(move |mode| (body * modes + mode, mode, sign))
+        });
+        let row: Vec<_> = row
+            .map(|(column, mode, sign)| (column, sign * motion.at(mode, unknown)))
+            .collect();
+        row.iter()
+            .for_each(|&(i, a)| row.iter().for_each(|&(j, b)| gram[[i, j]] += a * b));
     };
-    fixed.iter().for_each(|&unknown| constrain(unknown, &[(bodies_at[unknown / space.fields()][0], 1.0)]));
+    fixed
+        .iter()
+        .for_each(|&unknown| constrain(unknown, &[(bodies_at[unknown / space.fields()][0], 1.0)]));
     for (node, bodies) in bodies_at.iter().enumerate() {
         for pair in bodies.windows(2) {
-            (0..space.fields())
-                .for_each(|field| constrain(node * space.fields() + field, &[(pair[0], 1.0), (pair[1], -1.0)]));
+            (0..space.fields()).for_each(|field| {
+                constrain(
+                    node * space.fields() + field,
+                    &[(pair[0], 1.0), (pair[1], -1.0)],
+                )
+            });
         }
     }
     let (values, vectors) = symmetric_eigen(&gram);
@@ -42,19 +51,35 @@ pub(crate) fn check_supports(mesh: &Mesh, space: Space, fixed: &[usize]) -> Resu
         return Ok(());
     }
     let is_free = |column: &usize| gram[[*column, *column]] == 0.0;
-    let largest = || (0..values.len()).rev().max_by(|&a, &b| vectors[[a, 0]].abs().total_cmp(&vectors[[b, 0]].abs()));
-    let free = (0..values.len()).find(is_free).or_else(largest).unwrap_or_default();
-    let turns = (space.dimension..modes).any(|mode| vectors[[free / modes * modes + mode, 0]].abs() > 1e-6);
+    let largest = || {
+        (0..values.len())
+            .rev()
+            .max_by(|&a, &b| vectors[[a, 0]].abs().total_cmp(&vectors[[b, 0]].abs()))
+    };
+    let free = (0..values.len())
+        .find(is_free)
+        .or_else(largest)
+        .unwrap_or_default();
+    let turns =
+        (space.dimension..modes).any(|mode| vectors[[free / modes * modes + mode, 0]].abs() > 1e-6);
     let what = match AXES[..space.dimension].get(free % modes) {
         Some(axis) if is_free(&free) || !turns => format!("move along {axis}"),
         _ => "rotate".to_owned(),
     };
-    let node = bodies_at.iter().position(|bodies| bodies.contains(&(free / modes))).unwrap_or_default();
+    let node = bodies_at
+        .iter()
+        .position(|bodies| bodies.contains(&(free / modes)))
+        .unwrap_or_default();
     let who = match count {
         1 => "the specimen".to_owned(),
-        _ => format!("the piece of the mesh at {:?}", &mesh.nodes[node][..space.dimension]),
+        _ => format!(
+            "the piece of the mesh at {:?}",
+            &mesh.nodes[node][..space.dimension]
+        ),
     };
-    Err(Error::new(format!("too few supports: {who} is free to {what}; add a [[fix]] that holds it")))
+    Err(Error::new(format!(
+        "too few supports: {who} is free to {what}; add a [[fix]] that holds it"
+    )))
 }
 
 /// Rigid motions, scaled by the mesh's size so that all have entries near 1.
@@ -67,17 +92,28 @@ struct Motion<'a> {
 
 impl<'a> Motion<'a> {
     fn new(mesh: &'a Mesh, space: Space) -> Self {
-        let reach = |node: &[f64; 3]| ddmorph_linalg::dense::squared_gap(node, &mesh.nodes[0]).sqrt();
-        Self { mesh, space, micro_basis: space.micro_basis(), size: mesh.nodes.iter().map(reach).fold(0.0, f64::max) }
+        let reach =
+            |node: &[f64; 3]| ddmorph_linalg::dense::squared_gap(node, &mesh.nodes[0]).sqrt();
+        Self {
+            mesh,
+            space,
+            micro_basis: space.micro_basis(),
+            size: mesh.nodes.iter().map(reach).fold(0.0, f64::max),
+        }
     }
 
     fn at(&self, mode: usize, unknown: usize) -> f64 {
         let (node, field) = (unknown / self.space.fields(), unknown % self.space.fields());
-        let Some(plane) = mode.checked_sub(self.space.dimension) else { return f64::from(mode == field) };
+        let Some(plane) = mode.checked_sub(self.space.dimension) else {
+            return f64::from(mode == field);
+        };
         let (i, j) = PLANES[plane];
-        let offset = |axis: usize| (self.mesh.nodes[node][axis] - self.mesh.nodes[0][axis]) / self.size;
+        let offset =
+            |axis: usize| (self.mesh.nodes[node][axis] - self.mesh.nodes[0][axis]) / self.size;
         match field.checked_sub(self.space.dimension) {
-            Some(micro) => self.micro_basis[micro].tensor[i][j] - self.micro_basis[micro].tensor[j][i],
+            Some(micro) => {
+                self.micro_basis[micro].tensor[i][j] - self.micro_basis[micro].tensor[j][i]
+            }
             None => f64::from(field == i) * offset(j) - f64::from(field == j) * offset(i),
         }
     }
@@ -92,14 +128,20 @@ fn bodies(mesh: &Mesh) -> (usize, Vec<Vec<usize>>) {
             neighbours[pair[1].0].push(pair[0].0);
         }
     }
-    let (mut count, mut reached, mut bodies_at) =
-        (0, vec![false; mesh.cells.len()], vec![Vec::new(); mesh.nodes.len()]);
+    let (mut count, mut reached, mut bodies_at) = (
+        0,
+        vec![false; mesh.cells.len()],
+        vec![Vec::new(); mesh.nodes.len()],
+    );
     while let Some(seed) = reached.iter().position(|reached| !reached) {
         let mut stack = vec![seed];
         while let Some(cell) = stack.pop() {
             if !std::mem::replace(&mut reached[cell], true) {
                 stack.extend(&neighbours[cell]);
-                mesh.cells[cell].nodes.iter().for_each(|&node| bodies_at[node].push(count));
+                mesh.cells[cell]
+                    .nodes
+                    .iter()
+                    .for_each(|&node| bodies_at[node].push(count));
             }
         }
         count += 1;

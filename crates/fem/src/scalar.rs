@@ -12,7 +12,11 @@ pub struct ScalarSystem<'a> {
 impl<'a> ScalarSystem<'a> {
     pub fn new(grid: &'a Discretisation) -> Self {
         let matrix = grid.matrix(&Operator::value());
-        Self { grid, cholesky: Cholesky::analyse(&matrix, &grid.mesh().nodes), matrix }
+        Self {
+            grid,
+            cholesky: Cholesky::analyse(&matrix, &grid.mesh().nodes),
+            matrix,
+        }
     }
 
     /// The field at the material points.
@@ -20,7 +24,12 @@ impl<'a> ScalarSystem<'a> {
         let mut values = Vec::with_capacity(self.grid.point_count());
         for (number, cell) in self.grid.mesh().cells.iter().enumerate() {
             let value = |point| {
-                self.grid.jets(point).iter().zip(&cell.nodes).map(|(jet, &node)| jet[0] * nodal[node]).sum::<f64>()
+                self.grid
+                    .jets(point)
+                    .iter()
+                    .zip(&cell.nodes)
+                    .map(|(jet, &node)| jet[0] * nodal[node])
+                    .sum::<f64>()
             };
             values.extend(self.grid.points_of(number).map(value));
         }
@@ -33,7 +42,11 @@ impl<'a> ScalarSystem<'a> {
         for (number, cell) in self.grid.mesh().cells.iter().enumerate() {
             for point in self.grid.points_of(number) {
                 let share = self.grid.weights()[point] * at_points[point];
-                self.grid.jets(point).iter().zip(&cell.nodes).for_each(|(jet, &node)| nodal[node] += share * jet[0]);
+                self.grid
+                    .jets(point)
+                    .iter()
+                    .zip(&cell.nodes)
+                    .for_each(|(jet, &node)| nodal[node] += share * jet[0]);
             }
         }
         nodal
@@ -46,16 +59,18 @@ impl<'a> ScalarSystem<'a> {
             for &(cell, local) in &grid.incidence[node] {
                 let (nodes, mut sums) = (&grid.mesh().cells[cell].nodes, [0.0; 8]);
                 for point in grid.points_of(cell) {
-                    let ([a, b], own) =
-                        (coefficients[point].map(|value| value * grid.weights()[point]), grid.jets(point)[local]);
+                    let ([a, b], own) = (
+                        coefficients[point].map(|value| value * grid.weights()[point]),
+                        grid.jets(point)[local],
+                    );
                     for (sum, other) in sums.iter_mut().zip(grid.jets(point)) {
-                        *sum += a * own[0] * other[0] + b * (own[1] * other[1] + own[2] * other[2] + own[3] * other[3]);
+                        *sum += a * own[0] * other[0]
+                            + b * (own[1] * other[1] + own[2] * other[2] + own[3] * other[3]);
                     }
                 }
-                nodes
-                    .iter()
-                    .zip(sums)
-                    .for_each(|(other, sum)| row[neighbours.partition_point(|known| known < other)] += sum);
+                nodes.iter().zip(sums).for_each(|(other, sum)| {
+                    row[neighbours.partition_point(|known| known < other)] += sum
+                });
             }
             let diagonal = &mut row[neighbours.partition_point(|&known| known < node)];
             if *diagonal == 0.0 {

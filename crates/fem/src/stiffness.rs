@@ -25,10 +25,18 @@ pub struct Stiffness<'a> {
 
 impl<'a> Stiffness<'a> {
     /// `metric_of_cell` picks each cell's M, and `fixed` lists the prescribed unknowns.
-    pub fn new(grid: &'a Discretisation, metrics: &[&Metric], metric_of_cell: &'a [usize], fixed: &'a [usize]) -> Self {
+    pub fn new(
+        grid: &'a Discretisation,
+        metrics: &[&Metric],
+        metric_of_cell: &'a [usize],
+        fixed: &'a [usize],
+    ) -> Self {
         let operator = Operator::new(metrics[0].space());
         let matrix = grid.matrix(&operator);
-        let forms = metrics.iter().map(|metric| operator.form(metric.stiffness())).collect();
+        let forms = metrics
+            .iter()
+            .map(|metric| operator.form(metric.stiffness()))
+            .collect();
         Self {
             grid,
             fixed,
@@ -70,7 +78,12 @@ impl<'a> Stiffness<'a> {
     }
 
     /// Improves the guess `nodal`, which holds the prescribed values, until K nodal = `loads`.
-    pub fn balance(&mut self, scales: &[f64], mut loads: Vec<f64>, nodal: &mut [f64]) -> Result<()> {
+    pub fn balance(
+        &mut self,
+        scales: &[f64],
+        mut loads: Vec<f64>,
+        nodal: &mut [f64],
+    ) -> Result<()> {
         self.assemble(scales);
         let internal = self.matrix.multiply(nodal);
         add_scaled(&mut loads, -1.0, &internal);
@@ -79,11 +92,16 @@ impl<'a> Stiffness<'a> {
         if self.factorised_at.is_some() {
             let tolerance = TOLERANCE.powi(2) * dot(nodal, &internal);
             let precondition = |side: &mut [f64]| self.cholesky.solve(side);
-            if let Some((step, iterations)) =
-                conjugate_gradients(&self.matrix, precondition, &loads, tolerance, 3 * STALE_ITERATIONS)
-            {
+            if let Some((step, iterations)) = conjugate_gradients(
+                &self.matrix,
+                precondition,
+                &loads,
+                tolerance,
+                3 * STALE_ITERATIONS,
+            ) {
                 add_scaled(nodal, 1.0, &step);
-                self.factorised_at.take_if(|_| iterations > STALE_ITERATIONS);
+                self.factorised_at
+                    .take_if(|_| iterations > STALE_ITERATIONS);
                 return Ok(());
             }
         }
@@ -94,11 +112,18 @@ impl<'a> Stiffness<'a> {
     }
 
     fn assemble(&mut self, scales: &[f64]) {
-        self.grid.assemble_scaled(&mut self.matrix, |cell| &self.forms[self.metric_of_cell[cell]], scales);
+        self.grid.assemble_scaled(
+            &mut self.matrix,
+            |cell| &self.forms[self.metric_of_cell[cell]],
+            scales,
+        );
     }
 
     fn factorise_assembled(&mut self, scales: &[f64]) -> Result<()> {
-        self.factorised_at = self.cholesky.factorise(&self.matrix).then(|| scales.to_vec());
+        self.factorised_at = self
+            .cholesky
+            .factorise(&self.matrix)
+            .then(|| scales.to_vec());
         self.factorised_at
             .as_ref()
             .map(drop)

@@ -16,7 +16,9 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
             sums[lane] += a[lane] * b[lane];
         }
     }
-    (sums[0] + sums[2]) + (sums[1] + sums[3]) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    (sums[0] + sums[2])
+        + (sums[1] + sums[3])
+        + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 #[inline]
@@ -42,9 +44,13 @@ pub fn symmetric_eigen(matrix: &Array2<f64>) -> (Vec<f64>, Array2<f64>) {
     if size == 0 {
         return (Vec::new(), matrix.clone());
     }
-    let eigen =
-        Mat::from_fn(size, size, |i, j| matrix[[i, j]]).self_adjoint_eigen(Side::Lower).expect("the matrix is finite");
-    ((0..size).map(|i| eigen.S()[i]).collect(), Array2::from_shape_fn((size, size), |(i, j)| eigen.U()[(i, j)]))
+    let eigen = Mat::from_fn(size, size, |i, j| matrix[[i, j]])
+        .self_adjoint_eigen(Side::Lower)
+        .expect("the matrix is finite");
+    (
+        (0..size).map(|i| eigen.S()[i]).collect(),
+        Array2::from_shape_fn((size, size), |(i, j)| eigen.U()[(i, j)]),
+    )
 }
 
 /// The symmetric matrix with the same eigenvectors and mapped eigenvalues, in row-major order.
@@ -63,7 +69,8 @@ pub fn solve_positive(matrix: &mut [f64], size: usize, sides: &mut [f64]) -> boo
     // L's diagonal holds reciprocals.
     for i in 0..size {
         for j in 0..=i {
-            let rest = matrix[i * size + j] - dot(&matrix[i * size..][..j], &matrix[j * size..][..j]);
+            let rest =
+                matrix[i * size + j] - dot(&matrix[i * size..][..j], &matrix[j * size..][..j]);
             matrix[i * size + j] = if j < i {
                 rest * matrix[j * size + j]
             } else if rest > 0.0 {

@@ -13,7 +13,12 @@ pub(crate) struct Dissection<'a> {
 
 impl<'a> Dissection<'a> {
     pub(crate) fn new(graph: &'a [Vec<usize>], positions: &'a [[f64; 3]]) -> Self {
-        Self { graph, positions, stamps: vec![0; graph.len()], clock: 0 }
+        Self {
+            graph,
+            positions,
+            stamps: vec![0; graph.len()],
+            clock: 0,
+        }
     }
 
     /// Orders both halves, then the separator between them.
@@ -30,22 +35,34 @@ impl<'a> Dissection<'a> {
     pub(crate) fn bisect(&mut self, nodes: &[usize]) -> [Vec<usize>; 3] {
         let sorted_along = |axis: usize| {
             let mut sorted = nodes.to_vec();
-            sorted.sort_by(|&a, &b| self.positions[a][axis].total_cmp(&self.positions[b][axis]).then(a.cmp(&b)));
+            sorted.sort_by(|&a, &b| {
+                self.positions[a][axis]
+                    .total_cmp(&self.positions[b][axis])
+                    .then(a.cmp(&b))
+            });
             sorted
         };
         let mut sweeps: Vec<_> = (0..3).map(sorted_along).collect();
         if let Some(&start) = nodes.first() {
-            let far = *self.breadth_first(nodes, start).last().expect("the part has a node");
+            let far = *self
+                .breadth_first(nodes, start)
+                .last()
+                .expect("the part has a node");
             sweeps.push(self.breadth_first(nodes, far));
         }
         let cuts = sweeps.iter().map(|sweep| self.cut(sweep));
-        cuts.min_by_key(|cut| cut[2].len()).expect("there are sweeps")
+        cuts.min_by_key(|cut| cut[2].len())
+            .expect("there are sweeps")
     }
 
     fn cut(&mut self, sweep: &[usize]) -> [Vec<usize>; 3] {
         let (low, rest) = sweep.split_at(sweep.len() / 2);
         self.stamp(low);
-        let touches_low = |node: &usize| self.graph[*node].iter().any(|&other| self.stamps[other] == self.clock);
+        let touches_low = |node: &usize| {
+            self.graph[*node]
+                .iter()
+                .any(|&other| self.stamps[other] == self.clock)
+        };
         let (separator, high) = rest.iter().copied().partition(touches_low);
         [low.to_vec(), high, separator]
     }
@@ -71,6 +88,8 @@ impl<'a> Dissection<'a> {
 
     fn stamp(&mut self, nodes: &[usize]) {
         self.clock += 1;
-        nodes.iter().for_each(|&node| self.stamps[node] = self.clock);
+        nodes
+            .iter()
+            .for_each(|&node| self.stamps[node] = self.clock);
     }
 }

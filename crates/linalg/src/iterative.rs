@@ -58,7 +58,10 @@ pub fn gmres(
             add_scaled(&mut image, -overlap, earlier_image);
         }
         let scale = norm(&image).recip();
-        direction.iter_mut().chain(&mut image).for_each(|value| *value *= scale);
+        direction
+            .iter_mut()
+            .chain(&mut image)
+            .for_each(|value| *value *= scale);
         let length = dot(&residual, &image);
         add_scaled(&mut solution, length, &direction);
         add_scaled(&mut residual, -length, &image);

@@ -12,11 +12,15 @@ impl Lu {
     /// None if the matrix is plainly singular.
     pub fn factorise(matrix: &SparseMatrix) -> Option<Self> {
         // Compressed rows, read as compressed columns, are the transpose.
-        SparseColMatRef::new(matrix.pattern(), &matrix.values).sp_lu().ok().map(Self)
+        SparseColMatRef::new(matrix.pattern(), &matrix.values)
+            .sp_lu()
+            .ok()
+            .map(Self)
     }
 
     pub fn solve(&self, side: &mut [f64]) {
         let size = side.len();
-        self.0.solve_transpose_in_place(MatMut::from_column_major_slice_mut(side, size, 1));
+        self.0
+            .solve_transpose_in_place(MatMut::from_column_major_slice_mut(side, size, 1));
     }
 }

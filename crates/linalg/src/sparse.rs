@@ -22,7 +22,11 @@ impl SparseMatrix {
         let (mut starts, mut columns) = (vec![0], Vec::new());
         for neighbours in graph {
             for _ in 0..block {
-                columns.extend(neighbours.iter().flat_map(|&node| node * block..(node + 1) * block));
+                columns.extend(
+                    neighbours
+                        .iter()
+                        .flat_map(|&node| node * block..(node + 1) * block),
+                );
                 starts.push(columns.len());
             }
         }
@@ -48,13 +52,23 @@ impl SparseMatrix {
     /// `block` rows as zeros, each with `block` entries for every neighbour.
     pub fn fill_rows(&mut self, fill: impl Fn(usize, &[usize], &mut [f64]) + Sync) {
         let mut rest = &mut self.values[..];
-        let lengths = self.graph.iter().map(|neighbours| neighbours.len() * self.block * self.block);
-        let rows: Vec<_> =
-            lengths.map(|length| rest.split_off_mut(..length).expect("the rows tile the values")).collect();
-        rows.into_par_iter().enumerate().with_min_len(64).for_each(|(node, rows)| {
-            rows.fill(0.0);
-            fill(node, &self.graph[node], rows);
-        });
+        let lengths = self
+            .graph
+            .iter()
+            .map(|neighbours| neighbours.len() * self.block * self.block);
+        let rows: Vec<_> = lengths
+            .map(|length| {
+                rest.split_off_mut(..length)
+                    .expect("the rows tile the values")
+            })
+            .collect();
+        rows.into_par_iter()
+            .enumerate()
+            .with_min_len(64)
+            .for_each(|(node, rows)| {
+                rows.fill(0.0);
+                fill(node, &self.graph[node], rows);
+            });
     }
 
     /// Decouples the `fixed` unknowns: their rows and columns become the identity's.
@@ -87,27 +101,40 @@ impl SparseMatrix {
 
     pub fn multiply(&self, x: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; x.len()];
-        product.par_chunks_mut(self.block).enumerate().with_min_len(256).for_each_init(
-            Vec::new,
-            |gathered, (node, product)| {
+        product
+            .par_chunks_mut(self.block)
+            .enumerate()
+            .with_min_len(256)
+            .for_each_init(Vec::new, |gathered, (node, product)| {
                 gathered.clear();
                 for &other in &self.graph[node] {
                     gathered.extend_from_slice(&x[other * self.block..][..self.block]);
                 }
                 let rows = self.values[self.starts[node * self.block]..].chunks(gathered.len());
-                product.iter_mut().zip(rows).for_each(|(product, row)| *product = dot(row, gathered));
-            },
-        );
+                product
+                    .iter_mut()
+                    .zip(rows)
+                    .for_each(|(product, row)| *product = dot(row, gathered));
+            });
         product
     }
 
     /// The pattern, which is also that of the transpose.
     pub(crate) fn pattern(&self) -> SymbolicSparseColMatRef<'_, usize> {
-        SymbolicSparseColMatRef::new_checked(self.size(), self.size(), &self.starts, None, &self.columns)
+        SymbolicSparseColMatRef::new_checked(
+            self.size(),
+            self.size(),
+            &self.starts,
+            None,
+            &self.columns,
+        )
     }
 
     fn entry(&self, row: usize, column: usize) -> usize {
         let columns = &self.columns[self.starts[row]..self.starts[row + 1]];
-        self.starts[row] + columns.binary_search(&column).expect("the pattern is symmetric")
+        self.starts[row]
+            + columns
+                .binary_search(&column)
+                .expect("the pattern is symmetric")
     }
 }

@@ -4,21 +4,39 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// A diagonally dominant matrix on a grid of nodes; `skew` makes it unsymmetric.
-fn grid_matrix(width: usize, height: usize, block: usize, skew: f64) -> (SparseMatrix, Vec<[f64; 3]>) {
+fn grid_matrix(
+    width: usize,
+    height: usize,
+    block: usize,
+    skew: f64,
+) -> (SparseMatrix, Vec<[f64; 3]>) {
     let nodes = 0..width * height;
-    let adjacent = |a: usize, b: usize| (a % width).abs_diff(b % width) <= 1 && (a / width).abs_diff(b / width) <= 1;
-    let graph: Vec<Vec<_>> = nodes.clone().map(|a| nodes.clone().filter(|&b| adjacent(a, b)).collect()).collect();
+    let adjacent = |a: usize, b: usize| {
+        (a % width).abs_diff(b % width) <= 1 && (a / width).abs_diff(b / width) <= 1
+    };
+    let graph: Vec<Vec<_>> = nodes
+        .clone()
+        .map(|a| nodes.clone().filter(|&b| adjacent(a, b)).collect())
+        .collect();
     let mut matrix = SparseMatrix::from_graph(&graph, block);
     matrix.fill_rows(|node, neighbours, rows| {
         let length = neighbours.len() * block;
         for (entry, value) in rows.iter_mut().enumerate() {
             let row = (node * block + entry / length) as f64;
             let column = (neighbours[entry % length / block] * block + entry % block) as f64;
-            *value =
-                if row == column { 14.0 * block as f64 } else { (row * column).sin() + skew * (row - column).signum() };
+            *value = if row == column {
+                14.0 * block as f64
+            } else {
+                (row * column).sin() + skew * (row - column).signum()
+            };
         }
     });
-    (matrix, nodes.map(|node| [(node % width) as f64, (node / width) as f64, 0.0]).collect())
+    (
+        matrix,
+        nodes
+            .map(|node| [(node % width) as f64, (node / width) as f64, 0.0])
+            .collect(),
+    )
 }
 
 fn random_vector(size: usize, seed: u64) -> Vec<f64> {
@@ -28,11 +46,22 @@ fn random_vector(size: usize, seed: u64) -> Vec<f64> {
 
 #[test]
 fn cholesky_recovers_two_solutions_at_once_on_grids_of_every_size() {
-    for (width, height, block) in [(1, 1, 1), (2, 1, 1), (2, 2, 5), (3, 1, 1), (40, 1, 2), (7, 9, 3), (25, 30, 3)] {
+    for (width, height, block) in [
+        (1, 1, 1),
+        (2, 1, 1),
+        (2, 2, 5),
+        (3, 1, 1),
+        (40, 1, 2),
+        (7, 9, 3),
+        (25, 30, 3),
+    ] {
         let (mut matrix, positions) = grid_matrix(width, height, block, 0.0);
         matrix.constrain(&[0]);
         let expected = random_vector(2 * matrix.size(), 1);
-        let mut sides: Vec<_> = expected.chunks(matrix.size()).flat_map(|x| matrix.multiply(x)).collect();
+        let mut sides: Vec<_> = expected
+            .chunks(matrix.size())
+            .flat_map(|x| matrix.multiply(x))
+            .collect();
         let mut cholesky = Cholesky::analyse(&matrix, &positions);
         assert!(cholesky.factorise(&matrix));
         cholesky.solve(&mut sides);
@@ -43,7 +72,10 @@ fn cholesky_recovers_two_solutions_at_once_on_grids_of_every_size() {
 #[test]
 fn cholesky_refuses_a_negative_matrix() {
     let (mut matrix, positions) = grid_matrix(4, 4, 2, 0.0);
-    matrix.values_mut().iter_mut().for_each(|value| *value = -*value);
+    matrix
+        .values_mut()
+        .iter_mut()
+        .for_each(|value| *value = -*value);
     assert!(!Cholesky::analyse(&matrix, &positions).factorise(&matrix));
 }
 
@@ -52,7 +84,12 @@ fn lu_and_gmres_solve_an_unsymmetric_system() {
     let (matrix, _) = grid_matrix(6, 5, 2, 0.4);
     let expected = random_vector(matrix.size(), 2);
     let mut side = matrix.multiply(&expected);
-    assert!(squared_gap(&gmres(&matrix, |_| (), &side, 1e-12, 60).unwrap().0, &expected) < 1e-20);
+    assert!(
+        squared_gap(
+            &gmres(&matrix, |_| (), &side, 1e-12, 60).unwrap().0,
+            &expected
+        ) < 1e-20
+    );
     Lu::factorise(&matrix).unwrap().solve(&mut side);
     assert!(squared_gap(&side, &expected) < 1e-24);
 }
@@ -62,7 +99,14 @@ fn conjugate_gradients_converge_or_say_that_they_did_not() {
     let (matrix, _) = grid_matrix(6, 5, 2, 0.0);
     let expected = random_vector(matrix.size(), 3);
     let side = matrix.multiply(&expected);
-    assert!(squared_gap(&conjugate_gradients(&matrix, |_| (), &side, 1e-24, 60).unwrap().0, &expected) < 1e-20);
+    assert!(
+        squared_gap(
+            &conjugate_gradients(&matrix, |_| (), &side, 1e-24, 60)
+                .unwrap()
+                .0,
+            &expected
+        ) < 1e-20
+    );
     assert!(conjugate_gradients(&matrix, |_| (), &side, 1e-24, 2).is_none());
 }
 

@@ -12,7 +12,13 @@ pub enum CellKind {
 }
 
 impl CellKind {
-    pub const ALL: [Self; 5] = [Self::Line, Self::Triangle, Self::Quadrilateral, Self::Tetrahedron, Self::Hexahedron];
+    pub const ALL: [Self; 5] = [
+        Self::Line,
+        Self::Triangle,
+        Self::Quadrilateral,
+        Self::Tetrahedron,
+        Self::Hexahedron,
+    ];
 
     pub fn dimension(self) -> usize {
         match self {
@@ -38,9 +44,14 @@ impl CellKind {
             Self::Triangle => &[&[0, 1], &[1, 2], &[2, 0]],
             Self::Quadrilateral => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
             Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[0, 3, 2]],
-            Self::Hexahedron => {
-                &[&[0, 3, 2, 1], &[4, 5, 6, 7], &[0, 1, 5, 4], &[1, 2, 6, 5], &[2, 3, 7, 6], &[3, 0, 4, 7]]
-            }
+            Self::Hexahedron => &[
+                &[0, 3, 2, 1],
+                &[4, 5, 6, 7],
+                &[0, 1, 5, 4],
+                &[1, 2, 6, 5],
+                &[2, 3, 7, 6],
+                &[3, 0, 4, 7],
+            ],
         }
     }
 }
@@ -61,7 +72,11 @@ pub struct Cell {
 
 impl Cell {
     pub(crate) fn new(kind: CellKind, nodes: Vec<usize>) -> Self {
-        Self { kind, nodes, section: 1.0 }
+        Self {
+            kind,
+            nodes,
+            section: 1.0,
+        }
     }
 
     /// Turns an inside-out cell the right way. False if it is flat or tangled: that is, if the
@@ -71,7 +86,10 @@ impl Cell {
         let (corners, mirrored): (&[&[usize]], &[usize]) = match self.kind {
             CellKind::Line => (&[&[0, 1]], &[1, 0]),
             CellKind::Triangle => (&[&[0, 1, 2]], &[0, 2, 1]),
-            CellKind::Quadrilateral => (&[&[0, 1, 3], &[1, 2, 0], &[2, 3, 1], &[3, 0, 2]], &[0, 3, 2, 1]),
+            CellKind::Quadrilateral => (
+                &[&[0, 1, 3], &[1, 2, 0], &[2, 3, 1], &[3, 0, 2]],
+                &[0, 3, 2, 1],
+            ),
             CellKind::Tetrahedron => (&[&[0, 1, 2, 3]], &[0, 2, 1, 3]),
             CellKind::Hexahedron => (
                 &[
@@ -95,14 +113,21 @@ impl Cell {
                 });
             }
             let [a, b, c] = edges;
-            let volume: f64 =
-                (0..3).map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])).sum();
-            let lengths: f64 = edges.iter().map(|edge| edge[0].hypot(edge[1]).hypot(edge[2])).product();
+            let volume: f64 = (0..3)
+                .map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3]))
+                .sum();
+            let lengths: f64 = edges
+                .iter()
+                .map(|edge| edge[0].hypot(edge[1]).hypot(edge[2]))
+                .product();
             if volume == 0.0 { 0.0 } else { volume / lengths }
         };
         // A collapsed or straight corner is allowed: the material points lie inside.
         let sines: Vec<f64> = corners.iter().map(sine).collect();
-        let (positive, negative) = (sines.iter().any(|&sine| sine > 1e-10), sines.iter().any(|&sine| sine < -1e-10));
+        let (positive, negative) = (
+            sines.iter().any(|&sine| sine > 1e-10),
+            sines.iter().any(|&sine| sine < -1e-10),
+        );
         if negative {
             self.nodes = mirrored.iter().map(|&local| self.nodes[local]).collect();
         }

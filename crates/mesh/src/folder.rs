@@ -14,13 +14,29 @@ const NO_NODE: i64 = -1;
 
 impl Mesh {
     pub fn save(&self, folder: &Path) -> Result<()> {
-        let nodes = Array2::from_shape_fn((self.nodes.len(), self.dimension), |(node, axis)| self.nodes[node][axis]);
+        let nodes = Array2::from_shape_fn((self.nodes.len(), self.dimension), |(node, axis)| {
+            self.nodes[node][axis]
+        });
         write_array(&folder.join("nodes.npy"), &nodes)?;
         let mut cells = Table::default()
-            .with("kind", Column::Text(self.cells.iter().map(|cell| cell.kind.to_string()).collect()))
-            .with("section", Column::Float(self.cells.iter().map(|cell| cell.section).collect()));
+            .with(
+                "kind",
+                Column::Text(
+                    self.cells
+                        .iter()
+                        .map(|cell| cell.kind.to_string())
+                        .collect(),
+                ),
+            )
+            .with(
+                "section",
+                Column::Float(self.cells.iter().map(|cell| cell.section).collect()),
+            );
         for local in 0..MOST_NODES_IN_A_CELL {
-            let nodes = self.cells.iter().map(|cell| cell.nodes.get(local).map_or(NO_NODE, |&node| node as i64));
+            let nodes = self
+                .cells
+                .iter()
+                .map(|cell| cell.nodes.get(local).map_or(NO_NODE, |&node| node as i64));
             cells = cells.with(&format!("node{local}"), Column::Integer(nodes.collect()));
         }
         cells.write(&folder.join("cells.parquet"))?;
@@ -31,8 +47,9 @@ impl Mesh {
     /// Reads what [`Mesh::save`] wrote. The caller has checked the folder against its manifest.
     pub fn load(folder: &Path) -> Result<Self> {
         let coordinates: Array2<f64> = read_array(&folder.join("nodes.npy"))?;
-        let node =
-            |row: ndarray::ArrayView1<f64>| std::array::from_fn(|axis| row.get(axis).copied().unwrap_or_default());
+        let node = |row: ndarray::ArrayView1<f64>| {
+            std::array::from_fn(|axis| row.get(axis).copied().unwrap_or_default())
+        };
         let path = folder.join("cells.parquet");
         Ok(Self {
             dimension: coordinates.ncols(),
@@ -45,31 +62,57 @@ impl Mesh {
 }
 
 fn read_cells(table: &Table) -> Result<Vec<Cell>> {
-    let columns =
-        (0..MOST_NODES_IN_A_CELL).map(|local| table.integers(&format!("node{local}"))).collect::<Result<Vec<_>>>()?;
+    let columns = (0..MOST_NODES_IN_A_CELL)
+        .map(|local| table.integers(&format!("node{local}")))
+        .collect::<Result<Vec<_>>>()?;
     let cell = |(row, (name, &section)): (usize, (&String, &f64))| {
-        let kind = CellKind::ALL.into_iter().find(|kind| kind.to_string() == *name);
-        let kind = kind.ok_or_else(|| Error::new(format!("unknown element `{name}`; upgrade ddmorph")))?;
+        let kind = CellKind::ALL
+            .into_iter()
+            .find(|kind| kind.to_string() == *name);
+        let kind =
+            kind.ok_or_else(|| Error::new(format!("unknown element `{name}`; upgrade ddmorph")))?;
         Ok(Cell {
             kind,
-            nodes: columns[..kind.node_count()].iter().map(|column| column[row] as usize).collect(),
+            nodes: columns[..kind.node_count()]
+                .iter()
+                .map(|column| column[row] as usize)
+                .collect(),
             section,
         })
     };
-    table.texts("kind")?.iter().zip(table.floats("section")?).enumerate().map(cell).collect()
+    table
+        .texts("kind")?
+        .iter()
+        .zip(table.floats("section")?)
+        .enumerate()
+        .map(cell)
+        .collect()
 }
 
 fn write_groups(groups: &BTreeMap<String, Vec<usize>>, member: &str, path: &Path) -> Result<()> {
-    let (names, members) =
-        groups.iter().flat_map(|(name, members)| members.iter().map(|&member| (name.clone(), member as i64))).unzip();
-    Table::default().with("name", Column::Text(names)).with(member, Column::Integer(members)).write(path)
+    let (names, members) = groups
+        .iter()
+        .flat_map(|(name, members)| members.iter().map(|&member| (name.clone(), member as i64)))
+        .unzip();
+    Table::default()
+        .with("name", Column::Text(names))
+        .with(member, Column::Integer(members))
+        .write(path)
 }
 
 fn read_groups(member: &str, path: &Path) -> Result<BTreeMap<String, Vec<usize>>> {
     let table = Table::read(path)?;
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for (name, &member) in table.texts("name").in_file(path)?.iter().zip(table.integers(member).in_file(path)?) {
-        groups.entry(name.clone()).or_default().push(member as usize);
+    for (name, &member) in table
+        .texts("name")
+        .in_file(path)?
+        .iter()
+        .zip(table.integers(member).in_file(path)?)
+    {
+        groups
+            .entry(name.clone())
+            .or_default()
+            .push(member as usize);
     }
     Ok(groups)
 }

@@ -48,16 +48,27 @@ pub struct Bounds {
 }
 
 impl Bounds {
-    fn select(&self, positions: impl Iterator<Item = [f64; 3]>, tolerance: f64) -> Result<Vec<usize>> {
+    fn select(
+        &self,
+        positions: impl Iterator<Item = [f64; 3]>,
+        tolerance: f64,
+    ) -> Result<Vec<usize>> {
         let holds = |position: &[f64; 3]| {
             let within = |(range, x): (&Option<[f64; 2]>, &f64)| {
                 range.is_none_or(|[low, high]| (low - tolerance..=high + tolerance).contains(x))
             };
             [self.x, self.y, self.z].iter().zip(position).all(within)
         };
-        let members: Vec<_> =
-            positions.enumerate().filter(|(_, position)| holds(position)).map(|(number, _)| number).collect();
-        if members.is_empty() { Err(Error::new("this box holds nothing of the mesh; widen it")) } else { Ok(members) }
+        let members: Vec<_> = positions
+            .enumerate()
+            .filter(|(_, position)| holds(position))
+            .map(|(number, _)| number)
+            .collect();
+        if members.is_empty() {
+            Err(Error::new("this box holds nothing of the mesh; widen it"))
+        } else {
+            Ok(members)
+        }
     }
 }
 
@@ -81,27 +92,44 @@ impl MeshSpec {
         let mut mesh = match (&self.shape, &self.file) {
             (Some(shape), None) => shape.build()?,
             (None, Some(file)) => read(file).map_err(|error| error.under("file"))?,
-            _ => return Err(Error::setting("file", "a mesh needs either a `shape` or a `file`, and not both")),
+            _ => {
+                return Err(Error::setting(
+                    "file",
+                    "a mesh needs either a `shape` or a `file`, and not both",
+                ));
+            }
         };
-        for (key, section, dimension) in [("area", self.area, 1), ("thickness", self.thickness, 2)] {
+        for (key, section, dimension) in [("area", self.area, 1), ("thickness", self.thickness, 2)]
+        {
             let Some(section) = section else { continue };
             require_positive(key, section)?;
             if mesh.dimension != dimension {
                 return Err(Error::setting(
                     key,
-                    format!("`{key}` is for {dimension}D meshes, and this one is {}D; remove it", mesh.dimension),
+                    format!(
+                        "`{key}` is for {dimension}D meshes, and this one is {}D; remove it",
+                        mesh.dimension
+                    ),
                 ));
             }
-            mesh.cells.iter_mut().for_each(|cell| cell.section *= section);
+            mesh.cells
+                .iter_mut()
+                .for_each(|cell| cell.section *= section);
         }
         let tolerance = mesh.tolerance();
         for (name, bounds) in &self.sets {
             let nodes = bounds.select(mesh.nodes.iter().copied(), tolerance);
-            mesh.sets.insert(name.clone(), nodes.map_err(|error| error.under(name).under("sets"))?);
+            mesh.sets.insert(
+                name.clone(),
+                nodes.map_err(|error| error.under(name).under("sets"))?,
+            );
         }
         for (name, bounds) in &self.regions {
             let cells = bounds.select(mesh.cells.iter().map(|cell| mesh.centre(cell)), tolerance);
-            mesh.regions.insert(name.clone(), cells.map_err(|error| error.under(name).under("regions"))?);
+            mesh.regions.insert(
+                name.clone(),
+                cells.map_err(|error| error.under(name).under("regions"))?,
+            );
         }
         Ok(mesh)
     }

@@ -6,8 +6,15 @@ fn build(text: &str) -> Mesh {
 
 /// By the shoelace formula.
 fn area(mesh: &Mesh) -> f64 {
-    let edges = mesh.cells.iter().flat_map(|cell| cell.nodes.iter().zip(cell.nodes.iter().cycle().skip(1)));
-    edges.map(|(&a, &b)| (mesh.nodes[a][0] * mesh.nodes[b][1] - mesh.nodes[a][1] * mesh.nodes[b][0]) / 2.0).sum()
+    let edges = mesh
+        .cells
+        .iter()
+        .flat_map(|cell| cell.nodes.iter().zip(cell.nodes.iter().cycle().skip(1)));
+    edges
+        .map(|(&a, &b)| {
+            (mesh.nodes[a][0] * mesh.nodes[b][1] - mesh.nodes[a][1] * mesh.nodes[b][0]) / 2.0
+        })
+        .sum()
 }
 
 #[test]
@@ -23,10 +30,21 @@ fn the_v_notch_has_its_area_rows_and_tips() {
 
 #[test]
 fn the_plate_has_its_hole_and_no_cracks_between_its_blocks() {
-    let mesh = build("shape.plate-with-hole = { width = 50, height = 100, radius = 2.5, columns = 26, rings = 23 }");
+    let mesh = build(
+        "shape.plate-with-hole = { width = 50, height = 100, radius = 2.5, columns = 26, rings = 23 }",
+    );
     assert_eq!(mesh.cells.len(), 3068);
-    assert!((area(&mesh) - (5000.0 - 52.0 * 2.5 * 2.5 * (std::f64::consts::TAU / 104.0).sin())).abs() < 1e-8);
-    assert_eq!(mesh.facet_owners().iter().filter(|owners| owners.len() == 1).count(), 104 + 2 * 26 + 2 * 52);
+    assert!(
+        (area(&mesh) - (5000.0 - 52.0 * 2.5 * 2.5 * (std::f64::consts::TAU / 104.0).sin())).abs()
+            < 1e-8
+    );
+    assert_eq!(
+        mesh.facet_owners()
+            .iter()
+            .filter(|owners| owners.len() == 1)
+            .count(),
+        104 + 2 * 26 + 2 * 52
+    );
     assert_eq!(mesh.sets["top-middle"].len(), 1);
 }
 
@@ -35,7 +53,10 @@ fn a_mesh_with_its_own_sets_comes_back_from_its_folder() {
     let mesh = build(
         "shape.bar = { length = 1, elements = 100, notch = { from = 0.45, to = 0.55, area_ratio = 0.5 } }\narea = 4\nsets.near = { x = [0, 0.02] }",
     );
-    assert_eq!(mesh.cells.iter().filter(|cell| cell.section == 2.0).count(), 10);
+    assert_eq!(
+        mesh.cells.iter().filter(|cell| cell.section == 2.0).count(),
+        10
+    );
     assert_eq!(mesh.sets["near"], [0, 1, 2]);
     let folder = tempfile::tempdir().unwrap();
     mesh.save(folder.path()).unwrap();

@@ -17,15 +17,42 @@ const ABAQUS: &str = "*Heading\n a plate\n*Part, name=P\n*NODE\n1, -1., 0.\n2, 0
 
 /// `GMSH_2` as a big-endian binary file.
 fn gmsh_2_binary() -> Vec<u8> {
-    let integers = |values: &[i32]| values.iter().flat_map(|value| value.to_be_bytes()).collect::<Vec<_>>();
-    let mut bytes =
-        [&b"$MeshFormat\n2.2 1 8\n"[..], &integers(&[1]), &GMSH_2.as_bytes()[19..GMSH_2.find("1 0 0 0").unwrap()]]
-            .concat();
-    for (id, x, y) in [(1, 0.0, 0.0), (2, 1.0, 0.0), (3, 1.0, 1.0), (4, 0.0, 1.0), (9, 7.0, 7.0), (15, 2.0, 0.5)] {
-        bytes.extend(integers(&[id]).into_iter().chain([x, y, 0.0_f64].into_iter().flat_map(f64::to_be_bytes)));
+    let integers = |values: &[i32]| {
+        values
+            .iter()
+            .flat_map(|value| value.to_be_bytes())
+            .collect::<Vec<_>>()
+    };
+    let mut bytes = [
+        &b"$MeshFormat\n2.2 1 8\n"[..],
+        &integers(&[1]),
+        &GMSH_2.as_bytes()[19..GMSH_2.find("1 0 0 0").unwrap()],
+    ]
+    .concat();
+    for (id, x, y) in [
+        (1, 0.0, 0.0),
+        (2, 1.0, 0.0),
+        (3, 1.0, 1.0),
+        (4, 0.0, 1.0),
+        (9, 7.0, 7.0),
+        (15, 2.0, 0.5),
+    ] {
+        bytes.extend(
+            integers(&[id])
+                .into_iter()
+                .chain([x, y, 0.0_f64].into_iter().flat_map(f64::to_be_bytes)),
+        );
     }
-    let elements = integers(&[1, 1, 1, 1, 1, 1, 4, 3, 1, 1, 2, 1, 1, 2, 3, 4, 2, 1, 1, 3, 1, 2, 3, 15]);
-    [&bytes[..], b"\n$EndNodes\n$Elements\n3\n", &elements, b"\n$EndElements\n"].concat()
+    let elements = integers(&[
+        1, 1, 1, 1, 1, 1, 4, 3, 1, 1, 2, 1, 1, 2, 3, 4, 2, 1, 1, 3, 1, 2, 3, 15,
+    ]);
+    [
+        &bytes[..],
+        b"\n$EndNodes\n$Elements\n3\n",
+        &elements,
+        b"\n$EndElements\n",
+    ]
+    .concat()
 }
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<Mesh, String> {
@@ -36,16 +63,45 @@ fn parse(bytes: impl AsRef<[u8]>) -> Result<Mesh, String> {
 
 #[test]
 fn every_format_gives_the_same_mesh() {
-    let utf16: Vec<u8> =
-        format!("\u{feff}{}", ABAQUS.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in
-        [GMSH_2.into(), GMSH_4.into(), GMSH_4.replace('\n', "\r\n").into(), gmsh_2_binary(), ABAQUS.into(), utf16]
-    {
+    let utf16: Vec<u8> = format!("\u{feff}{}", ABAQUS.replace('\n', "\r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for bytes in [
+        GMSH_2.into(),
+        GMSH_4.into(),
+        GMSH_4.replace('\n', "\r\n").into(),
+        gmsh_2_binary(),
+        ABAQUS.into(),
+        utf16,
+    ] {
         let mesh = parse(bytes).unwrap();
-        assert_eq!(mesh.nodes, [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [1.0, 1.0, 0.0], [0.0, 1.0, 0.0], [2.0, 0.5, 0.0]]);
-        let cells: Vec<_> = mesh.cells.iter().map(|cell| (cell.kind, &cell.nodes[..])).collect();
-        assert_eq!(cells, [(CellKind::Quadrilateral, &[0, 1, 2, 3][..]), (CellKind::Triangle, &[1, 4, 2])]);
-        assert_eq!((&mesh.sets["wall"][..], &mesh.regions["plate"][..]), (&[0, 3][..], &[0, 1][..]));
+        assert_eq!(
+            mesh.nodes,
+            [
+                [0.0, 0.0, 0.0],
+                [1.0, 0.0, 0.0],
+                [1.0, 1.0, 0.0],
+                [0.0, 1.0, 0.0],
+                [2.0, 0.5, 0.0]
+            ]
+        );
+        let cells: Vec<_> = mesh
+            .cells
+            .iter()
+            .map(|cell| (cell.kind, &cell.nodes[..]))
+            .collect();
+        assert_eq!(
+            cells,
+            [
+                (CellKind::Quadrilateral, &[0, 1, 2, 3][..]),
+                (CellKind::Triangle, &[1, 4, 2])
+            ]
+        );
+        assert_eq!(
+            (&mesh.sets["wall"][..], &mesh.regions["plate"][..]),
+            (&[0, 3][..], &[0, 1][..])
+        );
     }
     assert_eq!(parse(ABAQUS).unwrap().sets["floor"], [0, 1]);
 }
@@ -53,19 +109,64 @@ fn every_format_gives_the_same_mesh() {
 #[test]
 fn faults_are_named() {
     for (text, from, to, message) in [
-        (GMSH_2, "1 1 1 2 3 4", "1 1 1 3 2 4", "element 2 (quadrilateral) is tangled"),
-        (GMSH_2, "3 2 2 1 1 2 3 15", "3 9 2 1 1 2 3 15 1 4 9", "element 3 is a 6-node triangle, Gmsh type 9"),
+        (
+            GMSH_2,
+            "1 1 1 2 3 4",
+            "1 1 1 3 2 4",
+            "element 2 (quadrilateral) is tangled",
+        ),
+        (
+            GMSH_2,
+            "3 2 2 1 1 2 3 15",
+            "3 9 2 1 1 2 3 15 1 4 9",
+            "element 3 is a 6-node triangle, Gmsh type 9",
+        ),
         (GMSH_2, "2 3 15\n", "2 3 16\n", "element 3 uses node 16"),
-        (GMSH_2, "$Nodes\n6", "$Nodes\n9000000000", ":10: a header claims 9000000000 entries"),
-        (GMSH_2, "15 2 0.5 0", "15 2 0.5 1", "do not lie in the x-y plane"),
-        (GMSH_2, "15 2 0.5 0", "15 2 nan 0", "node 15 has a coordinate that is not a finite number"),
-        (GMSH_2, "15 2 0.5 0", "15 2 0,5 0", ":16: expected a number, found `0,5`"),
-        (GMSH_2, "$Elements\n3", "$Elements\n2", "expected $EndElements"),
+        (
+            GMSH_2,
+            "$Nodes\n6",
+            "$Nodes\n9000000000",
+            ":10: a header claims 9000000000 entries",
+        ),
+        (
+            GMSH_2,
+            "15 2 0.5 0",
+            "15 2 0.5 1",
+            "do not lie in the x-y plane",
+        ),
+        (
+            GMSH_2,
+            "15 2 0.5 0",
+            "15 2 nan 0",
+            "node 15 has a coordinate that is not a finite number",
+        ),
+        (
+            GMSH_2,
+            "15 2 0.5 0",
+            "15 2 0,5 0",
+            ":16: expected a number, found `0,5`",
+        ),
+        (
+            GMSH_2,
+            "$Elements\n3",
+            "$Elements\n2",
+            "expected $EndElements",
+        ),
         (GMSH_4, "4.1 0", "4 0", "MSH version 4 is not supported"),
         (GMSH_4, "2 5 0 6", "2 5 0 6000000000000", "a header claims"),
         (ABAQUS, "cps3", "CPS6M", "element 3 is a CPS6M"),
-        (ABAQUS, "1, 4, 3", "1, 4000000000000, 3", ":23: a generated set"),
-        (ABAQUS, "3, 2, 3, 15", "3, 2, 3", ":16: element 3 needs 3 nodes"),
+        (
+            ABAQUS,
+            "1, 4, 3",
+            "1, 4000000000000, 3",
+            ":23: a generated set",
+        ),
+        (
+            ABAQUS,
+            "3, 2, 3, 15",
+            "3, 2, 3",
+            ":16: element 3 needs 3 nodes",
+        ),
         (ABAQUS, "** a comment", "*NGEN", "*ngen is not supported"),
     ] {
         let error = parse(text.replace(from, to)).unwrap_err();
@@ -103,8 +204,12 @@ fn mutated_files_give_a_sound_mesh_or_an_error() {
             bytes.splice(start..end, insert);
         }
         if let Ok(mesh) = parse(&bytes) {
-            assert!(mesh.cells.iter().all(|cell| cell.nodes.len() == cell.kind.node_count()
-                && cell.nodes.iter().all(|&node| node < mesh.nodes.len())));
+            assert!(
+                mesh.cells
+                    .iter()
+                    .all(|cell| cell.nodes.len() == cell.kind.node_count()
+                        && cell.nodes.iter().all(|&node| node < mesh.nodes.len()))
+            );
             assert!(mesh.nodes.as_flattened().iter().all(|x| x.is_finite()));
         }
     }

@@ -19,20 +19,46 @@ pub(crate) struct DamageField<'a> {
 
 impl<'a> DamageField<'a> {
     /// None if no cell can be damaged.
-    pub(crate) fn new(grid: &'a Discretisation, models: &'a [Model], model_of_cell: &[usize]) -> Result<Option<Self>> {
-        let damage = |&model: &usize| if let Model::Damage(damage) = &models[model] { Some(damage) } else { None };
+    pub(crate) fn new(
+        grid: &'a Discretisation,
+        models: &'a [Model],
+        model_of_cell: &[usize],
+    ) -> Result<Option<Self>> {
+        let damage = |&model: &usize| {
+            if let Model::Damage(damage) = &models[model] {
+                Some(damage)
+            } else {
+                None
+            }
+        };
         let of_cells: Vec<_> = model_of_cell.iter().map(damage).collect();
         let mut ceiling = vec![0.0; grid.mesh().nodes.len()];
-        for (cell, _) in grid.mesh().cells.iter().zip(&of_cells).filter(|(_, model)| model.is_some()) {
+        for (cell, _) in grid
+            .mesh()
+            .cells
+            .iter()
+            .zip(&of_cells)
+            .filter(|(_, model)| model.is_some())
+        {
             cell.nodes.iter().for_each(|&node| ceiling[node] = 1.0);
         }
         if !ceiling.contains(&1.0) {
             return Ok(None);
         }
-        for name in (0..models.len()).filter_map(|model| damage(&model)).flat_map(|model| &model.undamaged) {
-            grid.mesh().set(name)?.into_iter().for_each(|node| ceiling[node] = 0.0);
+        for name in (0..models.len())
+            .filter_map(|model| damage(&model))
+            .flat_map(|model| &model.undamaged)
+        {
+            grid.mesh()
+                .set(name)?
+                .into_iter()
+                .for_each(|node| ceiling[node] = 0.0);
         }
-        Ok(Some(Self { system: ScalarSystem::new(grid), models: grid.spread(&of_cells), ceiling }))
+        Ok(Some(Self {
+            system: ScalarSystem::new(grid),
+            models: grid.spread(&of_cells),
+            ceiling,
+        }))
     }
 
     /// α at the material points, and 0 where the material cannot be damaged.
@@ -48,9 +74,15 @@ impl<'a> DamageField<'a> {
     /// The share of its stiffness that each point keeps.
     pub(crate) fn degradation(&self, alpha: &[f64]) -> Vec<f64> {
         let degrade = |(alpha, model): (f64, &Option<&Damage>)| {
-            model.map_or(1.0, |model| (1.0 - alpha).powi(2) + model.residual_stiffness)
+            model.map_or(1.0, |model| {
+                (1.0 - alpha).powi(2) + model.residual_stiffness
+            })
         };
-        self.at_points(alpha).into_iter().zip(&self.models).map(degrade).collect()
+        self.at_points(alpha)
+            .into_iter()
+            .zip(&self.models)
+            .map(degrade)
+            .collect()
     }
 
     /// Minimises the energy over α, given the undamaged energy density ψ₀ at each point, by the
@@ -65,15 +97,31 @@ impl<'a> DamageField<'a> {
         let terms = |((old, energy), model): ((f64, &f64), &Option<&Damage>)| {
             model.map_or(([0.0; 2], 0.0), |model| {
                 let drag = model.viscosity / load_increment;
-                ([2.0 * energy + 2.0 * model.w1 + drag, model.w1 * model.length.powi(2)], 2.0 * energy + drag * old)
+                (
+                    [
+                        2.0 * energy + 2.0 * model.w1 + drag,
+                        model.w1 * model.length.powi(2),
+                    ],
+                    2.0 * energy + drag * old,
+                )
             })
         };
-        let (coefficients, sources): (Vec<_>, Vec<_>) =
-            self.at_points(previous).into_iter().zip(energy).zip(&self.models).map(terms).unzip();
+        let (coefficients, sources): (Vec<_>, Vec<_>) = self
+            .at_points(previous)
+            .into_iter()
+            .zip(energy)
+            .zip(&self.models)
+            .map(terms)
+            .unzip();
         self.system.assemble(&coefficients);
         let (source, matrix) = (self.system.source(&sources), self.system.matrix().clone());
-        let descent =
-            |alpha: &[f64]| -> Vec<f64> { source.iter().zip(matrix.multiply(alpha)).map(|(b, a)| b - a).collect() };
+        let descent = |alpha: &[f64]| -> Vec<f64> {
+            source
+                .iter()
+                .zip(matrix.multiply(alpha))
+                .map(|(b, a)| b - a)
+                .collect()
+        };
         let mut held: Option<Vec<(usize, f64)>> = None;
         for _ in 0..MOST_ACTIVE_SET_ITERATIONS {
             let pull = descent(&alpha);
@@ -86,11 +134,18 @@ impl<'a> DamageField<'a> {
             };
             let bounds: Vec<_> = (0..alpha.len()).filter_map(bound).collect();
             if held.as_ref() == Some(&bounds) {
-                return Ok(alpha.iter().zip(previous).map(|(alpha, &old)| alpha.clamp(old, 1.0)).collect());
+                return Ok(alpha
+                    .iter()
+                    .zip(previous)
+                    .map(|(alpha, &old)| alpha.clamp(old, 1.0))
+                    .collect());
             }
             bounds.iter().for_each(|&(node, value)| alpha[node] = value);
             let mut step = descent(&alpha);
-            if !self.system.solve(&Vec::from_iter(bounds.iter().map(|bound| bound.0)), &mut step) {
+            if !self.system.solve(
+                &Vec::from_iter(bounds.iter().map(|bound| bound.0)),
+                &mut step,
+            ) {
                 break;
             }
             ddmorph_linalg::dense::add_scaled(&mut alpha, 1.0, &step);

@@ -93,11 +93,16 @@ impl Model {
 
     /// Errors carry the key of the setting at fault.
     pub fn validate(&self, mesh: &Mesh, space: Space) -> Result<()> {
-        self.moduli().metric(space).map_err(|error| error.under("moduli"))?;
+        self.moduli()
+            .metric(space)
+            .map_err(|error| error.under("moduli"))?;
         match self {
             Self::Elastic(_) => Ok(()),
             Self::NonlinearElastic(_) if space.continuum != Continuum::Cauchy => {
-                Err(Error::setting("kind", "this model is for the Cauchy continuum; set continuum = \"cauchy\""))
+                Err(Error::setting(
+                    "kind",
+                    "this model is for the Cauchy continuum; set continuum = \"cauchy\"",
+                ))
             }
             Self::NonlinearElastic(model) => require_not_negative("stiffening", model.stiffening),
             Self::Damage(model) => model.validate(mesh),
@@ -121,13 +126,19 @@ impl Damage {
         require_positive("length", self.length)?;
         require_not_negative("viscosity", self.viscosity)?;
         require_positive("residual_stiffness", self.residual_stiffness)?;
-        self.undamaged.iter().try_for_each(|name| mesh.set(name).map(drop).map_err(|error| error.under("undamaged")))
+        self.undamaged.iter().try_for_each(|name| {
+            mesh.set(name)
+                .map(drop)
+                .map_err(|error| error.under("undamaged"))
+        })
     }
 }
 
 impl DruckerPrager {
     fn validate(&self, space: Space) -> Result<()> {
-        if space.dimension == 1 || !matches!(space.continuum, Continuum::Cauchy | Continuum::Microstrain) {
+        if space.dimension == 1
+            || !matches!(space.continuum, Continuum::Cauchy | Continuum::Microstrain)
+        {
             return Err(Error::setting(
                 "kind",
                 "plasticity is for the Cauchy and microstrain continua in 2D and 3D; choose one of them",
@@ -148,10 +159,13 @@ impl DruckerPrager {
                 format!("give a dilation from 0 to the friction, {}", self.friction),
             ));
         }
-        self.a.iter().try_for_each(|&value| require_not_negative("a", value))?;
+        self.a
+            .iter()
+            .try_for_each(|&value| require_not_negative("a", value))?;
         let [a1, a2, a3, a4, a5, a6] = self.a;
-        let lacks_strength =
-            |shear: f64, pressure: f64, strength: f64| shear + pressure > 0.0 && shear * strength == 0.0;
+        let lacks_strength = |shear: f64, pressure: f64, strength: f64| {
+            shear + pressure > 0.0 && shear * strength == 0.0
+        };
         if self.yield_function == YieldFunction::Independent
             && (lacks_strength(a1, a2, a5) || lacks_strength(a3, a4, a6))
         {
@@ -165,5 +179,9 @@ impl DruckerPrager {
 }
 
 fn require_not_negative(key: &str, value: f64) -> Result<()> {
-    if value == 0.0 { Ok(()) } else { require_positive(key, value) }
+    if value == 0.0 {
+        Ok(())
+    } else {
+        require_positive(key, value)
+    }
 }

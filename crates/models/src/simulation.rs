@@ -60,14 +60,32 @@ impl<'a> Simulation<'a> {
         models: &'a [Model],
         model_of_cell: &'a [usize],
     ) -> Result<Self> {
-        models.iter().try_for_each(|model| model.validate(grid.mesh(), space))?;
+        models
+            .iter()
+            .try_for_each(|model| model.validate(grid.mesh(), space))?;
         let equilibrium = Equilibrium::new(grid, space, loading, models, model_of_cell)?;
         let nodes = grid.mesh().nodes.len();
-        let rest = Fields { time: 0.0, nodal: vec![0.0; nodes * space.fields()], alpha: vec![0.0; nodes] };
+        let rest = Fields {
+            time: 0.0,
+            nodal: vec![0.0; nodes * space.fields()],
+            alpha: vec![0.0; nodes],
+        };
         let memory = vec![0.0; grid.point_count() * equilibrium.memory_size()];
-        let state = State { step: 0, before: rest.clone(), last: rest, memory };
+        let state = State {
+            step: 0,
+            before: rest.clone(),
+            last: rest,
+            memory,
+        };
         let damage = DamageField::new(grid, models, model_of_cell)?;
-        Ok(Self { loading, points: grid.point_count(), equilibrium, damage, state, iterations: 0 })
+        Ok(Self {
+            loading,
+            points: grid.point_count(),
+            equilibrium,
+            damage,
+            state,
+            iterations: 0,
+        })
     }
 
     /// Solves the next load step, cutting it where it does not converge.
@@ -80,12 +98,17 @@ impl<'a> Simulation<'a> {
             Error::new(format!("step {step} (load {load:.6}) does not converge, even cut {MOST_CUTS} times: {cause}"))
         })?;
         self.state.step = step;
-        let mut q = self
-            .damage
-            .as_ref()
-            .map_or_else(|| vec![0.0; self.points], |field| field.at_points(&self.state.last.alpha));
+        let mut q = self.damage.as_ref().map_or_else(
+            || vec![0.0; self.points],
+            |field| field.at_points(&self.state.last.alpha),
+        );
         q.iter_mut()
-            .zip(self.state.memory.iter().step_by(self.equilibrium.memory_size().max(1)))
+            .zip(
+                self.state
+                    .memory
+                    .iter()
+                    .step_by(self.equilibrium.memory_size().max(1)),
+            )
             .for_each(|(q, kappa)| *q += kappa);
         let force = self.loading.force(time, &response.internal);
         Ok(Step {
@@ -119,14 +142,27 @@ impl<'a> Simulation<'a> {
     }
 
     fn increment(&mut self, time: f64) -> Result<Response> {
-        let State { before, last, memory, .. } = &self.state;
-        let ratio = self.loading.increment_ratio([before.time, last.time, time]).max(0.0);
+        let State {
+            before,
+            last,
+            memory,
+            ..
+        } = &self.state;
+        let ratio = self
+            .loading
+            .increment_ratio([before.time, last.time, time])
+            .max(0.0);
         let extrapolate = |old: &[f64], new: &[f64]| -> Vec<f64> {
-            old.iter().zip(new).map(|(old, new)| new + ratio * (new - old)).collect()
+            old.iter()
+                .zip(new)
+                .map(|(old, new)| new + ratio * (new - old))
+                .collect()
         };
         let mut nodal = extrapolate(&before.nodal, &last.nodal);
-        let mut alpha: Vec<_> =
-            extrapolate(&before.alpha, &last.alpha).into_iter().map(|alpha| alpha.min(1.0)).collect();
+        let mut alpha: Vec<_> = extrapolate(&before.alpha, &last.alpha)
+            .into_iter()
+            .map(|alpha| alpha.min(1.0))
+            .collect();
         // A held load still gives the viscous term a finite increment.
         let load_increment = (self.loading.load(time) - self.loading.load(last.time))
             .abs()
@@ -134,9 +170,15 @@ impl<'a> Simulation<'a> {
             .max(1e-100);
         let mut is_settled = self.damage.is_none();
         for iteration in 0..MOST_STAGGERED_ITERATIONS {
-            let degradation =
-                self.damage.as_ref().map_or_else(|| vec![1.0; self.points], |field| field.degradation(&alpha));
-            let setting = Setting { time, degradation: &degradation, memory };
+            let degradation = self
+                .damage
+                .as_ref()
+                .map_or_else(|| vec![1.0; self.points], |field| field.degradation(&alpha));
+            let setting = Setting {
+                time,
+                degradation: &degradation,
+                memory,
+            };
             if iteration == 0 && ratio == 0.0 {
                 self.equilibrium.lift(setting, &mut nodal)?;
             }
@@ -145,11 +187,20 @@ impl<'a> Simulation<'a> {
             self.iterations += 1;
             let Some(field) = self.damage.as_mut().filter(|_| !is_settled) else {
                 self.state.memory = response.memory();
-                self.state.before = std::mem::replace(&mut self.state.last, Fields { time, nodal, alpha });
+                self.state.before =
+                    std::mem::replace(&mut self.state.last, Fields { time, nodal, alpha });
                 return Ok(response);
             };
-            let next = field.minimise(&response.undamaged_energy(), &last.alpha, load_increment, alpha.clone())?;
-            is_settled = next.iter().zip(&alpha).all(|(new, old)| (new - old).abs() <= DAMAGE_TOLERANCE);
+            let next = field.minimise(
+                &response.undamaged_energy(),
+                &last.alpha,
+                load_increment,
+                alpha.clone(),
+            )?;
+            is_settled = next
+                .iter()
+                .zip(&alpha)
+                .all(|(new, old)| (new - old).abs() <= DAMAGE_TOLERANCE);
             alpha = next;
         }
         Err(Error::new("the staggered scheme does not settle"))

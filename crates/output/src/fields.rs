@@ -37,7 +37,14 @@ pub(crate) type Field = (String, Vec<f64>);
 fn split(values: &[f64], names: Vec<(String, f64)>) -> Vec<Field> {
     let size = names.len();
     let field = |(place, (name, factor)): (usize, (String, f64))| {
-        (name, values[place..].iter().step_by(size).map(|value| value / factor).collect())
+        (
+            name,
+            values[place..]
+                .iter()
+                .step_by(size)
+                .map(|value| value / factor)
+                .collect(),
+        )
     };
     names.into_iter().enumerate().map(field).collect()
 }
@@ -68,7 +75,9 @@ impl Results<'_> {
         };
         let gaps: Vec<_> = (0..self.metrics.len()).map(&mut gap).collect();
         let mean = total / self.grid.weights().iter().sum::<f64>();
-        gaps.into_iter().map(|gap| if mean > 0.0 { (gap / mean).sqrt() } else { 0.0 }).collect()
+        gaps.into_iter()
+            .map(|gap| if mean > 0.0 { (gap / mean).sqrt() } else { 0.0 })
+            .collect()
     }
 
     /// The volume average over each cell.

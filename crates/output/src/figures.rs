@@ -17,27 +17,56 @@ const CLOUD_STEPS: usize = 30;
 pub(crate) type Figures = Vec<(String, Plot)>;
 
 pub(crate) fn histories(results: &Results, steps: &Steps) -> Figures {
-    let plot = |stem: &str, title: &str, y_label: &str, x: &str, scale: f64, curves: &[(&str, &str)]| {
-        let mut plot = Plot::new(title, &results.units.label(x), y_label);
-        for (colour, (label, column)) in curves.iter().enumerate() {
-            let points = steps.column(x).iter().zip(steps.column(column)).map(|(&x, &y)| (x, scale * y)).collect();
-            let stroke = if column.ends_with("_reference") { Stroke::Reference } else { Stroke::Solid };
-            plot.curves.push(Curve::new(label, points, stroke, colour));
-        }
-        (stem.to_owned(), plot)
-    };
+    let plot =
+        |stem: &str, title: &str, y_label: &str, x: &str, scale: f64, curves: &[(&str, &str)]| {
+            let mut plot = Plot::new(title, &results.units.label(x), y_label);
+            for (colour, (label, column)) in curves.iter().enumerate() {
+                let points = steps
+                    .column(x)
+                    .iter()
+                    .zip(steps.column(column))
+                    .map(|(&x, &y)| (x, scale * y))
+                    .collect();
+                let stroke = if column.ends_with("_reference") {
+                    Stroke::Reference
+                } else {
+                    Stroke::Solid
+                };
+                plot.curves.push(Curve::new(label, points, stroke, colour));
+            }
+            (stem.to_owned(), plot)
+        };
     let forces = [
         ("reference", "force_reference"),
         ("mechanical state", "force_mechanical"),
         ("material state", "force_material"),
     ];
     let columns = PARTS.map(|part| format!("distance_{part}"));
-    let parts = ["ε", "γ", "ζ", "σ", "τ", "μ"].into_iter().zip(columns.iter().map(String::as_str));
-    let distances: Vec<_> =
-        [("total", "distance")].into_iter().chain(parts).chain([("to the nearest data", "data_distance")]).collect();
+    let parts = ["ε", "γ", "ζ", "σ", "τ", "μ"]
+        .into_iter()
+        .zip(columns.iter().map(String::as_str));
+    let distances: Vec<_> = [("total", "distance")]
+        .into_iter()
+        .chain(parts)
+        .chain([("to the nearest data", "data_distance")])
+        .collect();
     let mut figures = vec![
-        plot("force", "Force against load", &results.units.label("force"), "load", 1.0, &forces),
-        plot("distance", "Distance, by component", "‖z − y‖ / ‖z‖ [%]", "step", 100.0, &distances),
+        plot(
+            "force",
+            "Force against load",
+            &results.units.label("force"),
+            "load",
+            1.0,
+            &forces,
+        ),
+        plot(
+            "distance",
+            "Distance, by component",
+            "‖z − y‖ / ‖z‖ [%]",
+            "step",
+            100.0,
+            &distances,
+        ),
     ];
     if steps.force_gap().is_some() {
         figures.push(plot(
@@ -61,7 +90,11 @@ pub(crate) fn histories(results: &Results, steps: &Steps) -> Figures {
 }
 
 fn along_x(positions: &[[f64; 3]], values: Vec<f64>) -> Vec<(f64, f64)> {
-    let mut points: Vec<_> = positions.iter().map(|position| position[0]).zip(values).collect();
+    let mut points: Vec<_> = positions
+        .iter()
+        .map(|position| position[0])
+        .zip(values)
+        .collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
     points
 }
@@ -69,7 +102,14 @@ fn along_x(positions: &[[f64; 3]], values: Vec<f64>) -> Vec<(f64, f64)> {
 /// A bar's fields at a few steps: the reference as lines, and the prediction as dots.
 pub(crate) fn profiles(results: &Results, steps: &Steps) -> Result<Figures> {
     let mut plots = PROFILE_FIELDS.map(|name| {
-        (name, Plot::new(&format!("Profile of {name}"), &results.units.label("x"), &results.units.label(name)))
+        (
+            name,
+            Plot::new(
+                &format!("Profile of {name}"),
+                &results.units.label("x"),
+                &results.units.label(name),
+            ),
+        )
     });
     let mut drawn = Vec::new();
     for (colour, step) in (1..).zip(results.chosen_steps(None, PROFILE_STEPS)) {
@@ -85,7 +125,12 @@ pub(crate) fn profiles(results: &Results, steps: &Steps) -> Result<Figures> {
             ] {
                 for (name, values) in fields {
                     if let Some((name, plot)) = plots.iter_mut().find(|(known, _)| *known == name) {
-                        plot.curves.push(Curve::new(label, along_x(positions, values), stroke, colour));
+                        plot.curves.push(Curve::new(
+                            label,
+                            along_x(positions, values),
+                            stroke,
+                            colour,
+                        ));
                         drawn.push(*name);
                     }
                 }
@@ -103,7 +148,12 @@ pub(crate) fn profiles(results: &Results, steps: &Steps) -> Result<Figures> {
 pub(crate) fn leading_components(results: &Results, frame: &Frame) -> Vec<usize> {
     let (fields, half) = (results.point_fields(frame), results.space.strain_size());
     let work = |component: usize| dot(&fields[component].1, &fields[half + component].1).abs();
-    results.space.blocks().into_iter().filter_map(|block| block.max_by(|&a, &b| work(a).total_cmp(&work(b)))).collect()
+    results
+        .space
+        .blocks()
+        .into_iter()
+        .filter_map(|block| block.max_by(|&a, &b| work(a).total_cmp(&work(b))))
+        .collect()
 }
 
 /// The `data`, a state after another, with the material states that the solver used.
@@ -114,14 +164,26 @@ pub(crate) fn clouds(results: &Results, data: &[f64], components: &[usize]) -> R
         let frame = results.material.frame(step)?;
         // The stride's offset moves, so that a thinned cloud still meets every part of the specimen.
         let stride = frame.q.len().div_ceil(60);
-        used.extend(frame.states.chunks(size).skip(step % stride).step_by(stride).flatten());
+        used.extend(
+            frame
+                .states
+                .chunks(size)
+                .skip(step % stride)
+                .step_by(stride)
+                .flatten(),
+        );
     }
     let cloud = |&strain: &usize| {
         let stress = strain + size / 2;
         let project = |states: &[f64]| {
             states
                 .chunks(size)
-                .map(|state| (state[strain] / names[strain].1, state[stress] / names[stress].1))
+                .map(|state| {
+                    (
+                        state[strain] / names[strain].1,
+                        state[stress] / names[stress].1,
+                    )
+                })
                 .collect()
         };
         let mut plot = Plot::new(

@@ -37,81 +37,164 @@ pub(crate) struct Panel {
 
 /// Viridis for values and magma for gaps: both are perceptually uniform.
 pub(crate) fn colour(is_gap: bool, shade: u8) -> String {
-    format!("#{:x}", if is_gap { colorous::MAGMA } else { colorous::VIRIDIS }.eval_rational(shade.into(), 256))
+    format!(
+        "#{:x}",
+        if is_gap {
+            colorous::MAGMA
+        } else {
+            colorous::VIRIDIS
+        }
+        .eval_rational(shade.into(), 256)
+    )
 }
 
 impl Picture {
     pub(crate) fn new(mesh: &Mesh) -> Self {
         // Across, up and towards the viewer; a solid is seen from the front, right and above.
         let view = |&[x, y, z]: &[f64; 3]| match mesh.dimension {
-            3 => [0.87 * x - 0.5 * z, -0.17 * x + 0.94 * y - 0.3 * z, 0.47 * x + 0.34 * y + 0.81 * z],
+            3 => [
+                0.87 * x - 0.5 * z,
+                -0.17 * x + 0.94 * y - 0.3 * z,
+                0.47 * x + 0.34 * y + 0.81 * z,
+            ],
             _ => [x, y, 0.0],
         };
         let seen: Vec<_> = mesh.nodes.iter().map(view).collect();
-        let [low, high] = [f64::min, f64::max]
-            .map(|pick| [0, 1].map(|axis| seen.iter().map(|node| node[axis]).reduce(pick).unwrap_or_default()));
+        let [low, high] = [f64::min, f64::max].map(|pick| {
+            [0, 1].map(|axis| {
+                seen.iter()
+                    .map(|node| node[axis])
+                    .reduce(pick)
+                    .unwrap_or_default()
+            })
+        });
         let scale = EXTENT / (high[0] - low[0]).max(high[1] - low[1]);
         let mut faces = visible_faces(mesh, &seen);
-        let depth = |nodes: &[usize]| nodes.iter().map(|&node| seen[node][2]).sum::<f64>() / nodes.len() as f64;
+        let depth = |nodes: &[usize]| {
+            nodes.iter().map(|&node| seen[node][2]).sum::<f64>() / nodes.len() as f64
+        };
         faces.sort_by(|a, b| depth(&a.1).total_cmp(&depth(&b.1)));
-        let (mut drawn, mut tiles, is_crowded) = (Vec::new(), BTreeMap::new(), faces.len() > MOST_FACES);
+        let (mut drawn, mut tiles, is_crowded) =
+            (Vec::new(), BTreeMap::new(), faces.len() > MOST_FACES);
         for (cell, nodes) in faces {
-            let corner =
-                |&node: &usize| [seen[node][0] - low[0], high[1] - seen[node][1]].map(|x| (x * scale).round() as i32);
+            let corner = |&node: &usize| {
+                [seen[node][0] - low[0], high[1] - seen[node][1]]
+                    .map(|x| (x * scale).round() as i32)
+            };
             let polygon: Vec<_> = nodes.iter().flat_map(corner).collect();
-            if is_crowded && polygon.iter().enumerate().all(|(place, x)| (x - polygon[place % 2]).abs() < TILE) {
-                tiles
-                    .extend(polygon.chunks(2).map(|corner| ([corner[0] / TILE * TILE, corner[1] / TILE * TILE], cell)));
+            if is_crowded
+                && polygon
+                    .iter()
+                    .enumerate()
+                    .all(|(place, x)| (x - polygon[place % 2]).abs() < TILE)
+            {
+                tiles.extend(
+                    polygon
+                        .chunks(2)
+                        .map(|corner| ([corner[0] / TILE * TILE, corner[1] / TILE * TILE], cell)),
+                );
             } else {
                 drawn.push((cell, polygon));
             }
         }
-        drawn.extend(
-            tiles.into_iter().map(|([x, y], cell)| (cell, vec![x, y, x + TILE, y, x + TILE, y + TILE, x, y + TILE])),
-        );
+        drawn.extend(tiles.into_iter().map(|([x, y], cell)| {
+            (
+                cell,
+                vec![x, y, x + TILE, y, x + TILE, y + TILE, x, y + TILE],
+            )
+        }));
         let (cells, polygons) = drawn.into_iter().unzip();
-        Self { size: [0, 1].map(|axis| ((high[axis] - low[axis]) * scale).ceil() as i32), polygons, cells }
+        Self {
+            size: [0, 1].map(|axis| ((high[axis] - low[axis]) * scale).ceil() as i32),
+            polygons,
+            cells,
+        }
     }
 
     /// For each named field: the reference, the prediction and their gap, or the prediction alone.
-    pub(crate) fn panels(&self, results: &Results, step: usize, names: &[String]) -> Result<Vec<Vec<Panel>>> {
+    pub(crate) fn panels(
+        &self,
+        results: &Results,
+        step: usize,
+        names: &[String],
+    ) -> Result<Vec<Vec<Panel>>> {
         let on_faces = |frame| -> BTreeMap<String, Vec<f64>> {
             let cells = &results.grid.mesh().cells;
             let nodal_means = |values: &[f64]| {
                 cells
                     .iter()
-                    .map(|cell| cell.nodes.iter().map(|&node| values[node]).sum::<f64>() / cell.nodes.len() as f64)
+                    .map(|cell| {
+                        cell.nodes.iter().map(|&node| values[node]).sum::<f64>()
+                            / cell.nodes.len() as f64
+                    })
                     .collect()
             };
-            let nodal = results.nodal_fields(&frame).into_iter().map(|(name, values)| (name, nodal_means(&values)));
+            let nodal = results
+                .nodal_fields(&frame)
+                .into_iter()
+                .map(|(name, values)| (name, nodal_means(&values)));
             nodal
                 .chain(
-                    results.point_fields(&frame).into_iter().map(|(name, values)| (name, results.cell_means(&values))),
+                    results
+                        .point_fields(&frame)
+                        .into_iter()
+                        .map(|(name, values)| (name, results.cell_means(&values))),
                 )
                 .collect()
         };
-        let (mut predicted, reference) =
-            (on_faces(results.mechanical.frame(step)?), results.reference(step)?.map(on_faces).unwrap_or_default());
-        predicted.insert("data_distance".into(), results.cell_means(&results.data_distance.step(step)?));
+        let (mut predicted, reference) = (
+            on_faces(results.mechanical.frame(step)?),
+            results.reference(step)?.map(on_faces).unwrap_or_default(),
+        );
+        predicted.insert(
+            "data_distance".into(),
+            results.cell_means(&results.data_distance.step(step)?),
+        );
         let field = |name: &String| {
             let (values, reference) = (&predicted[name], reference.get(name));
-            let shared = || values.iter().chain(reference.into_iter().flatten()).copied();
-            let range = [shared().fold(f64::INFINITY, f64::min), shared().fold(f64::NEG_INFINITY, f64::max)];
+            let shared = || {
+                values
+                    .iter()
+                    .chain(reference.into_iter().flatten())
+                    .copied()
+            };
+            let range = [
+                shared().fold(f64::INFINITY, f64::min),
+                shared().fold(f64::NEG_INFINITY, f64::max),
+            ];
             let prediction = self.panel("prediction", values, range, name == "data_distance");
-            let Some(reference) = reference else { return vec![prediction] };
-            let gaps: Vec<_> = values.iter().zip(reference).map(|(a, b)| (a - b).abs()).collect();
+            let Some(reference) = reference else {
+                return vec![prediction];
+            };
+            let gaps: Vec<_> = values
+                .iter()
+                .zip(reference)
+                .map(|(a, b)| (a - b).abs())
+                .collect();
             vec![
                 self.panel("reference", reference, range, false),
                 prediction,
-                self.panel("absolute error", &gaps, [0.0, gaps.iter().copied().fold(0.0, f64::max)], true),
+                self.panel(
+                    "absolute error",
+                    &gaps,
+                    [0.0, gaps.iter().copied().fold(0.0, f64::max)],
+                    true,
+                ),
             ]
         };
         Ok(names.iter().map(field).collect())
     }
 
     fn panel(&self, title: &'static str, of_cells: &[f64], range: [f64; 2], is_gap: bool) -> Panel {
-        let shade = |&cell: &usize| (255.0 * (of_cells[cell] - range[0]) / (range[1] - range[0])).round() as u8;
-        Panel { title, range, is_gap, shades: self.cells.iter().map(shade).collect() }
+        let shade = |&cell: &usize| {
+            (255.0 * (of_cells[cell] - range[0]) / (range[1] - range[0])).round() as u8
+        };
+        Panel {
+            title,
+            range,
+            is_gap,
+            shades: self.cells.iter().map(shade).collect(),
+        }
     }
 
     /// The panels side by side, each over its colour bar.
@@ -125,7 +208,10 @@ impl Picture {
         );
         for (place, panel) in panels.iter().enumerate() {
             let text = |x: i32, y: i32, anchor: &str, text: &str| {
-                format!("<text x=\"{x}\" y=\"{y}\" text-anchor=\"{anchor}\">{}</text>\n", escape(text))
+                format!(
+                    "<text x=\"{x}\" y=\"{y}\" text-anchor=\"{anchor}\">{}</text>\n",
+                    escape(text)
+                )
             };
             let _ = write!(
                 svg,
@@ -166,12 +252,21 @@ impl Picture {
 /// A 2D mesh's cells, or the boundary faces of a solid that look at the viewer.
 fn visible_faces(mesh: &Mesh, seen: &[[f64; 3]]) -> Vec<(usize, Vec<usize>)> {
     if mesh.dimension == 2 {
-        return mesh.cells.iter().map(|cell| cell.nodes.clone()).enumerate().collect();
+        return mesh
+            .cells
+            .iter()
+            .map(|cell| cell.nodes.clone())
+            .enumerate()
+            .collect();
     }
     let face = |owners: Vec<(usize, usize)>| {
-        let [(cell, facet)] = owners[..] else { return None };
-        let nodes: Vec<_> =
-            mesh.cells[cell].kind.facets()[facet].iter().map(|&local| mesh.cells[cell].nodes[local]).collect();
+        let [(cell, facet)] = owners[..] else {
+            return None;
+        };
+        let nodes: Vec<_> = mesh.cells[cell].kind.facets()[facet]
+            .iter()
+            .map(|&local| mesh.cells[cell].nodes[local])
+            .collect();
         let area: f64 = nodes
             .iter()
             .zip(nodes.iter().cycle().skip(1))

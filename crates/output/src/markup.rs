@@ -1,7 +1,14 @@
 /// Makes text safe in HTML and XML, between tags or in a quoted attribute.
 pub(crate) fn escape(text: &str) -> String {
-    let printable: String = text.chars().filter(|c| !c.is_control() || c.is_ascii_whitespace()).collect();
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    let printable: String = text
+        .chars()
+        .filter(|c| !c.is_control() || c.is_ascii_whitespace())
+        .collect();
+    printable
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 /// A number to about three significant digits.

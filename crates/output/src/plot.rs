@@ -51,7 +51,12 @@ impl Curve {
         points.retain(|(x, y)| x.is_finite() && y.is_finite());
         let stride = points.len().div_ceil(MOST_POINTS).max(1);
         let label = label.chars().filter(|c| !c.is_control()).collect();
-        Self { label, points: points.into_iter().rev().step_by(stride).rev().collect(), stroke, colour }
+        Self {
+            label,
+            points: points.into_iter().rev().step_by(stride).rev().collect(),
+            stroke,
+            colour,
+        }
     }
 
     fn line(&self) -> ShapeStyle {
@@ -86,12 +91,19 @@ impl Plot {
 
     pub fn svg(&self) -> String {
         let mut text = String::new();
-        self.draw(&mut text).expect("drawing into a string cannot fail");
+        self.draw(&mut text)
+            .expect("drawing into a string cannot fail");
         text
     }
 
     fn placed(&self, curve: &Curve) -> Vec<(f64, f64)> {
-        let place = |axis: usize, value: f64| if self.logarithmic[axis] { value.log10() } else { value };
+        let place = |axis: usize, value: f64| {
+            if self.logarithmic[axis] {
+                value.log10()
+            } else {
+                value
+            }
+        };
         curve
             .points
             .iter()
@@ -101,18 +113,30 @@ impl Plot {
     }
 
     fn range(&self, axis: usize) -> Range<f64> {
-        let values = || self.curves.iter().flat_map(|curve| self.placed(curve)).map(|point| [point.0, point.1][axis]);
-        let (low, high) = (values().reduce(f64::min).unwrap_or(0.0), values().reduce(f64::max).unwrap_or(1.0));
-        let margin =
-            (0.04 * (high - low)).max(1e-3 * high.abs()).max(if high == 0.0 && low == 0.0 { 1.0 } else { 0.0 });
+        let values = || {
+            self.curves
+                .iter()
+                .flat_map(|curve| self.placed(curve))
+                .map(|point| [point.0, point.1][axis])
+        };
+        let (low, high) = (
+            values().reduce(f64::min).unwrap_or(0.0),
+            values().reduce(f64::max).unwrap_or(1.0),
+        );
+        let margin = (0.04 * (high - low))
+            .max(1e-3 * high.abs())
+            .max(if high == 0.0 && low == 0.0 { 1.0 } else { 0.0 });
         low - margin..high + margin
     }
 
     fn draw(&self, text: &mut String) -> Result<(), Box<dyn std::error::Error>> {
         let root = SVGBackend::with_string(text, SIZE).into_drawing_area();
         root.fill(&WHITE)?;
-        let labelled: Vec<_> =
-            self.curves.iter().filter(|curve| !curve.label.is_empty() && !curve.points.is_empty()).collect();
+        let labelled: Vec<_> = self
+            .curves
+            .iter()
+            .filter(|curve| !curve.label.is_empty() && !curve.points.is_empty())
+            .collect();
         let mut chart = ChartBuilder::on(&root)
             .caption(&self.title, (FONT, 20))
             .margin(12)
@@ -122,7 +146,9 @@ impl Plot {
             .build_cartesian_2d(self.range(0), self.range(1))?;
         let tick = |axis: usize, value: f64| {
             short(if self.logarithmic[axis] {
-                format!("{:.1e}", 10_f64.powf(value)).parse().unwrap_or(value)
+                format!("{:.1e}", 10_f64.powf(value))
+                    .parse()
+                    .unwrap_or(value)
             } else if value.abs() < 1e-9 * (self.range(axis).end - self.range(axis).start) {
                 // The tick at zero comes with rounding.
                 0.0
@@ -149,13 +175,20 @@ impl Plot {
             }
             if matches!(curve.stroke, Stroke::Dots | Stroke::Marked) || points.len() == 1 {
                 let radius = if curve.stroke == Stroke::Dots { 2 } else { 4 };
-                chart.draw_series(points.into_iter().map(|point| Circle::new(point, radius, curve.line().filled())))?;
+                chart.draw_series(
+                    points
+                        .into_iter()
+                        .map(|point| Circle::new(point, radius, curve.line().filled())),
+                )?;
             }
         }
         // The legend goes under the axes, where it hides no data.
         for (place, curve) in labelled.iter().enumerate() {
             let rows_below = labelled.len().div_ceil(LEGEND_COLUMNS) - place / LEGEND_COLUMNS;
-            let (x, y) = (24 + 178 * (place % LEGEND_COLUMNS) as i32, SIZE.1 as i32 + 4 - 18 * rows_below as i32);
+            let (x, y) = (
+                24 + 178 * (place % LEGEND_COLUMNS) as i32,
+                SIZE.1 as i32 + 4 - 18 * rows_below as i32,
+            );
             match curve.stroke {
                 Stroke::Dots => root.draw(&Circle::new((x + 8, y), 3, curve.line().filled()))?,
                 _ => root.draw(&PathElement::new([(x, y), (x + 16, y)], curve.line()))?,

@@ -62,8 +62,12 @@ impl Run {
 
     /// Interpolates between this run's own steps. None past its end.
     fn frame_at(&self, time: f64) -> Result<Option<Frame>> {
-        let after = self.times.partition_point(|&own| own < time * (1.0 - 1e-12));
-        let Some(&end) = self.times.get(after) else { return Ok(None) };
+        let after = self
+            .times
+            .partition_point(|&own| own < time * (1.0 - 1e-12));
+        let Some(&end) = self.times.get(after) else {
+            return Ok(None);
+        };
         let mut frame = self.frame(after)?;
         let before = after.checked_sub(1);
         let share = (end - time) / (end - before.map_or(0.0, |step| self.times[step]));
@@ -127,12 +131,16 @@ impl<'a> Results<'a> {
     /// Every n-th step and the last, counted from 0; without `every`, about `count` of them.
     pub(crate) fn chosen_steps(&self, every: Option<usize>, count: usize) -> Vec<usize> {
         let every = every.unwrap_or(self.steps().div_ceil(count)).max(1);
-        (0..self.steps()).filter(|step| (step + 1) % every == 0 || step + 1 == self.steps()).collect()
+        (0..self.steps())
+            .filter(|step| (step + 1) % every == 0 || step + 1 == self.steps())
+            .collect()
     }
 
     /// The reference at a step of the solution, in the solution's continuum.
     pub(crate) fn reference(&self, step: usize) -> Result<Option<Frame>> {
-        let Some(run) = &self.reference else { return Ok(None) };
+        let Some(run) = &self.reference else {
+            return Ok(None);
+        };
         let reduce = |frame: Frame| Frame {
             states: frame
                 .states
@@ -148,6 +156,10 @@ impl<'a> Results<'a> {
             ..frame
         };
         let frame = run.frame_at(self.mechanical.times[step])?;
-        Ok(if run.space == self.space { frame } else { frame.map(reduce) })
+        Ok(if run.space == self.space {
+            frame
+        } else {
+            frame.map(reduce)
+        })
     }
 }

@@ -33,8 +33,10 @@ struct Integrals {
 
 impl Steps {
     pub fn measure(results: &Results) -> Result<Self> {
-        let sums =
-            (0..results.steps()).into_par_iter().map(|step| integrate(results, step)).collect::<Result<Vec<_>>>()?;
+        let sums = (0..results.steps())
+            .into_par_iter()
+            .map(|step| integrate(results, step))
+            .collect::<Result<Vec<_>>>()?;
         let ratio = |part: &dyn Fn(&Integrals) -> f64, whole: fn(&Integrals) -> f64| -> Vec<f64> {
             let relative = |largest: &mut f64, sums: &Integrals| {
                 *largest = largest.max(whole(sums));
@@ -47,34 +49,70 @@ impl Steps {
             sums.iter().scan(0.0, relative).collect()
         };
         let plain = |place: usize| sums.iter().map(|sums| sums.plain[place]).collect();
-        let stored = |name: &str| match results.mechanical.table.columns.iter().find(|(known, _)| known == name) {
+        let stored = |name: &str| match results
+            .mechanical
+            .table
+            .columns
+            .iter()
+            .find(|(known, _)| known == name)
+        {
             Some((_, Column::Float(values))) => values.clone(),
-            Some((_, Column::Integer(values))) => values.iter().map(|&value| value as f64).collect(),
+            Some((_, Column::Integer(values))) => {
+                values.iter().map(|&value| value as f64).collect()
+            }
             _ => vec![f64::NAN; sums.len()],
         };
         let mut columns = Vec::new();
         let mut add = |name: &str, values| columns.push((name.to_owned(), values));
-        ["step", "load"].into_iter().for_each(|name| add(name, stored(name)));
-        add("force_reference", plain(1));
-        ["force_mechanical", "force_material"].into_iter().for_each(|name| add(name, stored(name)));
-        add("distance", ratio(&|sums| sums.distance.iter().sum(), |sums| sums.size));
-        add("error", ratio(&|sums| sums.error, |sums| sums.reference_size));
-        add("q_max", plain(0));
-        add("q_error", ratio(&|sums| sums.q_error, |sums| sums.reference_q));
-        add("q_max_reference", plain(2));
-        for (place, part) in PARTS.iter().enumerate().filter(|(place, _)| !results.space.blocks()[place % 3].is_empty())
-        {
-            add(&format!("distance_{part}"), ratio(&|sums| sums.distance[place], |sums| sums.size));
-        }
-        ["data_distance", "uncovered_points", "empty_windows", "iterations", "time"]
+        ["step", "load"]
             .into_iter()
             .for_each(|name| add(name, stored(name)));
+        add("force_reference", plain(1));
+        ["force_mechanical", "force_material"]
+            .into_iter()
+            .for_each(|name| add(name, stored(name)));
+        add(
+            "distance",
+            ratio(&|sums| sums.distance.iter().sum(), |sums| sums.size),
+        );
+        add(
+            "error",
+            ratio(&|sums| sums.error, |sums| sums.reference_size),
+        );
+        add("q_max", plain(0));
+        add(
+            "q_error",
+            ratio(&|sums| sums.q_error, |sums| sums.reference_q),
+        );
+        add("q_max_reference", plain(2));
+        for (place, part) in PARTS
+            .iter()
+            .enumerate()
+            .filter(|(place, _)| !results.space.blocks()[place % 3].is_empty())
+        {
+            add(
+                &format!("distance_{part}"),
+                ratio(&|sums| sums.distance[place], |sums| sums.size),
+            );
+        }
+        [
+            "data_distance",
+            "uncovered_points",
+            "empty_windows",
+            "iterations",
+            "time",
+        ]
+        .into_iter()
+        .for_each(|name| add(name, stored(name)));
         Ok(Self(columns))
     }
 
     /// Empty if there is no such column.
     pub fn column(&self, name: &str) -> &[f64] {
-        self.0.iter().find(|(known, _)| known == name).map_or(&[], |(_, values)| values)
+        self.0
+            .iter()
+            .find(|(known, _)| known == name)
+            .map_or(&[], |(_, values)| values)
     }
 
     /// The largest gap between the mechanical and the reference force, over the reference's peak.
@@ -85,8 +123,12 @@ impl Steps {
                 .zip(self.column("force_mechanical"))
                 .filter(|(reference, _)| reference.is_finite())
         };
-        let peak = pairs().map(|(reference, _)| reference.abs()).reduce(f64::max)?;
-        pairs().map(|(reference, force)| (reference - force).abs() / peak).reduce(f64::max)
+        let peak = pairs()
+            .map(|(reference, _)| reference.abs())
+            .reduce(f64::max)?;
+        pairs()
+            .map(|(reference, force)| (reference - force).abs() / peak)
+            .reduce(f64::max)
     }
 
     pub fn write(&self, path: &Path) -> Result<()> {
@@ -107,11 +149,19 @@ impl Steps {
 
     pub fn read(path: &Path) -> Result<Self> {
         let mut reader = csv::Reader::from_path(path).in_file(path)?;
-        let mut columns: Vec<_> =
-            reader.headers().in_file(path)?.iter().map(|name| (name.to_owned(), Vec::new())).collect();
+        let mut columns: Vec<_> = reader
+            .headers()
+            .in_file(path)?
+            .iter()
+            .map(|name| (name.to_owned(), Vec::new()))
+            .collect();
         for record in reader.records() {
             for ((_, values), cell) in columns.iter_mut().zip(&record.in_file(path)?) {
-                values.push(if cell.is_empty() { f64::NAN } else { cell.parse().in_file(path)? });
+                values.push(if cell.is_empty() {
+                    f64::NAN
+                } else {
+                    cell.parse().in_file(path)?
+                });
             }
         }
         Ok(Self(columns))
@@ -119,13 +169,25 @@ impl Steps {
 }
 
 fn integrate(results: &Results, step: usize) -> Result<Integrals> {
-    let (mechanical, material, reference) =
-        (results.mechanical.frame(step)?, results.material.frame(step)?, results.reference(step)?);
+    let (mechanical, material, reference) = (
+        results.mechanical.frame(step)?,
+        results.material.frame(step)?,
+        results.reference(step)?,
+    );
     let (size, blocks) = (results.space.state_size(), results.space.blocks());
     let largest = |q: &[f64]| q.iter().copied().fold(f64::NAN, f64::max);
-    let mut sums = Integrals { plain: [largest(&mechanical.q), f64::NAN, f64::NAN], ..Integrals::default() };
+    let mut sums = Integrals {
+        plain: [largest(&mechanical.q), f64::NAN, f64::NAN],
+        ..Integrals::default()
+    };
     let (mut own, mut other) = (vec![0.0; size], vec![0.0; size]);
-    for (point, (&weight, metric)) in results.grid.weights().iter().zip(&results.metrics).enumerate() {
+    for (point, (&weight, metric)) in results
+        .grid
+        .weights()
+        .iter()
+        .zip(&results.metrics)
+        .enumerate()
+    {
         metric.whiten(&mechanical.states[point * size..][..size], &mut own);
         metric.whiten(&material.states[point * size..][..size], &mut other);
         add_scaled(&mut other, -1.0, &own);
@@ -144,7 +206,9 @@ fn integrate(results: &Results, step: usize) -> Result<Integrals> {
         }
     }
     match &reference {
-        Some(reference) => sums.plain[1..].copy_from_slice(&[reference.force, largest(&reference.q)]),
+        Some(reference) => {
+            sums.plain[1..].copy_from_slice(&[reference.force, largest(&reference.q)])
+        }
         None => [sums.error, sums.q_error] = [f64::NAN; 2],
     }
     Ok(sums)

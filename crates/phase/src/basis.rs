@@ -27,7 +27,11 @@ impl Component {
 
     /// The stored coefficient over the tensor's entry (i, j): √2 for a Mandel shear, else 1.
     pub fn mandel_factor(&self) -> f64 {
-        if self.tensor[self.i][self.j] == 1.0 { 1.0 } else { SQRT_2 }
+        if self.tensor[self.i][self.j] == 1.0 {
+            1.0
+        } else {
+            SQRT_2
+        }
     }
 
     /// Such as `xy`.
@@ -41,26 +45,37 @@ impl Component {
 
     /// The contraction with the tensor whose entries are `entry(i, j)`.
     pub(crate) fn contract(&self, entry: impl Fn(usize, usize) -> f64) -> f64 {
-        (0..9).map(|n| self.tensor[n / 3][n % 3] * entry(n / 3, n % 3)).sum()
+        (0..9)
+            .map(|n| self.tensor[n / 3][n % 3] * entry(n / 3, n % 3))
+            .sum()
     }
 }
 
 fn shears(dimension: usize) -> impl Iterator<Item = (usize, usize)> {
-    [(1, 2), (0, 2), (0, 1)].into_iter().filter(move |&(_, j)| j < dimension)
+    [(1, 2), (0, 2), (0, 1)]
+        .into_iter()
+        .filter(move |&(_, j)| j < dimension)
 }
 
 /// xx, yy, zz, yz, xz, xy.
 pub(crate) fn symmetric(dimension: usize) -> Vec<Component> {
     let normals = (0..dimension).map(|i| (i, i));
-    normals.chain(shears(dimension)).map(|(i, j)| Component::new(i, j, 1.0)).collect()
+    normals
+        .chain(shears(dimension))
+        .map(|(i, j)| Component::new(i, j, 1.0))
+        .collect()
 }
 
 /// yz, xz, xy.
 pub(crate) fn skew(dimension: usize) -> Vec<Component> {
-    shears(dimension).map(|(i, j)| Component::new(i, j, -1.0)).collect()
+    shears(dimension)
+        .map(|(i, j)| Component::new(i, j, -1.0))
+        .collect()
 }
 
 /// xx, xy, xz, yx, ...
 pub(crate) fn full(dimension: usize) -> Vec<Component> {
-    (0..dimension * dimension).map(|n| Component::new(n / dimension, n % dimension, 0.0)).collect()
+    (0..dimension * dimension)
+        .map(|n| Component::new(n / dimension, n % dimension, 0.0))
+        .collect()
 }

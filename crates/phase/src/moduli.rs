@@ -35,8 +35,8 @@ fn one() -> f64 {
 
 /// The quadratic invariants of ζ, as index patterns: ζ·Aζ = Σ aₙ ζ_abc ζ_def, summed over i, j, k.
 const GRADIENT_INVARIANTS: [&[u8; 6]; 11] = [
-    b"iikkjj", b"iikjkj", b"iikjjk", b"ijjikk", b"ijjkik", b"ijikjk", b"ijkijk", b"ijkjki", b"ijkikj", b"ijkjik",
-    b"ijkkji",
+    b"iikkjj", b"iikjkj", b"iikjjk", b"ijjikk", b"ijjkik", b"ijikjk", b"ijkijk", b"ijkjki",
+    b"ijkikj", b"ijkjik", b"ijkkji",
 ];
 
 impl Moduli {
@@ -55,14 +55,19 @@ impl Moduli {
     /// (λ, G).
     pub fn lame(&self) -> [f64; 2] {
         let (e, nu) = (self.young, self.poisson);
-        [e * nu / ((1.0 + nu) * (1.0 - 2.0 * nu)), e / (2.0 * (1.0 + nu))]
+        [
+            e * nu / ((1.0 + nu) * (1.0 - 2.0 * nu)),
+            e / (2.0 * (1.0 + nu)),
+        ]
     }
 
     /// diag(C, D, A), or an error whose key is the modulus at fault.
     pub fn metric(&self, space: Space) -> Result<Metric> {
         self.validate(space)?;
         let lame = self.lame();
-        let relative_lame = self.relative_lame.unwrap_or(lame.map(|value| self.c1 * value));
+        let relative_lame = self
+            .relative_lame
+            .unwrap_or(lame.map(|value| self.c1 * value));
         let rotational = self.rotational.unwrap_or(relative_lame[1]);
         let classical = isotropic(space, &space.strain_basis(), lame, 0.0);
         let relative = isotropic(space, &space.micro_basis(), relative_lame, rotational);
@@ -81,16 +86,25 @@ impl Moduli {
         require_positive("young", self.young)?;
         require_positive("c1", self.c1)?;
         if !(self.poisson > -1.0 && self.poisson < 0.5) {
-            let message = format!("Poisson's ratio is {}; give a value above -1 and below 0.5", self.poisson);
+            let message = format!(
+                "Poisson's ratio is {}; give a value above -1 and below 0.5",
+                self.poisson
+            );
             return Err(Error::setting("poisson", message));
         }
-        self.rotational.map_or(Ok(()), |value| require_positive("rotational", value))?;
+        self.rotational
+            .map_or(Ok(()), |value| require_positive("rotational", value))?;
         match self.micro_length {
             Some(length) => require_positive("micro_length", length),
-            None if space.micro_size() > 0 && self.gradient_moduli.is_none() => Err(Error::setting(
-                "micro_length",
-                format!("a {} continuum has a length scale; add `micro_length`", space.continuum),
-            )),
+            None if space.micro_size() > 0 && self.gradient_moduli.is_none() => {
+                Err(Error::setting(
+                    "micro_length",
+                    format!(
+                        "a {} continuum has a length scale; add `micro_length`",
+                        space.continuum
+                    ),
+                ))
+            }
             None => Ok(()),
         }
     }
@@ -101,32 +115,53 @@ impl Moduli {
         let Some(coefficients) = self.gradient_moduli else {
             let length = self.micro_length.unwrap_or_default();
             return Array2::from_shape_fn((size, size), |(a, b)| {
-                if a / m == b / m { length * length * relative[[a % m, b % m]] } else { 0.0 }
+                if a / m == b / m {
+                    length * length * relative[[a % m, b % m]]
+                } else {
+                    0.0
+                }
             });
         };
         let entry = |component: usize, pattern: &[u8], values: [usize; 3]| {
             let [i, j, k] = [0, 1, 2].map(|slot| values[usize::from(pattern[slot] - b'i')]);
-            if k == component / m { basis[component % m].tensor[i][j] } else { 0.0 }
+            if k == component / m {
+                basis[component % m].tensor[i][j]
+            } else {
+                0.0
+            }
         };
         let form = Array2::from_shape_fn((size, size), |(a, b)| {
             let invariant = |pattern: &[u8; 6]| -> f64 {
                 let indices = (0..27).map(|n| [n / 9, n / 3 % 3, n % 3]);
-                indices.map(|values| entry(a, &pattern[..3], values) * entry(b, &pattern[3..], values)).sum()
+                indices
+                    .map(|values| entry(a, &pattern[..3], values) * entry(b, &pattern[3..], values))
+                    .sum()
             };
-            coefficients.iter().zip(GRADIENT_INVARIANTS).map(|(a, pattern)| a * invariant(pattern)).sum::<f64>()
+            coefficients
+                .iter()
+                .zip(GRADIENT_INVARIANTS)
+                .map(|(a, pattern)| a * invariant(pattern))
+                .sum::<f64>()
         });
         (&form + &form.t()) / 2.0
     }
 }
 
 /// λ tr(·) 1 + 2G sym(·) + 2G_c skew(·) in `basis`.
-fn isotropic(space: Space, basis: &[Component], [lambda, shear]: [f64; 2], rotational: f64) -> Array2<f64> {
+fn isotropic(
+    space: Space,
+    basis: &[Component],
+    [lambda, shear]: [f64; 2],
+    rotational: f64,
+) -> Array2<f64> {
     Array2::from_shape_fn((basis.len(), basis.len()), |(a, b)| {
         if space.dimension == 1 {
             return shear * (3.0 * lambda + 2.0 * shear) / (lambda + shear);
         }
         let other = &basis[b].tensor;
         lambda * basis[a].trace() * basis[b].trace()
-            + basis[a].contract(|i, j| (shear + rotational) * other[i][j] + (shear - rotational) * other[j][i])
+            + basis[a].contract(|i, j| {
+                (shear + rotational) * other[i][j] + (shear - rotational) * other[j][i]
+            })
     })
 }

@@ -21,7 +21,12 @@ pub enum Continuum {
 }
 
 impl Continuum {
-    pub const ALL: [Self; 4] = [Self::Cauchy, Self::Micropolar, Self::Microstrain, Self::Micromorphic];
+    pub const ALL: [Self; 4] = [
+        Self::Cauchy,
+        Self::Micropolar,
+        Self::Microstrain,
+        Self::Micromorphic,
+    ];
 }
 
 impl fmt::Display for Continuum {
@@ -50,7 +55,10 @@ pub struct Space {
 impl Space {
     pub fn new(dimension: usize, continuum: Continuum) -> Self {
         assert!((1..=3).contains(&dimension), "the dimension is 1, 2 or 3");
-        Self { dimension, continuum }
+        Self {
+            dimension,
+            continuum,
+        }
     }
 
     /// The basis of ε and σ.
@@ -88,7 +96,11 @@ impl Space {
     pub fn blocks(self) -> [Range<usize>; 3] {
         let strain = self.dimension * (self.dimension + 1) / 2;
         let relative = strain + self.micro_size();
-        [0..strain, strain..relative, relative..relative + self.dimension * self.micro_size()]
+        [
+            0..strain,
+            strain..relative,
+            relative..relative + self.dimension * self.micro_size(),
+        ]
     }
 
     pub fn strain_size(self) -> usize {
@@ -106,10 +118,20 @@ impl Space {
         let mut table = Vec::new();
         let mut add = |strain, field, derivative, factor| {
             if factor != 0.0 {
-                table.push(Term { strain, field, derivative, factor });
+                table.push(Term {
+                    strain,
+                    field,
+                    derivative,
+                    factor,
+                });
             }
         };
-        for (strain, part) in self.strain_basis().iter().chain(&self.micro_basis()).enumerate() {
+        for (strain, part) in self
+            .strain_basis()
+            .iter()
+            .chain(&self.micro_basis())
+            .enumerate()
+        {
             for (i, j) in (0..n * n).map(|entry| (entry / n, entry % n)) {
                 add(strain, i, 1 + j, part.tensor[i][j]);
             }
@@ -117,7 +139,12 @@ impl Space {
         for c in 0..self.micro_size() {
             add(relative.start + c, n + c, 0, -1.0);
             for k in 0..n {
-                add(gradient.start + k * self.micro_size() + c, n + c, 1 + k, 1.0);
+                add(
+                    gradient.start + k * self.micro_size() + c,
+                    n + c,
+                    1 + k,
+                    1.0,
+                );
             }
         }
         table
@@ -125,8 +152,13 @@ impl Space {
 
     /// Names of the nodal fields as tensor entries, with the factor that gives the stored value.
     pub fn field_names(self) -> Vec<(String, f64)> {
-        let displacements = AXES[..self.dimension].iter().map(|axis| (format!("u{axis}"), 1.0));
-        let micro = self.micro_basis().into_iter().map(|part| (format!("chi_{}", part.label()), part.mandel_factor()));
+        let displacements = AXES[..self.dimension]
+            .iter()
+            .map(|axis| (format!("u{axis}"), 1.0));
+        let micro = self
+            .micro_basis()
+            .into_iter()
+            .map(|part| (format!("chi_{}", part.label()), part.mandel_factor()));
         displacements.chain(micro).collect()
     }
 
@@ -136,9 +168,12 @@ impl Space {
         let mut names = Vec::new();
         for [classical, relative, gradient] in [["eps", "gamma", "zeta"], ["sigma", "tau", "mu"]] {
             let mut add = |symbol: &str, basis: Vec<Component>, axis: &str| {
-                names.extend(
-                    basis.iter().map(|part| (format!("{symbol}_{}{axis}", part.label()), part.mandel_factor())),
-                );
+                names.extend(basis.iter().map(|part| {
+                    (
+                        format!("{symbol}_{}{axis}", part.label()),
+                        part.mandel_factor(),
+                    )
+                }));
             };
             add(classical, self.strain_basis(), "");
             add(relative, self.micro_basis(), "");
@@ -152,17 +187,29 @@ impl Space {
     /// Names of a state's stored components. Shears end in `_mandel`, so that a table states its
     /// convention even after another program has rewritten it.
     pub fn component_names(self) -> Vec<String> {
-        let stored = |(name, factor): (String, f64)| if factor == 1.0 { name } else { name + "_mandel" };
+        let stored = |(name, factor): (String, f64)| {
+            if factor == 1.0 {
+                name
+            } else {
+                name + "_mandel"
+            }
+        };
         self.tensor_names().into_iter().map(stored).collect()
     }
 
     /// The matrix that takes strains, or stresses, to their image under an orthogonal map.
     pub fn transformation(self, map: &[[f64; 3]; 3]) -> Array2<f64> {
-        let entry = |to: &Component, from: &Component| to.contract(|i, j| from.contract(|k, l| map[i][k] * map[j][l]));
+        let entry = |to: &Component, from: &Component| {
+            to.contract(|i, j| from.contract(|k, l| map[i][k] * map[j][l]))
+        };
         let gradient = self.blocks()[2].start;
         let parts = [self.strain_basis(), self.micro_basis()].concat();
         let (micro, m) = (self.micro_basis(), self.micro_size());
-        let block = |index| self.blocks().iter().position(|range| range.contains(&index));
+        let block = |index| {
+            self.blocks()
+                .iter()
+                .position(|range| range.contains(&index))
+        };
         Array2::from_shape_fn((self.strain_size(), self.strain_size()), |(row, column)| {
             if block(row) != block(column) {
                 0.0
@@ -182,8 +229,16 @@ impl Space {
         let micro = self.micro_basis();
         let mut reduced = state[classical].to_vec();
         for (part, sigma) in self.strain_basis().iter().zip(stress) {
-            let shares = micro.iter().map(|other| part.contract(|i, j| other.tensor[i][j]));
-            reduced.push(sigma + shares.zip(&stress[relative.clone()]).map(|(share, tau)| share * tau).sum::<f64>());
+            let shares = micro
+                .iter()
+                .map(|other| part.contract(|i, j| other.tensor[i][j]));
+            reduced.push(
+                sigma
+                    + shares
+                        .zip(&stress[relative.clone()])
+                        .map(|(share, tau)| share * tau)
+                        .sum::<f64>(),
+            );
         }
         reduced
     }

@@ -13,14 +13,28 @@ fn gap(a: &Array2<f64>, b: &Array2<f64>) -> f64 {
 
 #[test]
 fn plane_strain_stiffness_is_hookes() {
-    let metric = Moduli::new(2.5, 0.25, 1.0, 1.0).metric(Space::new(2, Continuum::Cauchy)).unwrap();
-    assert!(gap(metric.stiffness(), &array![[3.0, 1.0, 0.0], [1.0, 3.0, 0.0], [0.0, 0.0, 2.0]]) < 1e-12);
+    let metric = Moduli::new(2.5, 0.25, 1.0, 1.0)
+        .metric(Space::new(2, Continuum::Cauchy))
+        .unwrap();
+    assert!(
+        gap(
+            metric.stiffness(),
+            &array![[3.0, 1.0, 0.0], [1.0, 3.0, 0.0], [0.0, 0.0, 2.0]]
+        ) < 1e-12
+    );
 }
 
 #[test]
 fn a_bar_has_the_papers_metric() {
-    let metric = Moduli::new(2.0, 0.3, 3.0, 0.5).metric(Space::new(1, Continuum::Microstrain)).unwrap();
-    assert!(gap(metric.stiffness(), &Array2::from_diag(&array![2.0, 6.0, 1.5])) < 1e-12);
+    let metric = Moduli::new(2.0, 0.3, 3.0, 0.5)
+        .metric(Space::new(1, Continuum::Microstrain))
+        .unwrap();
+    assert!(
+        gap(
+            metric.stiffness(),
+            &Array2::from_diag(&array![2.0, 6.0, 1.5])
+        ) < 1e-12
+    );
 }
 
 #[test]
@@ -28,16 +42,28 @@ fn general_moduli_are_isotropic() {
     let moduli = Moduli {
         rotational: Some(0.3),
         relative_lame: Some([0.2, 0.9]),
-        gradient_moduli: Some([0.1, 0.2, 0.15, 0.05, 0.12, 0.07, 3.0, 0.11, 0.21, 0.13, 0.17]),
+        gradient_moduli: Some([
+            0.1, 0.2, 0.15, 0.05, 0.12, 0.07, 3.0, 0.11, 0.21, 0.13, 0.17,
+        ]),
         ..Moduli::new(1.0, 0.3, 1.0, 1.0)
     };
     let in_plane = [[0.6, 0.8, 0.0], [0.8, -0.6, 0.0], [0.0, 0.0, 1.0]];
-    let in_space = [[2.0, -1.0, 2.0], [2.0, 2.0, -1.0], [-1.0, 2.0, 2.0]].map(|row| row.map(|entry| entry / 3.0));
+    let in_space = [[2.0, -1.0, 2.0], [2.0, 2.0, -1.0], [-1.0, 2.0, 2.0]]
+        .map(|row| row.map(|entry| entry / 3.0));
     for space in spaces().filter(|space| space.dimension > 1) {
-        let map = space.transformation(if space.dimension == 2 { &in_plane } else { &in_space });
+        let map = space.transformation(if space.dimension == 2 {
+            &in_plane
+        } else {
+            &in_space
+        });
         let metric = moduli.metric(space).unwrap();
         assert!(gap(&map.dot(&map.t()), &Array2::eye(space.strain_size())) < 1e-12);
-        assert!(gap(&map.dot(metric.stiffness()).dot(&map.t()), metric.stiffness()) < 1e-12);
+        assert!(
+            gap(
+                &map.dot(metric.stiffness()).dot(&map.t()),
+                metric.stiffness()
+            ) < 1e-12
+        );
     }
 }
 
@@ -71,8 +97,19 @@ fn the_cauchy_stress_takes_the_symmetric_relative_stress() {
 #[test]
 fn wrong_moduli_name_their_key() {
     let space = Space::new(2, Continuum::Cauchy);
-    assert_eq!(Moduli::new(1.0, 0.5, 1.0, 1.0).metric(space).unwrap_err().key(), ["poisson"]);
+    assert_eq!(
+        Moduli::new(1.0, 0.5, 1.0, 1.0)
+            .metric(space)
+            .unwrap_err()
+            .key(),
+        ["poisson"]
+    );
     let empty = || Array2::zeros((0, 0));
     let indefinite = Array2::from_diag(&array![1.0, -1.0, 1.0]);
-    assert_eq!(Metric::from_blocks(space, [indefinite, empty(), empty()]).unwrap_err().key(), ["C"]);
+    assert_eq!(
+        Metric::from_blocks(space, [indefinite, empty(), empty()])
+            .unwrap_err()
+            .key(),
+        ["C"]
+    );
 }

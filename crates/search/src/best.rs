@@ -42,21 +42,30 @@ pub(crate) struct Several<'a> {
 
 impl<'a> Several<'a> {
     pub(crate) fn new(count: usize, by_path: Option<&'a States>) -> Self {
-        Self { count, by_path, found: Vec::with_capacity(count + 1) }
+        Self {
+            count,
+            by_path,
+            found: Vec::with_capacity(count + 1),
+        }
     }
 }
 
 impl Best for Several<'_> {
     #[inline(always)]
     fn bound(&self) -> f32 {
-        self.found.get(self.count - 1).map_or(f32::INFINITY, |worst| worst.0)
+        self.found
+            .get(self.count - 1)
+            .map_or(f32::INFINITY, |worst| worst.0)
     }
 
     #[inline]
     fn offer(&mut self, row: u32, squared_distance: f32) {
         let group = self.by_path.map_or(row, |states| states.path(row as usize));
-        let mut place =
-            self.found.iter().position(|known| known.2 == group).unwrap_or(self.found.len().min(self.count - 1));
+        let mut place = self
+            .found
+            .iter()
+            .position(|known| known.2 == group)
+            .unwrap_or(self.found.len().min(self.count - 1));
         match self.found.get(place) {
             Some(known) if known.0 <= squared_distance => return,
             Some(_) => {}

@@ -13,7 +13,8 @@ const SAMPLED_ROWS: usize = 20_000;
 pub(crate) fn principal_axes(states: &States) -> Vec<f32> {
     let (half, stride) = (states.size() / 2, states.rows().div_ceil(SAMPLED_ROWS));
     let shape = (states.rows().div_ceil(stride), states.size());
-    let mut sample = Array2::from_shape_fn(shape, |(row, k)| f64::from(states.state(row * stride)[k]));
+    let mut sample =
+        Array2::from_shape_fn(shape, |(row, k)| f64::from(states.state(row * stride)[k]));
     sample -= &sample.mean_axis(ndarray::Axis(0)).expect("there are rows");
     let axes = |start: usize| {
         let part = sample.slice(s![.., start..start + half]);
@@ -33,8 +34,14 @@ pub(crate) fn rotate(axes: &[f32], state: impl Iterator<Item = f32>, rotated: &m
     let half = rotated.len() / 2;
     rotated.fill(0.0);
     for (k, (value, row)) in state.zip(axes.chunks_exact(half)).enumerate() {
-        let part = if k < half { &mut rotated[..half] } else { &mut rotated[half..] };
-        part.iter_mut().zip(row).for_each(|(sum, entry)| *sum += value * entry);
+        let part = if k < half {
+            &mut rotated[..half]
+        } else {
+            &mut rotated[half..]
+        };
+        part.iter_mut()
+            .zip(row)
+            .for_each(|(sum, entry)| *sum += value * entry);
     }
 }
 

@@ -41,14 +41,20 @@ pub(crate) struct Graph {
 impl Graph {
     pub(crate) fn build(states: &States, tree: &Tree) -> Self {
         let size = states.size();
-        let centres: Vec<f32> = tree.rows().chunks(CELL_ROWS).flat_map(|rows| centre(states, tree, rows)).collect();
+        let centres: Vec<f32> = tree
+            .rows()
+            .chunks(CELL_ROWS)
+            .flat_map(|rows| centre(states, tree, rows))
+            .collect();
         let count = centres.len() / (size + 2);
         let mut order = Vec::from_iter(0..count);
         // Recall halves if neighbours go in one after another. One thread keeps the graph repeatable.
         order.shuffle(&mut ChaCha8Rng::seed_from_u64(0));
         let mut hnsw = Hnsw::new(LINKS, count, LAYERS, BUILD_BREADTH, DistL2);
         hnsw.set_keeping_pruned(true);
-        order.iter().for_each(|&cell| hnsw.insert_slice((&centres[cell * (size + 2)..][..size], cell)));
+        order
+            .iter()
+            .for_each(|&cell| hnsw.insert_slice((&centres[cell * (size + 2)..][..size], cell)));
         let (mut neighbours, mut layers) = (vec![Vec::new(); count], vec![0; count]);
         for point in hnsw.get_point_indexation() {
             let cell = point.get_origin_id();
@@ -68,9 +74,18 @@ impl Graph {
             starts.push(links.len() as u32);
         }
         order.sort_by_key(|&cell| Reverse(layers[cell]));
-        let entries = order.iter().take(2 * LINKS).map(|&cell| cell as u32).collect();
+        let entries = order
+            .iter()
+            .take(2 * LINKS)
+            .map(|&cell| cell as u32)
+            .collect();
         let [starts, links, entries] = [starts, links, entries].map(Storage::Built);
-        Self { centres: Storage::Built(centres), starts, links, entries }
+        Self {
+            centres: Storage::Built(centres),
+            starts,
+            links,
+            entries,
+        }
     }
 
     pub(crate) fn save(&self, folder: &Path, size: usize) -> Result<()> {
@@ -92,14 +107,22 @@ impl Graph {
     /// Walks to the `breadth` nearest cells that meet the window, and searches those cells.
     /// False if the walk gave up, because too few cells near the query meet the window.
     #[inline(always)]
-    pub(crate) fn search(&self, tree: &Tree, probe: &Probe<impl Simd>, breadth: usize, best: &mut impl Best) -> bool {
+    pub(crate) fn search(
+        &self,
+        tree: &Tree,
+        probe: &Probe<impl Simd>,
+        breadth: usize,
+        best: &mut impl Best,
+    ) -> bool {
         let size = probe.state.len();
         let weights = Vec::from_iter((0..size).map(|axis| probe.weights[2 * axis / size]));
         let centres: &[f32] = &self.centres;
         let mut seen = vec![0_u64; self.starts.len().div_ceil(64)];
         // The bits of non-negative floats sort as the floats do.
-        let (mut frontier, mut nearest) =
-            (BinaryHeap::with_capacity(8 * breadth), BinaryHeap::<(u32, u32)>::with_capacity(breadth + 1));
+        let (mut frontier, mut nearest) = (
+            BinaryHeap::with_capacity(8 * breadth),
+            BinaryHeap::<(u32, u32)>::with_capacity(breadth + 1),
+        );
         let mut reached: &[u32] = &self.entries;
         for _ in 0..8 * breadth {
             for &cell in reached {
@@ -120,9 +143,16 @@ impl Graph {
                     }
                 }
             }
-            let is_useful = |key: u32| nearest.len() < breadth || nearest.peek().is_some_and(|worst| key <= worst.0);
+            let is_useful = |key: u32| {
+                nearest.len() < breadth || nearest.peek().is_some_and(|worst| key <= worst.0)
+            };
             let Some(Reverse((_, cell))) = frontier.pop().filter(|next| is_useful(next.0.0)) else {
-                self.search_around(tree, probe, nearest.into_sorted_vec().into_iter().map(|(_, cell)| cell), best);
+                self.search_around(
+                    tree,
+                    probe,
+                    nearest.into_sorted_vec().into_iter().map(|(_, cell)| cell),
+                    best,
+                );
                 return true;
             };
             reached = self.links_of(cell);
@@ -147,9 +177,19 @@ impl Graph {
                 let (parent, bound) = (cell as usize / WIDTH, best.bound());
                 if !searched.contains(&parent) {
                     searched.push(parent);
-                    tree.search((CELL_LEVEL + 1).min(tree.root_level()), parent, probe, 1.0, best);
+                    tree.search(
+                        (CELL_LEVEL + 1).min(tree.root_level()),
+                        parent,
+                        probe,
+                        1.0,
+                        best,
+                    );
                 }
-                improver = if best.bound() < bound { Some(cell) } else { improver };
+                improver = if best.bound() < bound {
+                    Some(cell)
+                } else {
+                    improver
+                };
             }
             let Some(cell) = improver else { break };
             cells = self.links_of(cell).to_vec();
@@ -163,10 +203,18 @@ impl Graph {
 }
 
 fn centre(states: &States, tree: &Tree, rows: &[u32]) -> Vec<f32> {
-    let mean = |k: usize| rows.iter().map(|&row| states.state(row as usize)[k]).sum::<f32>() / rows.len() as f32;
+    let mean = |k: usize| {
+        rows.iter()
+            .map(|&row| states.state(row as usize)[k])
+            .sum::<f32>()
+            / rows.len() as f32
+    };
     let mut centre = vec![0.0; states.size()];
     rotate(&tree.axes, (0..states.size()).map(mean), &mut centre);
     let q = rows.iter().map(|&row| states.q(row as usize) as f32);
-    centre.extend([q.clone().fold(f32::INFINITY, f32::min), q.fold(f32::NEG_INFINITY, f32::max)]);
+    centre.extend([
+        q.clone().fold(f32::INFINITY, f32::min),
+        q.fold(f32::NEG_INFINITY, f32::max),
+    ]);
     centre
 }

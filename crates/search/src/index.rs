@@ -31,17 +31,27 @@ pub struct IndexSpec {
 
 impl Default for IndexSpec {
     fn default() -> Self {
-        Self { kind: IndexKind::Tree, epsilon: 0.0, breadth: 8 }
+        Self {
+            kind: IndexKind::Tree,
+            epsilon: 0.0,
+            breadth: 8,
+        }
     }
 }
 
 impl IndexSpec {
     pub fn validate(&self) -> Result<()> {
         if !(0.0..=100.0).contains(&self.epsilon) {
-            return Err(Error::setting("epsilon", "give an `epsilon` from 0, for exact answers, to 100"));
+            return Err(Error::setting(
+                "epsilon",
+                "give an `epsilon` from 0, for exact answers, to 100",
+            ));
         }
         if !(1..=100_000).contains(&self.breadth) {
-            return Err(Error::setting("breadth", "give a `breadth` from 1 to 100000"));
+            return Err(Error::setting(
+                "breadth",
+                "give a `breadth` from 1 to 100000",
+            ));
         }
         Ok(())
     }
@@ -60,7 +70,11 @@ pub struct Query<'a> {
 impl<'a> Query<'a> {
     /// The plain distance, and any q.
     pub fn new(state: &'a [f64]) -> Self {
-        Self { state, weights: [1.0; 2], window: [f64::NEG_INFINITY, f64::INFINITY] }
+        Self {
+            state,
+            weights: [1.0; 2],
+            window: [f64::NEG_INFINITY, f64::INFINITY],
+        }
     }
 
     /// The weighted squared distance to a stored state.
@@ -68,7 +82,11 @@ impl<'a> Query<'a> {
     pub fn squared_distance(&self, stored: &[f32]) -> f64 {
         let half = stored.len() / 2;
         let part = |start: usize| -> f64 {
-            self.state[start..start + half].iter().zip(&stored[start..]).map(|(a, &b)| (a - f64::from(b)).powi(2)).sum()
+            self.state[start..start + half]
+                .iter()
+                .zip(&stored[start..])
+                .map(|(a, &b)| (a - f64::from(b)).powi(2))
+                .sum()
         };
         self.weights[0] * part(0) + self.weights[1] * part(half)
     }
@@ -92,21 +110,37 @@ impl Index {
         assert!(states.size() <= LARGEST_STATE);
         let tree = Tree::build(&states);
         let graph = (spec.kind == IndexKind::Hnsw).then(|| Graph::build(&states, &tree));
-        Self { states, spec: spec.clone(), tree, graph, arch: instruction_set() }
+        Self {
+            states,
+            spec: spec.clone(),
+            tree,
+            graph,
+            arch: instruction_set(),
+        }
     }
 
     pub fn save(&self, folder: &Path) -> Result<()> {
         self.states.save(folder)?;
         self.tree.save(folder)?;
-        self.graph.iter().try_for_each(|graph| graph.save(folder, self.states.size()))
+        self.graph
+            .iter()
+            .try_for_each(|graph| graph.save(folder, self.states.size()))
     }
 
     /// Maps what [`Index::save`] wrote, without reading it. The caller has checked the folder
     /// against its manifest.
     pub fn open(folder: &Path, spec: &IndexSpec) -> Result<Self> {
         let states = States::open(folder)?;
-        let graph = (spec.kind == IndexKind::Hnsw).then(|| Graph::open(folder)).transpose()?;
-        Ok(Self { tree: Tree::open(folder, &states)?, graph, states, spec: spec.clone(), arch: instruction_set() })
+        let graph = (spec.kind == IndexKind::Hnsw)
+            .then(|| Graph::open(folder))
+            .transpose()?;
+        Ok(Self {
+            tree: Tree::open(folder, &states)?,
+            graph,
+            states,
+            spec: spec.clone(),
+            arch: instruction_set(),
+        })
     }
 
     pub fn states(&self) -> &States {
@@ -133,20 +167,36 @@ impl Index {
 
     fn several(&self, query: &Query, mut best: Several, hints: &[usize]) -> Vec<Match> {
         self.search(query, hints.iter().copied(), &mut best);
-        best.found.iter().map(|found| self.measure(query, found.1)).collect()
+        best.found
+            .iter()
+            .map(|found| self.measure(query, found.1))
+            .collect()
     }
 
     /// The search works in single precision; what it reports is in double.
     fn measure(&self, query: &Query, row: u32) -> Match {
-        Match { row: row as usize, squared_distance: query.squared_distance(self.states.state(row as usize)) }
+        Match {
+            row: row as usize,
+            squared_distance: query.squared_distance(self.states.state(row as usize)),
+        }
     }
 
     fn search(&self, query: &Query, hints: impl IntoIterator<Item = usize>, best: &mut impl Best) {
         let [low, high] = query.stored_window();
-        for row in hints.into_iter().filter(|&row| (low..=high).contains(&(self.states.q(row) as f32))) {
-            best.offer(row as u32, query.squared_distance(self.states.state(row)) as f32);
+        for row in hints
+            .into_iter()
+            .filter(|&row| (low..=high).contains(&(self.states.q(row) as f32)))
+        {
+            best.offer(
+                row as u32,
+                query.squared_distance(self.states.state(row)) as f32,
+            );
         }
-        self.arch.dispatch(Search { index: self, query, best });
+        self.arch.dispatch(Search {
+            index: self,
+            query,
+            best,
+        });
     }
 }
 
@@ -162,10 +212,20 @@ impl<B: Best> WithSimd for Search<'_, B> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { index: Index { tree, graph, spec, .. }, query, best } = self;
+        let Self {
+            index: Index {
+                tree, graph, spec, ..
+            },
+            query,
+            best,
+        } = self;
         let mut rotated = [0.0; LARGEST_STATE];
         let rotated = &mut rotated[..query.state.len()];
-        rotate(&tree.axes, query.state.iter().map(|&value| value as f32), rotated);
+        rotate(
+            &tree.axes,
+            query.state.iter().map(|&value| value as f32),
+            rotated,
+        );
         let probe = Probe {
             simd,
             state: rotated,
@@ -179,6 +239,12 @@ impl<B: Best> WithSimd for Search<'_, B> {
             return;
         }
         // The tree also answers where the graph finds too little, so an empty answer is certain.
-        tree.search(tree.root_level(), 0, &probe, (1.0 + spec.epsilon as f32).powi(2), best);
+        tree.search(
+            tree.root_level(),
+            0,
+            &probe,
+            (1.0 + spec.epsilon as f32).powi(2),
+            best,
+        );
     }
 }

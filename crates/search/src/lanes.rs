@@ -54,7 +54,13 @@ impl Column for [Lanes; 2] {
 
     #[inline(always)]
     fn gap<S: Simd>(&self, simd: S, first: usize, x: S::f32s) -> S::f32s {
-        simd.sub_f32s(simd.min_f32s(simd.max_f32s(x, load::<S>(&self[0], first)), load::<S>(&self[1], first)), x)
+        simd.sub_f32s(
+            simd.min_f32s(
+                simd.max_f32s(x, load::<S>(&self[0], first)),
+                load::<S>(&self[1], first),
+            ),
+            x,
+        )
     }
 }
 
@@ -72,7 +78,9 @@ impl<S: Simd> Probe<'_, S> {
         for first in (0..WIDTH).step_by(S::F32_LANES) {
             let (mut strain, mut stress) = (simd.splat_f32s(0.0), simd.splat_f32s(0.0));
             let strains = self.state[..half].iter().zip(&columns[..half]);
-            for ((&e, e_column), (&s, s_column)) in strains.zip(self.state[half..].iter().zip(&columns[half..])) {
+            for ((&e, e_column), (&s, s_column)) in
+                strains.zip(self.state[half..].iter().zip(&columns[half..]))
+            {
                 let e_gap = e_column.gap(simd, first, simd.splat_f32s(e));
                 let s_gap = s_column.gap(simd, first, simd.splat_f32s(s));
                 strain = simd.add_f32s(strain, simd.mul_f32s(e_gap, e_gap));
@@ -84,8 +92,14 @@ impl<S: Simd> Probe<'_, S> {
             );
             let [least_q, greatest_q] = columns[self.state.len()].ends();
             let is_inside = simd.and_m32s(
-                simd.less_than_or_equal_f32s(simd.splat_f32s(self.window[0]), load::<S>(greatest_q, first)),
-                simd.less_than_or_equal_f32s(load::<S>(least_q, first), simd.splat_f32s(self.window[1])),
+                simd.less_than_or_equal_f32s(
+                    simd.splat_f32s(self.window[0]),
+                    load::<S>(greatest_q, first),
+                ),
+                simd.less_than_or_equal_f32s(
+                    load::<S>(least_q, first),
+                    simd.splat_f32s(self.window[1]),
+                ),
             );
             let total = simd.select_f32s(is_inside, total, simd.splat_f32s(f32::INFINITY));
             distances[first..first + S::F32_LANES].copy_from_slice(cast_slice(bytes_of(&total)));
@@ -100,14 +114,23 @@ impl<S: Simd> Probe<'_, S> {
         let mut sums = [0.0; WIDTH];
         for first in (0..WIDTH).step_by(S::F32_LANES) {
             let mut sum = simd.splat_f32s(0.0);
-            for ((a, b), weight) in state.as_chunks().0.iter().zip(self.state.as_chunks().0).zip(weights.as_chunks().0)
+            for ((a, b), weight) in state
+                .as_chunks()
+                .0
+                .iter()
+                .zip(self.state.as_chunks().0)
+                .zip(weights.as_chunks().0)
             {
                 let gap = simd.sub_f32s(load::<S>(a, first), load::<S>(b, first));
-                sum = simd.add_f32s(sum, simd.mul_f32s(load::<S>(weight, first), simd.mul_f32s(gap, gap)));
+                sum = simd.add_f32s(
+                    sum,
+                    simd.mul_f32s(load::<S>(weight, first), simd.mul_f32s(gap, gap)),
+                );
             }
             sums[first..first + S::F32_LANES].copy_from_slice(cast_slice(bytes_of(&sum)));
         }
-        let mut total = ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+        let mut total = ((sums[0] + sums[4]) + (sums[2] + sums[6]))
+            + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
         for axis in whole..state.len() {
             total += weights[axis] * (state[axis] - self.state[axis]).powi(2);
         }
@@ -118,7 +141,9 @@ impl<S: Simd> Probe<'_, S> {
 /// A bit for each lane that is below `bound`.
 #[inline(always)]
 pub(crate) fn below(distances: &Lanes, bound: f32) -> u32 {
-    (0..WIDTH).fold(0, |mask, lane| mask | u32::from(distances[lane] < bound) << lane)
+    (0..WIDTH).fold(0, |mask, lane| {
+        mask | u32::from(distances[lane] < bound) << lane
+    })
 }
 
 /// Takes the lowest set bit out of `mask`.

@@ -25,7 +25,9 @@ impl<F: Fn(usize, usize, &mut [f32]) + Sync> Cloud<F> {
             return;
         }
         let axis = self.widest_axis(keyed);
-        keyed.iter_mut().for_each(|(key, row)| (self.write)(*row as usize, axis, std::slice::from_mut(key)));
+        keyed
+            .iter_mut()
+            .for_each(|(key, row)| (self.write)(*row as usize, axis, std::slice::from_mut(key)));
         let middle = keyed.len().next_power_of_two() / 2;
         if middle < SMALLEST_THREADED {
             keyed.select_nth_unstable_by(middle, |a, b| a.0.total_cmp(&b.0));
@@ -53,7 +55,9 @@ impl<F: Fn(usize, usize, &mut [f32]) + Sync> Cloud<F> {
             }
         }
         let spread = |axis: usize| squares[axis] - sums[axis] * sums[axis] / count;
-        (0..self.size).max_by(|&a, &b| spread(a).total_cmp(&spread(b))).unwrap_or_default()
+        (0..self.size)
+            .max_by(|&a, &b| spread(a).total_cmp(&spread(b)))
+            .unwrap_or_default()
     }
 }
 

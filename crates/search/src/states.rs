@@ -16,7 +16,12 @@ impl States {
     /// `values` holds `size` finite numbers a row: strains, then as many stresses.
     pub fn new(size: usize, values: Vec<f32>, q: Vec<f32>, paths: Vec<u32>) -> Self {
         assert!(!q.is_empty() && values.len() == size * q.len() && paths.len() == q.len());
-        Self { size, values: Storage::Built(values), q: Storage::Built(q), paths: Storage::Built(paths) }
+        Self {
+            size,
+            values: Storage::Built(values),
+            q: Storage::Built(q),
+            paths: Storage::Built(paths),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -49,7 +54,15 @@ impl States {
     }
 
     pub(crate) fn open(folder: &Path) -> Result<Self> {
-        let (values, q) = (Storage::open(folder, "whitened.npy")?, Storage::open(folder, "q.npy")?);
-        Ok(Self { size: values.len() / q.len(), values, q, paths: Storage::open(folder, "path.npy")? })
+        let (values, q) = (
+            Storage::open(folder, "whitened.npy")?,
+            Storage::open(folder, "q.npy")?,
+        );
+        Ok(Self {
+            size: values.len() / q.len(),
+            values,
+            q,
+            paths: Storage::open(folder, "path.npy")?,
+        })
     }
 }

@@ -21,7 +21,11 @@ impl<T: Pod + ViewElement + WritableElement> Storage<T> {
     /// Saves with the shape (rows, ...`row_shape`).
     pub(crate) fn save(&self, folder: &Path, name: &str, row_shape: &[usize]) -> Result<()> {
         let path = folder.join(name);
-        let shape = [&[self.len() / row_shape.iter().product::<usize>()], row_shape].concat();
+        let shape = [
+            &[self.len() / row_shape.iter().product::<usize>()],
+            row_shape,
+        ]
+        .concat();
         write_array(&path, &ArrayViewD::from_shape(shape, self).in_file(&path)?)
     }
 }

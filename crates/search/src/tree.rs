@@ -46,23 +46,44 @@ impl Tree {
         let (size, columns) = (states.size(), states.size() + 1);
         let axes = principal_axes(states);
         let write = |row: usize, first: usize, values: &mut [f32]| {
-            (first..).zip(values).for_each(|(axis, value)| *value = coordinate(&axes, states.state(row), axis));
+            (first..)
+                .zip(values)
+                .for_each(|(axis, value)| *value = coordinate(&axes, states.state(row), axis));
         };
-        let mut rows = Cloud { rows: states.rows(), size, write }.sorted_into_runs(BLOCK_ROWS);
+        let mut rows = Cloud {
+            rows: states.rows(),
+            size,
+            write,
+        }
+        .sorted_into_runs(BLOCK_ROWS);
         let mut points = vec![0.0; rows.len().next_multiple_of(WIDTH) * columns];
-        let blocks = points.par_chunks_mut(BLOCK_ROWS * columns).zip(rows.par_chunks_mut(BLOCK_ROWS));
+        let blocks = points
+            .par_chunks_mut(BLOCK_ROWS * columns)
+            .zip(rows.par_chunks_mut(BLOCK_ROWS));
         blocks.for_each(|(leaves, rows)| fill_leaves(leaves, rows, &axes, states));
         let level_starts = level_starts(rows.len());
-        let boxes = enclose(points.as_chunks().0, &level_starts, columns).into_flattened().into_flattened();
+        let boxes = enclose(points.as_chunks().0, &level_starts, columns)
+            .into_flattened()
+            .into_flattened();
         let [axes, points, boxes] = [axes, points, boxes].map(Storage::Built);
-        Self { columns, axes, rows: Storage::Built(rows), points, boxes, level_starts }
+        Self {
+            columns,
+            axes,
+            rows: Storage::Built(rows),
+            points,
+            boxes,
+            level_starts,
+        }
     }
 
     pub(crate) fn save(&self, folder: &Path) -> Result<()> {
-        self.axes.save(folder, "tree-axes.npy", &[self.columns / 2; 2])?;
+        self.axes
+            .save(folder, "tree-axes.npy", &[self.columns / 2; 2])?;
         self.rows.save(folder, "tree-rows.npy", &[])?;
-        self.points.save(folder, "tree-points.npy", &[self.columns, WIDTH])?;
-        self.boxes.save(folder, "tree-boxes.npy", &[self.columns, 2, WIDTH])
+        self.points
+            .save(folder, "tree-points.npy", &[self.columns, WIDTH])?;
+        self.boxes
+            .save(folder, "tree-boxes.npy", &[self.columns, 2, WIDTH])
     }
 
     pub(crate) fn open(folder: &Path, states: &States) -> Result<Self> {
@@ -87,7 +108,14 @@ impl Tree {
 
     /// Offers `best` every row under a node that could improve it by more than the factor `slack`.
     #[inline(always)]
-    pub(crate) fn search(&self, level: usize, node: usize, probe: &Probe<impl Simd>, slack: f32, best: &mut impl Best) {
+    pub(crate) fn search(
+        &self,
+        level: usize,
+        node: usize,
+        probe: &Probe<impl Simd>,
+        slack: f32,
+        best: &mut impl Best,
+    ) {
         let (points, rows): (&[Lanes], &[u32]) = (self.points.as_chunks().0, &self.rows);
         let boxes: &[[Lanes; 2]] = self.boxes.as_chunks().0.as_chunks().0;
         let mut stack = [(0.0, level as u32, node as u32); STACK_DEPTH];
@@ -100,7 +128,8 @@ impl Tree {
             }
             let first_child = node as usize * WIDTH;
             if level == 1 {
-                let distances = probe.distances(&points[node as usize * self.columns..][..self.columns]);
+                let distances =
+                    probe.distances(&points[node as usize * self.columns..][..self.columns]);
                 let mut mask = below(&distances, best.bound());
                 while let Some(lane) = next_lane(&mut mask) {
                     best.offer(rows[first_child + lane], distances[lane]);
@@ -134,13 +163,23 @@ fn fill_leaves(leaves: &mut [f32], rows: &mut [u32], axes: &[f32], states: &Stat
     let write = |row: usize, first: usize, values: &mut [f32]| {
         values.copy_from_slice(&copy[row * size + first..][..values.len()])
     };
-    let order = Cloud { rows: rows.len(), size, write }.sorted_into_runs(WIDTH);
+    let order = Cloud {
+        rows: rows.len(),
+        size,
+        write,
+    }
+    .sorted_into_runs(WIDTH);
     // A NaN for q keeps the last leaf's spare lanes out of every window.
     leaves.fill(f32::NAN);
     for (place, source) in order.into_iter().map(|source| source as usize).enumerate() {
         rows[place] = unsorted[source];
-        let values = copy[source * size..][..size].iter().copied().chain([states.q(rows[place] as usize) as f32]);
-        let slots = leaves[place / WIDTH * (size + 1) * WIDTH + place % WIDTH..].iter_mut().step_by(WIDTH);
+        let values = copy[source * size..][..size]
+            .iter()
+            .copied()
+            .chain([states.q(rows[place] as usize) as f32]);
+        let slots = leaves[place / WIDTH * (size + 1) * WIDTH + place % WIDTH..]
+            .iter_mut()
+            .step_by(WIDTH);
         slots.zip(values).for_each(|(slot, value)| *slot = value);
     }
 }
@@ -151,8 +190,16 @@ fn enclose(points: &[Lanes], level_starts: &[usize], columns: usize) -> Vec<[Lan
     for level in 0..level_starts.len() - 1 {
         let (lower, upper) = boxes.split_at_mut(level_starts[level] * columns);
         let lower = &lower[level_starts[level.saturating_sub(1)] * columns..];
-        for entry in 0..if level == 0 { points.len() } else { lower.len() } {
-            let [lows, highs] = if level == 0 { [points[entry]; 2] } else { lower[entry] };
+        for entry in 0..if level == 0 {
+            points.len()
+        } else {
+            lower.len()
+        } {
+            let [lows, highs] = if level == 0 {
+                [points[entry]; 2]
+            } else {
+                lower[entry]
+            };
             let (child, column) = (entry / columns, entry % columns);
             let [low, high] = &mut upper[child / WIDTH * columns + column];
             low[child % WIDTH] = lows.into_iter().fold(f32::NAN, f32::min);

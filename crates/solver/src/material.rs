@@ -36,10 +36,18 @@ impl Material {
                 path_starts.push(row as u32);
             }
         }
-        let (has_paths, range) = (3 * path_starts.len() < 2 * states.rows(), greatest_q - least_q);
+        let (has_paths, range) = (
+            3 * path_starts.len() < 2 * states.rows(),
+            greatest_q - least_q,
+        );
         path_starts.push(states.rows() as u32);
-        let from_data = if has_paths { (2.0 * largest_step).max(LEAST_TOLERANCE * range) } else { range };
-        let (is_tolerance_given, q_tolerance) = (q_tolerance.is_some(), q_tolerance.unwrap_or(from_data));
+        let from_data = if has_paths {
+            (2.0 * largest_step).max(LEAST_TOLERANCE * range)
+        } else {
+            range
+        };
+        let (is_tolerance_given, q_tolerance) =
+            (q_tolerance.is_some(), q_tolerance.unwrap_or(from_data));
         Self {
             index,
             blocks: metric.space().blocks(),
@@ -64,13 +72,22 @@ impl Material {
 
     /// The first and the last row of this row's path.
     pub(crate) fn path_ends(&self, row: usize) -> [usize; 2] {
-        let next = self.path_starts.partition_point(|&start| start as usize <= row);
-        [self.path_starts[next - 1] as usize, self.path_starts[next] as usize - 1]
+        let next = self
+            .path_starts
+            .partition_point(|&start| start as usize <= row);
+        [
+            self.path_starts[next - 1] as usize,
+            self.path_starts[next] as usize - 1,
+        ]
     }
 
     /// The nearest q that neither heals nor passes the data's, nor a TOL_q that the user gave.
     pub(crate) fn admissible_q(&self, previous: f64, q: f64) -> f64 {
-        let ceiling = if self.is_tolerance_given { previous + self.q_tolerance } else { f64::INFINITY };
+        let ceiling = if self.is_tolerance_given {
+            previous + self.q_tolerance
+        } else {
+            f64::INFINITY
+        };
         q.min(ceiling).min(self.greatest_q).max(previous)
     }
 
@@ -81,11 +98,22 @@ impl Material {
         query: Query,
         search: impl Fn(&Index, &Query) -> Vec<Match>,
     ) -> (Vec<Match>, bool) {
-        let windows = [query.window, [query.window[0], f64::INFINITY], [f64::NEG_INFINITY, f64::INFINITY]];
-        let mut answers = windows.into_iter().map(|window| search(&self.index, &Query { window, ..query })).enumerate();
-        let (attempt, found) = answers
-            .find(|(_, found)| !found.is_empty())
-            .unwrap_or((1, vec![Match { row: 0, squared_distance: f64::INFINITY }]));
+        let windows = [
+            query.window,
+            [query.window[0], f64::INFINITY],
+            [f64::NEG_INFINITY, f64::INFINITY],
+        ];
+        let mut answers = windows
+            .into_iter()
+            .map(|window| search(&self.index, &Query { window, ..query }))
+            .enumerate();
+        let (attempt, found) = answers.find(|(_, found)| !found.is_empty()).unwrap_or((
+            1,
+            vec![Match {
+                row: 0,
+                squared_distance: f64::INFINITY,
+            }],
+        ));
         (found, attempt > 0)
     }
 }

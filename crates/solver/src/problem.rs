@@ -76,10 +76,10 @@ impl Body<'_> {
 
     pub(crate) fn record(&self, point: usize, query: &Query) {
         if let Some(Recording { step, queries }) = &self.recording {
-            queries
-                .lock()
-                .expect("no recording thread panics")
-                .push(([*step, point], [query.state, &query.weights, &query.window].concat()));
+            queries.lock().expect("no recording thread panics").push((
+                [*step, point],
+                [query.state, &query.weights, &query.window].concat(),
+            ));
         }
     }
 
@@ -91,11 +91,17 @@ impl Body<'_> {
         stride: usize,
         visit: impl Fn(usize, &[f64], &mut [T]) + Sync,
     ) {
-        self.grid.visit(&self.operator, nodal, slots, stride, |point, strain, slots| {
-            let whitened = &mut [0.0; MOST_STRAINS][..strain.len()];
-            self.material(point).metric.whiten(strain, whitened);
-            visit(point, whitened, slots);
-        });
+        self.grid.visit(
+            &self.operator,
+            nodal,
+            slots,
+            stride,
+            |point, strain, slots| {
+                let whitened = &mut [0.0; MOST_STRAINS][..strain.len()];
+                self.material(point).metric.whiten(strain, whitened);
+                visit(point, whitened, slots);
+            },
+        );
     }
 
     /// Σ w Bᵀs, where `write(point, stress)` gives the whitened stress.
@@ -113,7 +119,9 @@ impl Body<'_> {
         let half = self.half();
         self.loading.force(
             time,
-            &self.forces(|point, stress| stress.copy_from_slice(&states[(2 * point + 1) * half..][..half])),
+            &self.forces(|point, stress| {
+                stress.copy_from_slice(&states[(2 * point + 1) * half..][..half])
+            }),
         )
     }
 
@@ -144,19 +152,29 @@ impl<'a> Problem<'a> {
             operator,
             recording: None,
         };
-        Self { body, stiffness: Stiffness::new(grid, &metrics, material_of_cell, loading.fixed()) }
+        Self {
+            body,
+            stiffness: Stiffness::new(grid, &metrics, material_of_cell, loading.fixed()),
+        }
     }
 
     /// The admissible states nearest to `targets`, and their nodal values. One factorisation
     /// serves both systems: that for (u, χ), and that for the multipliers.
-    pub(crate) fn project(&mut self, time: f64, scales: &[f64], targets: &[f64]) -> Result<(Vec<f64>, Vec<f64>)> {
+    pub(crate) fn project(
+        &mut self,
+        time: f64,
+        scales: &[f64],
+        targets: &[f64],
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
         self.stiffness.factorise(scales)?;
         let (body, half) = (&self.body, self.body.half());
         let target = |point: usize| targets[2 * half * point..][..2 * half].split_at(half);
         let mut nodal = body.rest();
         body.loading.prescribe(time, &mut nodal);
         let mut states = vec![0.0; targets.len()];
-        body.visit(&nodal, &mut states, 2 * half, |_, strain, state| state[..half].copy_from_slice(strain));
+        body.visit(&nodal, &mut states, 2 * half, |_, strain, state| {
+            state[..half].copy_from_slice(strain)
+        });
         let mut sides = body.forces(|point, misfit| {
             misfit
                 .iter_mut()
@@ -164,16 +182,25 @@ impl<'a> Problem<'a> {
                 .zip(&states[2 * half * point..])
                 .for_each(|((misfit, wanted), lifted)| *misfit = scales[point] * (wanted - lifted));
         });
-        sides
-            .extend(body.loading.residual(time, &body.forces(|point, stress| stress.copy_from_slice(target(point).1))));
+        sides.extend(body.loading.residual(
+            time,
+            &body.forces(|point, stress| stress.copy_from_slice(target(point).1)),
+        ));
         self.stiffness.solve_factorised(&mut sides);
         let (free, multipliers) = sides.split_at(nodal.len());
         add_scaled(&mut nodal, 1.0, free);
-        body.visit(&nodal, &mut states, 2 * half, |_, strain, state| state[..half].copy_from_slice(strain));
-        body.visit(multipliers, &mut states, 2 * half, |point, strain, state| {
-            state[half..].copy_from_slice(target(point).1);
-            add_scaled(&mut state[half..], scales[point], strain);
+        body.visit(&nodal, &mut states, 2 * half, |_, strain, state| {
+            state[..half].copy_from_slice(strain)
         });
+        body.visit(
+            multipliers,
+            &mut states,
+            2 * half,
+            |point, strain, state| {
+                state[half..].copy_from_slice(target(point).1);
+                add_scaled(&mut state[half..], scales[point], strain);
+            },
+        );
         Ok((states, nodal))
     }
 

@@ -87,25 +87,48 @@ impl<'a> Solver<'a> {
             smoother: Smoother::new(&problem.body),
             problem,
             spec,
-            state: State { step: 0, memory, warnings: Warnings::default(), largest_mean_square: 0.0 },
+            state: State {
+                step: 0,
+                memory,
+                warnings: Warnings::default(),
+                largest_mean_square: 0.0,
+            },
         })
     }
 
     pub fn advance(&mut self) -> Result<Step> {
         let (step, loading) = (self.state.step + 1, self.problem.body.loading);
-        let ratio = loading.increment_ratio([step.saturating_sub(2), step - 1, step].map(|step| loading.time(step)));
-        self.problem.body.recording.iter_mut().for_each(|recording| recording.step = step);
+        let ratio = loading.increment_ratio(
+            [step.saturating_sub(2), step - 1, step].map(|step| loading.time(step)),
+        );
+        self.problem
+            .body
+            .recording
+            .iter_mut()
+            .for_each(|recording| recording.step = step);
         let solution = match &mut self.state.memory {
-            Memory::Tracking(tracking) => {
-                tracking.advance(&mut self.problem, &mut self.smoother, self.spec, step, ratio)
-            }
-            Memory::Matching(method, matching) => {
-                matching.advance(&mut self.problem, *method, self.spec, loading.time(step), ratio)
-            }
+            Memory::Tracking(tracking) => tracking.advance(
+                &mut self.problem,
+                &mut self.smoother,
+                self.spec,
+                step,
+                ratio,
+            ),
+            Memory::Matching(method, matching) => matching.advance(
+                &mut self.problem,
+                *method,
+                self.spec,
+                loading.time(step),
+                ratio,
+            ),
         };
-        let solution = solution.and_then(|solution| match solution.mechanical.iter().all(|value| value.abs() < 1e18) {
-            true => Ok(solution),
-            false => Err(Error::new("the states grow without bound; the data cannot carry this load, so lower it")),
+        let solution = solution.and_then(|solution| {
+            match solution.mechanical.iter().all(|value| value.abs() < 1e18) {
+                true => Ok(solution),
+                false => Err(Error::new(
+                    "the states grow without bound; the data cannot carry this load, so lower it",
+                )),
+            }
         });
         self.state.step = step;
         Ok(self.assess(solution.map_err(|cause| Error::new(format!("step {step}: {cause}")))?))
@@ -118,7 +141,8 @@ impl<'a> Solver<'a> {
 
     /// All that [`Solver::restore`] needs to go on, bit for bit.
     pub fn snapshot(&self) -> Vec<u8> {
-        postcard::to_stdvec(&(&self.state, self.problem.stiffness.factorised_at())).expect("vectors can be serialised")
+        postcard::to_stdvec(&(&self.state, self.problem.stiffness.factorised_at()))
+            .expect("vectors can be serialised")
     }
 
     pub fn restore(&mut self, snapshot: &[u8]) -> Result<()> {
@@ -135,16 +159,31 @@ impl<'a> Solver<'a> {
     /// A row a query, by step and then by point: the whitened state, two weights and the window.
     pub fn recorded_queries(&self) -> Array2<f64> {
         let recording = self.problem.body.recording.as_ref();
-        let mut queries =
-            recording.and_then(|recording| Some(recording.queries.lock().ok()?.clone())).unwrap_or_default();
+        let mut queries = recording
+            .and_then(|recording| Some(recording.queries.lock().ok()?.clone()))
+            .unwrap_or_default();
         queries.sort_by_key(|(place, _)| *place);
-        Array2::from_shape_fn((queries.len(), 2 * self.problem.body.half() + 4), |(row, column)| queries[row].1[column])
+        Array2::from_shape_fn(
+            (queries.len(), 2 * self.problem.body.half() + 4),
+            |(row, column)| queries[row].1[column],
+        )
     }
 
     fn assess(&mut self, solution: Solution) -> Step {
-        let Solution { nodal, mut mechanical, mut material, points, iterations, has_converged } = solution;
+        let Solution {
+            nodal,
+            mut mechanical,
+            mut material,
+            points,
+            iterations,
+            has_converged,
+        } = solution;
         let (body, step) = (&self.problem.body, self.state.step);
-        let (size, time, weights) = (2 * body.half(), body.loading.time(step), body.grid.weights());
+        let (size, time, weights) = (
+            2 * body.half(),
+            body.loading.time(step),
+            body.grid.weights(),
+        );
         let volume: f64 = weights.iter().sum();
         let mean_square = (body.squared_norm(&mechanical) / volume)
             .max(SMALLEST_SCALE.powi(2) * self.state.largest_mean_square)
@@ -153,35 +192,58 @@ impl<'a> Solver<'a> {
         let distances: Vec<_> = points
             .iter()
             .zip(mechanical.chunks(size))
-            .map(|(point, state)| (point.squared_distance / dot(state, state).max(mean_square)).sqrt())
+            .map(|(point, state)| {
+                (point.squared_distance / dot(state, state).max(mean_square)).sqrt()
+            })
             .collect();
-        let data_distance =
-            (points.iter().zip(weights).map(|(point, weight)| weight * point.squared_distance).sum::<f64>()
-                / (volume * mean_square))
-                .sqrt();
+        let data_distance = (points
+            .iter()
+            .zip(weights)
+            .map(|(point, weight)| weight * point.squared_distance)
+            .sum::<f64>()
+            / (volume * mean_square))
+            .sqrt();
         let load = body.loading.load(time);
         let mut watch = |kind: Kind, is_affected: &dyn Fn(usize) -> bool| {
-            let affected: Vec<_> = (0..points.len()).filter(|&point| is_affected(point)).collect();
-            if let Some(&worst) = affected.iter().max_by(|&&a, &&b| distances[a].total_cmp(&distances[b])) {
+            let affected: Vec<_> = (0..points.len())
+                .filter(|&point| is_affected(point))
+                .collect();
+            if let Some(&worst) = affected
+                .iter()
+                .max_by(|&&a, &&b| distances[a].total_cmp(&distances[b]))
+            {
                 let place = body.grid.positions()[worst][..body.grid.mesh().dimension].to_vec();
-                self.state
-                    .warnings
-                    .note(kind, Sighting { step, load, place, distance: distances[worst], points: affected.len() });
+                self.state.warnings.note(
+                    kind,
+                    Sighting {
+                        step,
+                        load,
+                        place,
+                        distance: distances[worst],
+                        points: affected.len(),
+                    },
+                );
             }
             affected.len()
         };
         let uncovered_points = watch(Kind::Uncovered, &|point| {
-            distances[point] > UNCOVERED_DISTANCE || (points[point].is_beyond_data && distances[point] > 0.01)
+            distances[point] > UNCOVERED_DISTANCE
+                || (points[point].is_beyond_data && distances[point] > 0.01)
         });
         let empty_windows = watch(Kind::EmptyWindow, &|point| points[point].had_empty_window);
         watch(Kind::Stalled, &|_| !has_converged);
-        let [force_mechanical, force_material] = [&mechanical, &material].map(|states| body.force(time, states));
+        let [force_mechanical, force_material] =
+            [&mechanical, &material].map(|states| body.force(time, states));
         for states in [&mut mechanical, &mut material] {
-            states.par_chunks_mut(size).enumerate().with_min_len(256).for_each(|(point, state)| {
-                let whitened = &mut [0.0; 2 * crate::MOST_STRAINS][..size];
-                whitened.copy_from_slice(state);
-                body.material(point).metric.unwhiten(whitened, state);
-            });
+            states
+                .par_chunks_mut(size)
+                .enumerate()
+                .with_min_len(256)
+                .for_each(|(point, state)| {
+                    let whitened = &mut [0.0; 2 * crate::MOST_STRAINS][..size];
+                    whitened.copy_from_slice(state);
+                    body.material(point).metric.unwhiten(whitened, state);
+                });
         }
         let q = points.iter().map(|point| point.q).collect();
         Step {
@@ -205,21 +267,32 @@ impl<'a> Solver<'a> {
 /// Points with one history would then all follow one path. Only the distance's minimum can place
 /// a band that nothing in the problem places.
 fn must_break_symmetry(problem: &mut Problem) -> Result<bool> {
-    let (half, points, mut nodal) = (problem.body.half(), problem.body.points(), problem.body.rest());
+    let (half, points, mut nodal) = (
+        problem.body.half(),
+        problem.body.points(),
+        problem.body.rest(),
+    );
     let has_gradients = |material: &Material| {
         let sampled = (0..material.states().rows())
             .step_by((material.states().rows() / 1000) | 1)
             .map(|row| material.states().state(row));
         let mut shares = sampled.map(|state| {
-            [&state[material.blocks[2].clone()], state].map(|part| part.iter().map(|x| x * x).sum::<f32>())
+            [&state[material.blocks[2].clone()], state]
+                .map(|part| part.iter().map(|x| x * x).sum::<f32>())
         });
         shares.any(|[gradient, whole]| gradient > 1e-6 * whole) && material.q_tolerance() > 0.0
     };
     if !problem.body.materials.iter().any(has_gradients) {
         return Ok(false);
     }
-    let states =
-        problem.balance(problem.body.loading.time(1), &vec![1.0; points], &vec![0.0; half * points], &mut nodal)?;
+    let states = problem.balance(
+        problem.body.loading.time(1),
+        &vec![1.0; points],
+        &vec![0.0; half * points],
+        &mut nodal,
+    )?;
     let first = &states[..2 * half];
-    Ok(states.chunks(2 * half).all(|state| squared_gap(state, first) < 1e-12 * dot(first, first)))
+    Ok(states
+        .chunks(2 * half)
+        .all(|state| squared_gap(state, first) < 1e-12 * dot(first, first)))
 }

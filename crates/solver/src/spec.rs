@@ -37,10 +37,17 @@ pub struct SolverSpec {
 impl SolverSpec {
     /// Errors carry the key of the setting at fault.
     pub fn validate(&self) -> Result<()> {
-        self.q_tolerance.map_or(Ok(()), |value| require_positive("q_tolerance", value))?;
-        for (key, count, most) in [("neighbours", self.neighbours, 1000), ("iterations", self.iterations, 1_000_000)] {
+        self.q_tolerance
+            .map_or(Ok(()), |value| require_positive("q_tolerance", value))?;
+        for (key, count, most) in [
+            ("neighbours", self.neighbours, 1000),
+            ("iterations", self.iterations, 1_000_000),
+        ] {
             if count.is_some_and(|count| !(1..=most).contains(&count)) {
-                return Err(Error::setting(key, format!("give `{key}` from 1 to {most}")));
+                return Err(Error::setting(
+                    key,
+                    format!("give `{key}` from 1 to {most}"),
+                ));
             }
         }
         Ok(())

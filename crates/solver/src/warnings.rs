@@ -34,7 +34,12 @@ struct Record {
 impl Warnings {
     pub(crate) fn note(&mut self, kind: Kind, sighting: Sighting) {
         match self.0.iter_mut().find(|record| record.kind == kind) {
-            None => self.0.push(Record { kind, steps: 1, first: sighting.clone(), worst: sighting }),
+            None => self.0.push(Record {
+                kind,
+                steps: 1,
+                first: sighting.clone(),
+                worst: sighting,
+            }),
             Some(record) => {
                 record.steps += 1;
                 if sighting.distance > record.worst.distance {
@@ -51,15 +56,20 @@ impl Warnings {
                     "the state leaves what the data cover",
                     "Add data that reach such states, or distrust the result there",
                 ),
-                Kind::EmptyWindow => {
-                    ("no data lie in the window on q, so it was opened", "Raise solver.q_tolerance, or add data")
-                }
-                Kind::Stalled => {
-                    ("the iteration has stalled", "Use more load steps, more data or another solver.method")
-                }
+                Kind::EmptyWindow => (
+                    "no data lie in the window on q, so it was opened",
+                    "Raise solver.q_tolerance, or add data",
+                ),
+                Kind::Stalled => (
+                    "the iteration has stalled",
+                    "Use more load steps, more data or another solver.method",
+                ),
             };
             let worst = if record.steps > 1 {
-                format!("; in {} steps in all, and worst at {}", record.steps, record.worst)
+                format!(
+                    "; in {} steps in all, and worst at {}",
+                    record.steps, record.worst
+                )
             } else {
                 String::new()
             };
@@ -74,7 +84,11 @@ impl std::fmt::Display for Sighting {
         let round = |value: f64| format!("{value:.3e}").parse().unwrap_or(value).to_string();
         let place: Vec<_> = self.place.iter().map(|&x| round(x)).collect();
         let (step, load) = (self.step, round(self.load));
-        let points = if self.points == 1 { "1 point".into() } else { format!("{} points", self.points) };
+        let points = if self.points == 1 {
+            "1 point".into()
+        } else {
+            format!("{} points", self.points)
+        };
         write!(
             f,
             "step {step} (load {load}; {points}, up to {:.0}% from the data at ({}))",

@@ -17,7 +17,9 @@ where
     S: Data<Elem: WritableElement>,
     D: Dimension,
 {
-    write_atomically(path, |writer| array.write_npy(writer).map_err(io::Error::other))
+    write_atomically(path, |writer| {
+        array.write_npy(writer).map_err(io::Error::other)
+    })
 }
 
 pub fn read_array<T: ReadableElement, D: Dimension>(path: &Path) -> Result<Array<T, D>> {
@@ -39,11 +41,19 @@ impl<T: ViewElement + Pod> Mapped<T> {
         let map = unsafe { Mmap::map(&file) }.in_file(path)?;
         let view = ArrayViewD::<T>::view_npy(&map).in_file(path)?;
         if !view.is_standard_layout() {
-            return Err(Error::in_file(path, "the array is in Fortran order; save it in C order"));
+            return Err(Error::in_file(
+                path,
+                "the array is in Fortran order; save it in C order",
+            ));
         }
         let values = map.len() - view.len() * size_of::<T>()..map.len();
         let shape = view.shape().to_vec();
-        Ok(Self { map, values, shape, element: PhantomData })
+        Ok(Self {
+            map,
+            values,
+            shape,
+            element: PhantomData,
+        })
     }
 
     pub fn shape(&self) -> &[usize] {

@@ -46,7 +46,10 @@ impl Draft {
 
     /// The file whose lock a folder's writer holds.
     pub fn lock_path(folder: &Path) -> PathBuf {
-        folder.with_file_name(format!(".{}.lock", folder.file_name().unwrap_or_default().to_string_lossy()))
+        folder.with_file_name(format!(
+            ".{}.lock",
+            folder.file_name().unwrap_or_default().to_string_lossy()
+        ))
     }
 
     /// Where to write.
@@ -91,7 +94,8 @@ impl Draft {
         let old = with_suffix(&self.folder, ".replaced");
         remove_folder(&old)?;
         unless_missing(fs::rename(&self.folder, &old)).in_file(&self.folder)?;
-        fs::rename(&self.partial, &self.folder).map_err(|cause| write_error(&self.folder, cause))?;
+        fs::rename(&self.partial, &self.folder)
+            .map_err(|cause| write_error(&self.folder, cause))?;
         unless_missing(fs::remove_file(self.folder.join(CHECKPOINT_FILE))).in_file(&self.folder)?;
         remove_folder(&old)?;
         Ok(manifest)
@@ -119,7 +123,10 @@ fn refuse_foreign_folder(folder: &Path, stage: &str) -> Result<()> {
     let foreign = match Manifest::read_if_sound(folder)? {
         Some(manifest) => manifest.stage != stage,
         None if folder.join(MANIFEST_FILE).exists() => false,
-        None => folder.is_file() || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()),
+        None => {
+            folder.is_file()
+                || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some())
+        }
     };
     if foreign {
         let message = format!(
@@ -150,12 +157,22 @@ fn remove_folder(path: &Path) -> Result<()> {
 }
 
 fn unless_missing(result: io::Result<()>) -> io::Result<()> {
-    result.or_else(|cause| if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(cause) })
+    result.or_else(|cause| {
+        if cause.kind() == ErrorKind::NotFound {
+            Ok(())
+        } else {
+            Err(cause)
+        }
+    })
 }
 
 /// The process's peak resident memory, where Linux's `/proc` tells it.
 pub fn peak_memory_mb() -> Option<f64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
+    let kilobytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?
+        .split_whitespace()
+        .next()?;
     Some(kilobytes.parse::<f64>().ok()? / 1024.0)
 }

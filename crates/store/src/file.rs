@@ -7,12 +7,17 @@ use ddmorph_diagnostics::{Error, InFile, Result};
 /// The BLAKE3 hash of a file, in hexadecimal.
 pub fn hash_file(path: &Path) -> Result<String> {
     let mut hasher = blake3::Hasher::new();
-    hasher.update_reader(File::open(path).in_file(path)?).in_file(path)?;
+    hasher
+        .update_reader(File::open(path).in_file(path)?)
+        .in_file(path)?;
     Ok(hasher.finalize().to_string())
 }
 
 /// Writes a file whole or not at all.
-pub fn write_atomically(path: &Path, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+pub fn write_atomically(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<()> {
     let partial = with_suffix(path, ".partial");
     let attempt = || {
         let mut writer = BufWriter::new(File::create(&partial)?);
@@ -28,7 +33,10 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut BufWriter<File>) ->
 
 /// The error for a failed write, such as to a full disk.
 pub fn write_error(path: &Path, cause: io::Error) -> Error {
-    Error::in_file(path, format!("cannot write: {cause}; check the free space and the permissions, and run again"))
+    Error::in_file(
+        path,
+        format!("cannot write: {cause}; check the free space and the permissions, and run again"),
+    )
 }
 
 pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {

@@ -31,7 +31,10 @@ impl Inputs {
 
     /// Whether these have every one of the `other` inputs.
     pub fn includes(&self, other: &Self) -> bool {
-        other.0.iter().all(|(name, hash)| self.0.get(name) == Some(hash))
+        other
+            .0
+            .iter()
+            .all(|(name, hash)| self.0.get(name) == Some(hash))
     }
 
     /// One hash for them all.
@@ -65,7 +68,10 @@ impl Manifest {
     /// Reads a folder's manifest, without reading its other files.
     pub fn read(folder: &Path) -> Result<Self> {
         Self::read_if_sound(folder)?.ok_or_else(|| {
-            Error::in_file(&folder.join(MANIFEST_FILE), "missing or altered; run the stage that writes this folder")
+            Error::in_file(
+                &folder.join(MANIFEST_FILE),
+                "missing or altered; run the stage that writes this folder",
+            )
         })
     }
 
@@ -76,7 +82,10 @@ impl Manifest {
             None => Ok(manifest),
             Some(name) => Err(Error::in_file(
                 &folder.join(name),
-                format!("missing, cut or altered; run the {} stage again", manifest.stage),
+                format!(
+                    "missing, cut or altered; run the {} stage again",
+                    manifest.stage
+                ),
             )),
         }
     }
@@ -85,12 +94,19 @@ impl Manifest {
     /// A folder of a newer format is an error, so that it is never overwritten.
     pub fn current(folder: &Path, inputs: &Inputs) -> Result<Option<Self>> {
         let manifest = Self::read_if_sound(folder)?;
-        Ok(manifest.filter(|manifest| manifest.inputs == *inputs && manifest.first_altered(folder).is_none()))
+        Ok(manifest.filter(|manifest| {
+            manifest.inputs == *inputs && manifest.first_altered(folder).is_none()
+        }))
     }
 
     pub fn details<T: DeserializeOwned>(&self, folder: &Path) -> Result<T> {
         T::deserialize(&self.details)
-            .map_err(|cause| format!("this is the {} stage's folder, and not the one expected: {cause}", self.stage))
+            .map_err(|cause| {
+                format!(
+                    "this is the {} stage's folder, and not the one expected: {cause}",
+                    self.stage
+                )
+            })
             .in_file(&folder.join(MANIFEST_FILE))
     }
 
@@ -102,16 +118,28 @@ impl Manifest {
         let path = folder.join(MANIFEST_FILE);
         let text = fs::read(&path).unwrap_or_default();
         let value: serde_json::Value = serde_json::from_slice(&text).unwrap_or_default();
-        if let Some(version) = value["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION.into()) {
-            let message =
-                format!("format version {version} is newer than this release's {FORMAT_VERSION}; upgrade ddmorph");
+        if let Some(version) = value["format_version"]
+            .as_u64()
+            .filter(|&version| version > FORMAT_VERSION.into())
+        {
+            let message = format!(
+                "format version {version} is newer than this release's {FORMAT_VERSION}; upgrade ddmorph"
+            );
             return Err(Error::in_file(&path, message));
         }
-        Ok(Self::deserialize(value).ok().filter(|manifest| manifest.content == manifest.content_hash()))
+        Ok(Self::deserialize(value)
+            .ok()
+            .filter(|manifest| manifest.content == manifest.content_hash()))
     }
 
     fn first_altered(&self, folder: &Path) -> Option<&str> {
-        let altered = |(name, hash): &(&String, &String)| hash_file(&folder.join(name)).ok().as_ref() != Some(hash);
-        Vec::from_iter(&self.outputs).into_par_iter().with_max_len(1).find_first(altered).map(|(name, _)| name.as_str())
+        let altered = |(name, hash): &(&String, &String)| {
+            hash_file(&folder.join(name)).ok().as_ref() != Some(hash)
+        };
+        Vec::from_iter(&self.outputs)
+            .into_par_iter()
+            .with_max_len(1)
+            .find_first(altered)
+            .map(|(name, _)| name.as_str())
     }
 }

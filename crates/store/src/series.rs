@@ -54,8 +54,13 @@ impl GrowingArray {
     }
 
     fn write_header(&mut self, steps: usize) -> io::Result<()> {
-        let shape: String = [steps].iter().chain(&self.step_shape).map(|size| format!("{size}, ")).collect();
-        let dictionary = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({shape}), }}");
+        let shape: String = [steps]
+            .iter()
+            .chain(&self.step_shape)
+            .map(|size| format!("{size}, "))
+            .collect();
+        let dictionary =
+            format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({shape}), }}");
         let length = HEADER_BYTES - 10;
         self.file.rewind()?;
         self.file.write_all(b"\x93NUMPY\x01\x00")?;
@@ -79,9 +84,19 @@ impl SeriesWriter {
     pub fn open(draft: &Draft, arrays: &[(&str, &[usize])]) -> Result<(Self, Option<Checkpoint>)> {
         let open = |&(name, step_shape): &(&str, &[usize])| {
             let path = draft.path().join(name);
-            let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
+            let file = File::options()
+                .read(true)
+                .write(true)
+                .create(true)
+                .truncate(false)
+                .open(&path);
             let file = file.map_err(|cause| write_error(&path, cause))?;
-            Ok(GrowingArray { path, file, step_shape: step_shape.to_vec(), hasher: blake3::Hasher::new() })
+            Ok(GrowingArray {
+                path,
+                file,
+                step_shape: step_shape.to_vec(),
+                hasher: blake3::Hasher::new(),
+            })
         };
         let mut writer = Self {
             checkpoint_path: draft.path().join(CHECKPOINT_FILE),
@@ -94,7 +109,13 @@ impl SeriesWriter {
             && header.key == writer.key
             && writer.rewind(header.steps)? == header.hashes
         {
-            return Ok((writer, Some(Checkpoint { steps: header.steps, state })));
+            return Ok((
+                writer,
+                Some(Checkpoint {
+                    steps: header.steps,
+                    state,
+                }),
+            ));
         }
         writer.rewind(0)?;
         Ok((writer, None))
@@ -105,9 +126,15 @@ impl SeriesWriter {
         assert_eq!(step.len(), self.arrays.len());
         for (array, values) in self.arrays.iter_mut().zip(step) {
             assert_eq!(values.len(), array.step_shape.iter().product::<usize>());
-            let bytes: Vec<[u8; 4]> = values.iter().map(|&value| (value as f32).to_le_bytes()).collect();
+            let bytes: Vec<[u8; 4]> = values
+                .iter()
+                .map(|&value| (value as f32).to_le_bytes())
+                .collect();
             array.hasher.update(bytes.as_flattened());
-            array.file.write_all(bytes.as_flattened()).map_err(|cause| write_error(&array.path, cause))?;
+            array
+                .file
+                .write_all(bytes.as_flattened())
+                .map_err(|cause| write_error(&array.path, cause))?;
         }
         self.steps += 1;
         Ok(())
@@ -122,12 +149,25 @@ impl SeriesWriter {
     pub fn checkpoint(&mut self, state: impl FnOnce() -> Vec<u8>) -> Result<()> {
         let started = Instant::now();
         let state = &state()[..];
-        let hashes = self.arrays.iter().map(|array| array.hasher.finalize().to_string()).collect();
-        let header = CheckpointHeader { key: self.key.clone(), steps: self.steps, hashes };
+        let hashes = self
+            .arrays
+            .iter()
+            .map(|array| array.hasher.finalize().to_string())
+            .collect();
+        let header = CheckpointHeader {
+            key: self.key.clone(),
+            steps: self.steps,
+            hashes,
+        };
         let line = serde_json::to_string(&header).in_file(&self.checkpoint_path)? + "\n";
-        let hash = blake3::Hasher::new().update(line.as_bytes()).update(state).finalize();
+        let hash = blake3::Hasher::new()
+            .update(line.as_bytes())
+            .update(state)
+            .finalize();
         write_atomically(&self.checkpoint_path, |writer| {
-            [hash.as_bytes(), line.as_bytes(), state].iter().try_for_each(|part| writer.write_all(part))
+            [hash.as_bytes(), line.as_bytes(), state]
+                .iter()
+                .try_for_each(|part| writer.write_all(part))
         })?;
         self.next_checkpoint = next_checkpoint(started.elapsed())?;
         Ok(())
@@ -136,27 +176,40 @@ impl SeriesWriter {
     /// Completes the files with the steps pushed so far.
     pub fn finish(mut self) -> Result<()> {
         let steps = self.steps;
-        self.arrays
-            .iter_mut()
-            .try_for_each(|array| array.write_header(steps).map_err(|cause| write_error(&array.path, cause)))
+        self.arrays.iter_mut().try_for_each(|array| {
+            array
+                .write_header(steps)
+                .map_err(|cause| write_error(&array.path, cause))
+        })
     }
 
     fn rewind(&mut self, steps: usize) -> Result<Vec<String>> {
         self.steps = steps;
         self.arrays
             .iter_mut()
-            .map(|array| array.rewind(steps).map_err(|cause| write_error(&array.path, cause)))
+            .map(|array| {
+                array
+                    .rewind(steps)
+                    .map_err(|cause| write_error(&array.path, cause))
+            })
             .collect()
     }
 }
 
 fn next_checkpoint(cost_of_last: Duration) -> Result<Instant> {
     let interval = match std::env::var(INTERVAL_VARIABLE) {
-        Ok(seconds) => seconds.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+        Ok(seconds) => seconds
+            .parse()
+            .ok()
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
         Err(_) => Some(Duration::from_secs(1).max(cost_of_last * CHECKPOINT_COST_RATIO)),
     };
     let next = interval.and_then(|interval| Instant::now().checked_add(interval));
-    next.ok_or_else(|| Error::new(format!("set {INTERVAL_VARIABLE} to a number of seconds, or unset it")))
+    next.ok_or_else(|| {
+        Error::new(format!(
+            "set {INTERVAL_VARIABLE} to a number of seconds, or unset it"
+        ))
+    })
 }
 
 fn read_checkpoint(path: &Path) -> Option<(CheckpointHeader, Vec<u8>)> {
@@ -180,15 +233,29 @@ impl Series {
         let mut reader = BufReader::new(file);
         let header = Header::from_reader(&mut reader).in_file(path)?;
         let start = reader.stream_position().in_file(path)?;
-        let bytes = header.shape.iter().try_fold(4_u64, |bytes, &size| bytes.checked_mul(size as u64));
-        let is_single = header.type_descriptor.as_string().is_some_and(|name| name == "<f4");
-        if !is_single || header.layout != Layout::Standard || header.shape.is_empty() || bytes != Some(length - start) {
+        let bytes = header
+            .shape
+            .iter()
+            .try_fold(4_u64, |bytes, &size| bytes.checked_mul(size as u64));
+        let is_single = header
+            .type_descriptor
+            .as_string()
+            .is_some_and(|name| name == "<f4");
+        if !is_single
+            || header.layout != Layout::Standard
+            || header.shape.is_empty()
+            || bytes != Some(length - start)
+        {
             return Err(Error::in_file(
                 path,
                 "not a whole float32 array of load steps; run the stage that writes it again",
             ));
         }
-        Ok(Self { path: path.to_owned(), start, shape: header.shape })
+        Ok(Self {
+            path: path.to_owned(),
+            start,
+            shape: header.shape,
+        })
     }
 
     /// The steps come first.
@@ -206,6 +273,9 @@ impl Series {
             file.read_exact(bytes.as_flattened_mut())
         };
         read().in_file(&self.path)?;
-        Ok(bytes.into_iter().map(|value| f32::from_le_bytes(value).into()).collect())
+        Ok(bytes
+            .into_iter()
+            .map(|value| f32::from_le_bytes(value).into())
+            .collect())
     }
 }

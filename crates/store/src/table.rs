@@ -43,14 +43,28 @@ impl Column {
         match self {
             Self::Float(values) => {
                 let floats = cast(array, &DataType::Float64)?;
-                values.extend(floats.as_primitive::<Float64Type>().iter().map(|value| value.unwrap_or(f64::NAN)));
+                values.extend(
+                    floats
+                        .as_primitive::<Float64Type>()
+                        .iter()
+                        .map(|value| value.unwrap_or(f64::NAN)),
+                );
             }
             Self::Integer(values) if array.null_count() == 0 => {
-                values.extend(cast(array, &DataType::Int64)?.as_primitive::<Int64Type>().values());
+                values.extend(
+                    cast(array, &DataType::Int64)?
+                        .as_primitive::<Int64Type>()
+                        .values(),
+                );
             }
             Self::Text(values) => {
                 let texts = cast(array, &DataType::Utf8)?;
-                values.extend(texts.as_string::<i32>().iter().map(|text| text.unwrap_or_default().to_owned()));
+                values.extend(
+                    texts
+                        .as_string::<i32>()
+                        .iter()
+                        .map(|text| text.unwrap_or_default().to_owned()),
+                );
             }
             Self::Integer(values) => {
                 *self = Self::Float(values.iter().map(|&value| value as f64).collect());
@@ -77,26 +91,35 @@ impl Table {
     pub fn floats(&self, name: &str) -> Result<&[f64]> {
         match self.column(name) {
             Some(Column::Float(values)) => Ok(values),
-            _ => Err(Error::new(format!("the table has no column of floats named `{name}`"))),
+            _ => Err(Error::new(format!(
+                "the table has no column of floats named `{name}`"
+            ))),
         }
     }
 
     pub fn integers(&self, name: &str) -> Result<&[i64]> {
         match self.column(name) {
             Some(Column::Integer(values)) => Ok(values),
-            _ => Err(Error::new(format!("the table has no column of integers named `{name}`"))),
+            _ => Err(Error::new(format!(
+                "the table has no column of integers named `{name}`"
+            ))),
         }
     }
 
     pub fn texts(&self, name: &str) -> Result<&[String]> {
         match self.column(name) {
             Some(Column::Text(values)) => Ok(values),
-            _ => Err(Error::new(format!("the table has no column of text named `{name}`"))),
+            _ => Err(Error::new(format!(
+                "the table has no column of text named `{name}`"
+            ))),
         }
     }
 
     fn column(&self, name: &str) -> Option<&Column> {
-        self.columns.iter().find(|(known, _)| known == name).map(|(_, column)| column)
+        self.columns
+            .iter()
+            .find(|(known, _)| known == name)
+            .map(|(_, column)| column)
     }
 
     pub fn write(self, path: &Path) -> Result<()> {
@@ -104,8 +127,17 @@ impl Table {
     }
 
     /// Writes a long table without holding it whole: `part` gives some of its `rows`.
-    pub fn write_in_parts(path: &Path, rows: usize, part: impl Fn(Range<usize>) -> Self) -> Result<()> {
-        write_parts(path, (0..rows.max(1)).step_by(PART_ROWS).map(|start| part(start..rows.min(start + PART_ROWS))))
+    pub fn write_in_parts(
+        path: &Path,
+        rows: usize,
+        part: impl Fn(Range<usize>) -> Self,
+    ) -> Result<()> {
+        write_parts(
+            path,
+            (0..rows.max(1))
+                .step_by(PART_ROWS)
+                .map(|start| part(start..rows.min(start + PART_ROWS))),
+        )
     }
 
     /// The names of a file's columns, and the rows that its footer claims.
@@ -115,9 +147,19 @@ impl Table {
             .metadata()
             .row_groups()
             .iter()
-            .fold(0_u64, |rows, group| rows.saturating_add(group.num_rows() as u64));
-        let names = builder.schema().fields().iter().map(|field| field.name().clone()).collect();
-        Ok((names, groups.max(builder.metadata().file_metadata().num_rows() as u64)))
+            .fold(0_u64, |rows, group| {
+                rows.saturating_add(group.num_rows() as u64)
+            });
+        let names = builder
+            .schema()
+            .fields()
+            .iter()
+            .map(|field| field.name().clone())
+            .collect();
+        Ok((
+            names,
+            groups.max(builder.metadata().file_metadata().num_rows() as u64),
+        ))
     }
 
     pub fn read_column(path: &Path, number: usize) -> Result<Column> {
@@ -128,33 +170,56 @@ impl Table {
             kind if kind.is_numeric() => Column::Float(Vec::new()),
             _ => Column::Text(Vec::new()),
         };
-        for batch in
-            builder.with_projection(mask).with_batch_size(PART_ROWS).build().map_err(|cause| damaged(path, cause))?
+        for batch in builder
+            .with_projection(mask)
+            .with_batch_size(PART_ROWS)
+            .build()
+            .map_err(|cause| damaged(path, cause))?
         {
-            batch.and_then(|batch| column.extend(batch.column(0))).map_err(|cause| damaged(path, cause))?;
+            batch
+                .and_then(|batch| column.extend(batch.column(0)))
+                .map_err(|cause| damaged(path, cause))?;
         }
         Ok(column)
     }
 
     pub fn read(path: &Path) -> Result<Self> {
         let column = |(number, name)| Ok((name, Self::read_column(path, number)?));
-        Ok(Self { columns: Self::describe(path)?.0.into_iter().enumerate().map(column).collect::<Result<_>>()? })
+        Ok(Self {
+            columns: Self::describe(path)?
+                .0
+                .into_iter()
+                .enumerate()
+                .map(column)
+                .collect::<Result<_>>()?,
+        })
     }
 }
 
 fn open(path: &Path) -> Result<ParquetRecordBatchReaderBuilder<File>> {
-    ParquetRecordBatchReaderBuilder::try_new(File::open(path).in_file(path)?).map_err(|cause| damaged(path, cause))
+    ParquetRecordBatchReaderBuilder::try_new(File::open(path).in_file(path)?)
+        .map_err(|cause| damaged(path, cause))
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::in_file(path, format!("the table is cut short or damaged ({cause}); write it again"))
+    Error::in_file(
+        path,
+        format!("the table is cut short or damaged ({cause}); write it again"),
+    )
 }
 
 fn write_parts(path: &Path, parts: impl Iterator<Item = Table>) -> Result<()> {
-    let properties =
-        WriterProperties::builder().set_compression(Compression::SNAPPY).set_dictionary_enabled(false).build();
+    let properties = WriterProperties::builder()
+        .set_compression(Compression::SNAPPY)
+        .set_dictionary_enabled(false)
+        .build();
     let batch = |table: Table| {
-        RecordBatch::try_from_iter(table.columns.into_iter().map(|(name, column)| (name, column.into_arrow())))
+        RecordBatch::try_from_iter(
+            table
+                .columns
+                .into_iter()
+                .map(|(name, column)| (name, column.into_arrow())),
+        )
     };
     write_atomically(path, |file| {
         let write = || -> Result<(), ParquetError> {

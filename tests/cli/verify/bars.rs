@@ -5,9 +5,15 @@ use crate::support::Scratch;
 fn profile_error(bar: &Scratch) -> f64 {
     let (reference, predicted) = (bar.field("reference/q.npy"), bar.field("solution/q.npy"));
     let gap = |shift: usize| {
-        reference.iter().zip(predicted.iter().cycle().skip(shift)).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+        reference
+            .iter()
+            .zip(predicted.iter().cycle().skip(shift))
+            .map(|(a, b)| (a - b).powi(2))
+            .sum::<f64>()
     };
-    ((0..reference.len()).map(gap).fold(f64::INFINITY, f64::min) / reference.iter().map(|q| q * q).sum::<f64>()).sqrt()
+    ((0..reference.len()).map(gap).fold(f64::INFINITY, f64::min)
+        / reference.iter().map(|q| q * q).sum::<f64>())
+    .sqrt()
 }
 
 #[test]
@@ -24,7 +30,10 @@ fn notched_bar() {
     }
     let printed = run(&["notched-bar", "SET=solver.method=alternating"]).last("error");
     println!("  error at the end: {:.1}%", 100.0 * printed);
-    assert!(printed > 0.3, "the printed iteration no longer stalls, so docs/verification.md is out of date");
+    assert!(
+        printed > 0.3,
+        "the printed iteration no longer stalls, so docs/verification.md is out of date"
+    );
 }
 
 #[test]
@@ -36,8 +45,15 @@ fn plain_bar() {
         check("distance at 1.5", bar.at_load("distance", 1.5), at_peak);
         check("distance at the end", bar.last("distance"), at_end);
     }
-    check("final profile, shifted", profile_error(&run(&["bar"])), 0.05);
+    check(
+        "final profile, shifted",
+        profile_error(&run(&["bar"])),
+        0.05,
+    );
     let classical = profile_error(&run(&["bar-cauchy"]));
     println!("  final profile, shifted: {:.1}%", 100.0 * classical);
-    assert!(classical > 0.25, "a Cauchy continuum cannot know the band's width");
+    assert!(
+        classical > 0.25,
+        "a Cauchy continuum cannot know the band's width"
+    );
 }

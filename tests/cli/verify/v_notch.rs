@@ -10,12 +10,24 @@ fn check_cracks(run: &Scratch, stage: &str, depth: f64) {
         .filter(|&(_, q)| q >= 0.95)
         .map(|(point, _)| point)
         .collect();
-    let offset = broken.iter().map(|(_, y)| (y - 250.0).abs()).fold(0.0, f64::max);
-    println!("  {stage}: {} points with q ≥ 0.95, within {offset:.1} mm of the mid-plane", broken.len());
+    let offset = broken
+        .iter()
+        .map(|(_, y)| (y - 250.0).abs())
+        .fold(0.0, f64::max);
+    println!(
+        "  {stage}: {} points with q ≥ 0.95, within {offset:.1} mm of the mid-plane",
+        broken.len()
+    );
     for tip in [depth, 200.0 - depth] {
-        assert!(broken.iter().any(|(x, y)| (x - tip).hypot(y - 250.0) < 6.0), "no crack at x = {tip}");
+        assert!(
+            broken.iter().any(|(x, y)| (x - tip).hypot(y - 250.0) < 6.0),
+            "no crack at x = {tip}"
+        );
     }
-    assert!(offset < 6.25, "a crack lies more than half the damage length from the mid-plane");
+    assert!(
+        offset < 6.25,
+        "a crack lies more than half the damage length from the mid-plane"
+    );
 }
 
 #[test]
@@ -29,11 +41,17 @@ fn a_quarter_of_the_points() {
     ] {
         let notch = run(&["v-notch", &format!("SET={sampling}")]);
         notch.check_reference(&[(0.05, 484.3), (0.1034, 820.5), (0.107, 661.0)], 0.01);
-        check("error up to 0.09", notch.greatest_up_to("error", 0.09), 0.04);
+        check(
+            "error up to 0.09",
+            notch.greatest_up_to("error", 0.09),
+            0.04,
+        );
         check("force gap", notch.force_gap(), 0.03);
         check("final q_error", notch.last("q_error"), 0.15);
         println!("  final error: {:.1}%", 100.0 * notch.last("error"));
-        ["reference", "solution"].iter().for_each(|stage| check_cracks(&notch, stage, 30.0));
+        ["reference", "solution"]
+            .iter()
+            .for_each(|stage| check_cracks(&notch, stage, 30.0));
     }
 }
 
@@ -41,7 +59,11 @@ fn a_quarter_of_the_points() {
 #[ignore = "make verify"]
 fn all_points() {
     let notch = run(&["v-notch", "SAMPLE=1"]);
-    check("error up to 0.106", notch.greatest_up_to("error", 0.106), 0.01);
+    check(
+        "error up to 0.106",
+        notch.greatest_up_to("error", 0.106),
+        0.01,
+    );
     check("force gap", notch.force_gap(), 0.01);
 }
 
@@ -59,11 +81,27 @@ fn other_steps_and_the_other_index() {
 /// Gives the final q_error.
 fn check_transfer(settings: &[&str]) -> f64 {
     let notch = run(&[&["v-notch-transfer"], settings].concat());
-    check("peak force", (notch.peak("force_mechanical") / notch.peak("force_reference") - 1.0).abs(), 0.05);
-    ["reference", "solution"].iter().for_each(|stage| check_cracks(&notch, stage, 36.0));
+    check(
+        "peak force",
+        (notch.peak("force_mechanical") / notch.peak("force_reference") - 1.0).abs(),
+        0.05,
+    );
+    ["reference", "solution"]
+        .iter()
+        .for_each(|stage| check_cracks(&notch, stage, 36.0));
     let steps = notch.steps();
-    let onset = |column: &str| steps.column("load")[steps.column(column).iter().position(|&q| q >= 0.95).unwrap()];
-    println!("  q reaches 0.95 at {:.4}; in the reference at {:.4}", onset("q_max"), onset("q_max_reference"));
+    let onset = |column: &str| {
+        steps.column("load")[steps
+            .column(column)
+            .iter()
+            .position(|&q| q >= 0.95)
+            .unwrap()]
+    };
+    println!(
+        "  q reaches 0.95 at {:.4}; in the reference at {:.4}",
+        onset("q_max"),
+        onset("q_max_reference")
+    );
     println!(
         "  final force: {:.0}; in the reference {:.0}",
         notch.last("force_mechanical"),
@@ -78,6 +116,12 @@ fn check_transfer(settings: &[&str]) -> f64 {
 fn transfer() {
     let from_one_specimen = check_transfer(&[]);
     let campaign = run(&["-j2", "campaign"]);
-    let data = format!("DATA={}", campaign.path("out/merged/dataset.parquet").display());
-    assert!(check_transfer(&[&data, "COMPARE=1"]) < from_one_specimen, "the campaign does not help");
+    let data = format!(
+        "DATA={}",
+        campaign.path("out/merged/dataset.parquet").display()
+    );
+    assert!(
+        check_transfer(&[&data, "COMPARE=1"]) < from_one_specimen,
+        "the campaign does not help"
+    );
 }

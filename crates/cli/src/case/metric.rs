@@ -32,13 +32,20 @@ pub(crate) struct MetricSpec {
 impl MetricSpec {
     /// None if the data are to decide.
     pub(crate) fn build(&self, space: Space, model: Option<&Moduli>) -> Result<Option<Metric>> {
-        let matrices = [("C", &self.classical), ("D", &self.relative), ("A", &self.gradient)];
+        let matrices = [
+            ("C", &self.classical),
+            ("D", &self.relative),
+            ("A", &self.gradient),
+        ];
         let has_matrices = matrices.iter().any(|(_, rows)| !rows.is_empty());
         let metric = match (self.kind, &self.moduli, has_matrices) {
             (None | Some(MetricKind::Estimated), None, false) => return Ok(None),
             (Some(MetricKind::Initial), None, false) => model
                 .ok_or_else(|| {
-                    Error::setting("kind", "the initial metric needs a [model]; use \"estimated\", or give `moduli`")
+                    Error::setting(
+                        "kind",
+                        "the initial metric needs a [model]; use \"estimated\", or give `moduli`",
+                    )
                 })?
                 .metric(space),
             (None | Some(MetricKind::Given), Some(moduli), false) => {
@@ -59,7 +66,15 @@ impl MetricSpec {
 
 fn square(key: &str, rows: &[Vec<f64>]) -> Result<Array2<f64>> {
     if rows.iter().any(|row| row.len() != rows.len()) {
-        return Err(Error::setting(key, format!("the matrix {key} has {0} rows; give each {0} entries", rows.len())));
+        return Err(Error::setting(
+            key,
+            format!(
+                "the matrix {key} has {0} rows; give each {0} entries",
+                rows.len()
+            ),
+        ));
     }
-    Ok(Array2::from_shape_fn((rows.len(), rows.len()), |(i, j)| rows[i][j]))
+    Ok(Array2::from_shape_fn((rows.len(), rows.len()), |(i, j)| {
+        rows[i][j]
+    }))
 }

@@ -38,7 +38,9 @@ pub(crate) struct Materials {
 impl Material {
     /// Puts an error's key under this material's table.
     pub(crate) fn blame(&self, table: &str, error: Error) -> Error {
-        self.region.iter().fold(error.under(table), |error, name| error.under(name).under("regions"))
+        self.region.iter().fold(error.under(table), |error, name| {
+            error.under(name).under("regions")
+        })
     }
 
     /// None if the data are to decide.
@@ -63,21 +65,50 @@ impl Case {
     fn read(source: Source) -> Result<Self> {
         let read = || {
             let settings = Settings::from_table(source.table()?)?;
-            let (fix, load) = (conditions("fix", &settings.fix)?, conditions("load", &settings.load)?);
-            settings.units.validate().map_err(|error| error.under("units"))?;
-            settings.index.validate().map_err(|error| error.under("index"))?;
-            settings.solver.validate().map_err(|error| error.under("solver"))?;
+            let (fix, load) = (
+                conditions("fix", &settings.fix)?,
+                conditions("load", &settings.load)?,
+            );
+            settings
+                .units
+                .validate()
+                .map_err(|error| error.under("units"))?;
+            settings
+                .index
+                .validate()
+                .map_err(|error| error.under("index"))?;
+            settings
+                .solver
+                .validate()
+                .map_err(|error| error.under("solver"))?;
             Ok((
-                LoadSpec { steps: settings.loading.steps, history: settings.loading.history.clone(), fix, load },
+                LoadSpec {
+                    steps: settings.loading.steps,
+                    history: settings.loading.history.clone(),
+                    fix,
+                    load,
+                },
                 settings,
             ))
         };
         let (loads, mut settings) = read().map_err(|error| source.locate(error))?;
-        let data = settings.regions.values_mut().map(|region| &mut region.data).chain([&mut settings.data]);
-        for path in data.flat_map(|data| data.files.iter_mut().chain(&mut data.cases)).chain(&mut settings.mesh.file) {
+        let data = settings
+            .regions
+            .values_mut()
+            .map(|region| &mut region.data)
+            .chain([&mut settings.data]);
+        for path in data
+            .flat_map(|data| data.files.iter_mut().chain(&mut data.cases))
+            .chain(&mut settings.mesh.file)
+        {
             *path = source.resolve(path);
         }
-        Ok(Self { source, settings, loads, runs_model: true })
+        Ok(Self {
+            source,
+            settings,
+            loads,
+            runs_model: true,
+        })
     }
 
     /// Outside files take the place of the case's data, and of how those were thinned and disturbed.
@@ -88,10 +119,22 @@ impl Case {
                 "--data would not say which material it is for; give each region's `data.files`",
             )));
         }
-        files.iter().try_for_each(|file| ddmorph_text::check_file(file).map(drop))?;
+        files
+            .iter()
+            .try_for_each(|file| ddmorph_text::check_file(file).map(drop))?;
         let old = self.settings.data.clone();
-        let sample = if self.source.is_overridden(&["data", "sample"]) { old.sample } else { 1.0 };
-        self.settings.data = DataSpec { files, cases: Vec::new(), sample, noise: None, ..old };
+        let sample = if self.source.is_overridden(&["data", "sample"]) {
+            old.sample
+        } else {
+            1.0
+        };
+        self.settings.data = DataSpec {
+            files,
+            cases: Vec::new(),
+            sample,
+            noise: None,
+            ..old
+        };
         self.runs_model = keep_model;
         Ok(())
     }
@@ -101,31 +144,49 @@ impl Case {
     }
 
     pub(crate) fn title(&self) -> String {
-        self.settings
-            .title
-            .clone()
-            .unwrap_or_else(|| self.source.path.file_stem().unwrap_or_default().to_string_lossy().into())
+        self.settings.title.clone().unwrap_or_else(|| {
+            self.source
+                .path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into()
+        })
     }
 
     pub(crate) fn build_mesh(&self) -> Result<Mesh> {
-        self.settings.mesh.build().map_err(|error| self.locate(error.under("mesh")))
+        self.settings
+            .mesh
+            .build()
+            .map_err(|error| self.locate(error.under("mesh")))
     }
 
     pub(crate) fn space(&self, mesh: &Mesh) -> Space {
-        Space::new(mesh.dimension, self.settings.continuum.unwrap_or(Continuum::Cauchy))
+        Space::new(
+            mesh.dimension,
+            self.settings.continuum.unwrap_or(Continuum::Cauchy),
+        )
     }
 
     pub(crate) fn reference_space(&self, mesh: &Mesh) -> Space {
-        self.settings.reference_continuum.map_or(self.space(mesh), |continuum| Space::new(mesh.dimension, continuum))
+        self.settings
+            .reference_continuum
+            .map_or(self.space(mesh), |continuum| {
+                Space::new(mesh.dimension, continuum)
+            })
     }
 
     pub(crate) fn reference_loading(&self, mesh: &Mesh) -> Result<Loading> {
-        Loading::new(mesh, self.reference_space(mesh), &self.loads).map_err(|error| self.locate(error))
+        Loading::new(mesh, self.reference_space(mesh), &self.loads)
+            .map_err(|error| self.locate(error))
     }
 
     pub(crate) fn solver_loading(&self, mesh: &Mesh) -> Result<Loading> {
         let own = self.settings.solver.steps;
-        let loads = LoadSpec { steps: own.unwrap_or(self.loads.steps), ..self.loads.clone() };
+        let loads = LoadSpec {
+            steps: own.unwrap_or(self.loads.steps),
+            ..self.loads.clone()
+        };
         let rename = |error: Error| {
             if own.is_some() && error.key()[0] == "loading" {
                 Error::setting("steps", error).under("solver")
@@ -137,11 +198,25 @@ impl Case {
     }
 
     pub(crate) fn materials(&self, mesh: &Mesh) -> Result<Materials> {
-        let Settings { model, data, metric, regions, .. } = &self.settings;
-        let (mut list, mut of_cell) = (Vec::<Material>::new(), vec![regions.len(); mesh.cells.len()]);
+        let Settings {
+            model,
+            data,
+            metric,
+            regions,
+            ..
+        } = &self.settings;
+        let (mut list, mut of_cell) = (
+            Vec::<Material>::new(),
+            vec![regions.len(); mesh.cells.len()],
+        );
         for (name, spec) in regions {
-            let refuse = |message: String| self.locate(Error::setting(name, message).under("regions"));
-            let known = || mesh.regions.keys().fold(String::new(), |list, name| format!("{list} `{name}`"));
+            let refuse =
+                |message: String| self.locate(Error::setting(name, message).under("regions"));
+            let known = || {
+                mesh.regions
+                    .keys()
+                    .fold(String::new(), |list, name| format!("{list} `{name}`"))
+            };
             let cells = mesh.regions.get(name).ok_or_else(|| {
                 refuse(format!(
                     "the mesh has no region `{name}`; define it in [mesh.regions], or use one that it has:{}",
@@ -149,20 +224,28 @@ impl Case {
                 ))
             })?;
             for &cell in cells {
-                if let Some(other) =
-                    list.get(std::mem::replace(&mut of_cell[cell], list.len())).and_then(|other| other.region.as_ref())
+                if let Some(other) = list
+                    .get(std::mem::replace(&mut of_cell[cell], list.len()))
+                    .and_then(|other| other.region.as_ref())
                 {
                     return Err(refuse(format!(
                         "the regions `{name}` and `{other}` overlap; give each cell one material"
                     )));
                 }
             }
-            list.push(Material { region: Some(name.clone()), spec: spec.clone() });
+            list.push(Material {
+                region: Some(name.clone()),
+                spec: spec.clone(),
+            });
         }
         if of_cell.contains(&regions.len()) {
             list.push(Material {
                 region: None,
-                spec: MaterialSpec { model: model.clone(), data: data.clone(), metric: metric.clone() },
+                spec: MaterialSpec {
+                    model: model.clone(),
+                    data: data.clone(),
+                    metric: metric.clone(),
+                },
             });
         }
         Ok(Materials { list, of_cell })
@@ -170,7 +253,11 @@ impl Case {
 
     /// Each material's model, if a reference is to be run.
     pub(crate) fn models(&self, materials: &Materials) -> Option<Vec<Model>> {
-        materials.list.iter().map(|material| material.spec.model.clone().filter(|_| self.runs_model)).collect()
+        materials
+            .list
+            .iter()
+            .map(|material| material.spec.model.clone().filter(|_| self.runs_model))
+            .collect()
     }
 
     /// Finds what is wrong with the case on this mesh, before any long work. A file that holds
@@ -183,8 +270,12 @@ impl Case {
                 "only a Cauchy case can use another continuum's data; remove this",
             )));
         }
-        let is_used = |material: &Material| material.spec.model.is_some() || !material.spec.data.is_own_run();
-        if self.loads.fix.is_empty() && self.loads.load.is_empty() && !materials.list.iter().any(is_used) {
+        let is_used =
+            |material: &Material| material.spec.model.is_some() || !material.spec.data.is_own_run();
+        if self.loads.fix.is_empty()
+            && self.loads.load.is_empty()
+            && !materials.list.iter().any(is_used)
+        {
             return Ok(());
         }
         let check_material = |material: &Material| {
@@ -194,11 +285,22 @@ impl Case {
                 .try_for_each(|model| model.validate(mesh, self.reference_space(mesh)))
                 .map_err(|error| material.blame("model", error))?;
             data.validate().map_err(|error| {
-                material.blame("data", if error.key().is_empty() { error.under("files") } else { error })
+                material.blame(
+                    "data",
+                    if error.key().is_empty() {
+                        error.under("files")
+                    } else {
+                        error
+                    },
+                )
             })?;
             material.metric(space).map(drop)
         };
-        materials.list.iter().try_for_each(check_material).map_err(|error| self.locate(error))?;
+        materials
+            .list
+            .iter()
+            .try_for_each(check_material)
+            .map_err(|error| self.locate(error))?;
         self.solver_loading(mesh)?;
         if self.models(&materials).is_some() {
             self.reference_loading(mesh)?;

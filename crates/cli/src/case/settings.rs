@@ -48,7 +48,10 @@ pub(crate) struct LoadingSpec {
 
 impl Default for LoadingSpec {
     fn default() -> Self {
-        Self { steps: 1, history: History::default() }
+        Self {
+            steps: 1,
+            history: History::default(),
+        }
     }
 }
 
@@ -100,7 +103,11 @@ impl Default for DataSpec {
 
 impl DataSpec {
     pub(crate) fn sample(&self) -> Sample {
-        Sample { share: self.sample, sampling: self.sampling, seed: self.seed }
+        Sample {
+            share: self.sample,
+            sampling: self.sampling,
+            seed: self.seed,
+        }
     }
 
     pub(crate) fn is_own_run(&self) -> bool {
@@ -109,9 +116,16 @@ impl DataSpec {
 
     pub(crate) fn validate(&self) -> Result<()> {
         self.sample().validate()?;
-        self.import.validate().map_err(|error| error.under("import"))?;
-        self.noise.iter().try_for_each(Noise::validate).map_err(|error| error.under("noise"))?;
-        self.files.iter().try_for_each(|file| ddmorph_text::check_file(file).map(drop))
+        self.import
+            .validate()
+            .map_err(|error| error.under("import"))?;
+        self.noise
+            .iter()
+            .try_for_each(Noise::validate)
+            .map_err(|error| error.under("noise"))?;
+        self.files
+            .iter()
+            .try_for_each(|file| ddmorph_text::check_file(file).map(drop))
     }
 }
 
@@ -126,17 +140,34 @@ impl Settings {
         if let Some(Value::Table(mesh)) = table.get_mut("mesh")
             && let Some(Value::String(shape)) = mesh.get("shape").cloned()
         {
-            let is_general =
-                |(key, _): &(String, Value)| ["file", "area", "thickness", "sets", "regions"].contains(&key.as_str());
+            let is_general = |(key, _): &(String, Value)| {
+                ["file", "area", "thickness", "sets", "regions"].contains(&key.as_str())
+            };
             mesh.remove("shape");
             let own: Table;
             (*mesh, own) = std::mem::take(mesh).into_iter().partition(is_general);
-            mesh.insert("shape".into(), Table::from_iter([(shape, own.into())]).into());
+            mesh.insert(
+                "shape".into(),
+                Table::from_iter([(shape, own.into())]).into(),
+            );
         }
         nest_model(&mut table)?;
-        let shared =
-            ["data", "metric"].map(|key| (key, table.get(key).and_then(Value::as_table).cloned().unwrap_or_default()));
-        for (name, region) in table.get_mut("regions").and_then(Value::as_table_mut).into_iter().flatten() {
+        let shared = ["data", "metric"].map(|key| {
+            (
+                key,
+                table
+                    .get(key)
+                    .and_then(Value::as_table)
+                    .cloned()
+                    .unwrap_or_default(),
+            )
+        });
+        for (name, region) in table
+            .get_mut("regions")
+            .and_then(Value::as_table_mut)
+            .into_iter()
+            .flatten()
+        {
             nest_model(region).map_err(|error| error.under(name).under("regions"))?;
             inherit(region, &shared);
         }
@@ -146,7 +177,9 @@ impl Settings {
 
 /// Turns `kind = "damage"` among a model's keys into the table `damage`, whose errors keep their keys.
 fn nest_model(parent: &mut Value) -> Result<()> {
-    let Some(Value::Table(model)) = parent.get_mut("model") else { return Ok(()) };
+    let Some(Value::Table(model)) = parent.get_mut("model") else {
+        return Ok(());
+    };
     let Some(Value::String(kind)) = model.remove("kind") else {
         return Err(Error::setting(
             "kind",
@@ -161,10 +194,20 @@ fn nest_model(parent: &mut Value) -> Result<()> {
 /// A region takes the case's settings that it does not give itself, but never the case's data.
 fn inherit(region: &mut Value, shared: &[(&str, Table)]) {
     for (table, defaults) in shared {
-        let own =
-            region.as_table_mut().and_then(|region| region.entry(*table).or_insert(Table::new().into()).as_table_mut());
-        for own in own.into_iter().filter(|own| *table == "data" || own.is_empty()) {
-            for (key, value) in defaults.iter().filter(|(key, _)| !["files", "cases"].contains(&key.as_str())) {
+        let own = region.as_table_mut().and_then(|region| {
+            region
+                .entry(*table)
+                .or_insert(Table::new().into())
+                .as_table_mut()
+        });
+        for own in own
+            .into_iter()
+            .filter(|own| *table == "data" || own.is_empty())
+        {
+            for (key, value) in defaults
+                .iter()
+                .filter(|(key, _)| !["files", "cases"].contains(&key.as_str()))
+            {
                 own.entry(key).or_insert(value.clone());
             }
         }
@@ -176,13 +219,27 @@ pub(crate) fn conditions(name: &str, tables: &[Table]) -> Result<Vec<Condition>>
         typed(value).map_err(|error| error.under(key))
     }
     let condition = |mut table: Table| {
-        let set = entry("set", table.remove("set").ok_or_else(|| Error::new("add the missing key `set`"))?)?;
-        let history = table.remove("history").map(|value| entry("history", value)).transpose()?;
-        Ok(Condition { set, history, values: typed(table.into())? })
+        let set = entry(
+            "set",
+            table
+                .remove("set")
+                .ok_or_else(|| Error::new("add the missing key `set`"))?,
+        )?;
+        let history = table
+            .remove("history")
+            .map(|value| entry("history", value))
+            .transpose()?;
+        Ok(Condition {
+            set,
+            history,
+            values: typed(table.into())?,
+        })
     };
     tables
         .iter()
         .enumerate()
-        .map(|(number, table)| condition(table.clone()).map_err(|error: Error| error.under(number).under(name)))
+        .map(|(number, table)| {
+            condition(table.clone()).map_err(|error: Error| error.under(number).under(name))
+        })
         .collect()
 }

@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use ddmorph_diagnostics::{Error, Result};
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report,
+};
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
@@ -21,16 +23,24 @@ impl Override {
     /// `key` is dotted; a number in it counts an array's entries from 1.
     pub(crate) fn new(origin: &str, key: &str, value: Value) -> Self {
         let from_zero = |part: &str| {
-            part.trim().parse::<usize>().map_or(part.trim().to_owned(), |number| number.wrapping_sub(1).to_string())
+            part.trim()
+                .parse::<usize>()
+                .map_or(part.trim().to_owned(), |number| {
+                    number.wrapping_sub(1).to_string()
+                })
         };
-        Self { origin: origin.into(), key: key.split('.').map(from_zero).collect(), value }
+        Self {
+            origin: origin.into(),
+            key: key.split('.').map(from_zero).collect(),
+            value,
+        }
     }
 
     /// From `key=value`, where a value that is not TOML is text.
     pub(crate) fn parse(text: &str) -> Result<Self> {
-        let (key, value) = text
-            .split_once('=')
-            .ok_or_else(|| Error::new(format!("--set {text}: give KEY=VALUE, as in data.seed=2")))?;
+        let (key, value) = text.split_once('=').ok_or_else(|| {
+            Error::new(format!("--set {text}: give KEY=VALUE, as in data.seed=2"))
+        })?;
         Ok(Self::new(
             &format!("--set {}", text.trim()),
             key,
@@ -42,11 +52,17 @@ impl Override {
         for part in &self.key {
             let entry = match place {
                 Value::Table(table) => Some(table.entry(part).or_insert(Table::new().into())),
-                Value::Array(entries) => part.parse().ok().and_then(|number: usize| entries.get_mut(number)),
+                Value::Array(entries) => part
+                    .parse()
+                    .ok()
+                    .and_then(|number: usize| entries.get_mut(number)),
                 _ => None,
             };
             place = entry.ok_or_else(|| {
-                Error::new(format!("{}: the case has no such table or entry; check the key", self.origin))
+                Error::new(format!(
+                    "{}: the case has no such table or entry; check the key",
+                    self.origin
+                ))
             })?;
         }
         *place = self.value.clone();
@@ -62,21 +78,30 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn open(path: &Path, overrides: Vec<Override>) -> Result<Self> {
-        Ok(Self { path: path.to_owned(), text: ddmorph_text::read_text(path)?, overrides })
+        Ok(Self {
+            path: path.to_owned(),
+            text: ddmorph_text::read_text(path)?,
+            overrides,
+        })
     }
 
     pub(crate) fn blank(overrides: Vec<Override>) -> Self {
-        Self { path: "--set".into(), text: String::new(), overrides }
+        Self {
+            path: "--set".into(),
+            text: String::new(),
+            overrides,
+        }
     }
 
     /// The file's keys, with the overrides.
     pub(crate) fn table(&self) -> Result<Value> {
-        let table: Table = self
-            .text
-            .parse()
-            .map_err(|error: toml::de::Error| self.point_at(error.span().unwrap_or_default(), error.message()))?;
+        let table: Table = self.text.parse().map_err(|error: toml::de::Error| {
+            self.point_at(error.span().unwrap_or_default(), error.message())
+        })?;
         let mut table = Value::Table(table);
-        self.overrides.iter().try_for_each(|change| change.apply(&mut table))?;
+        self.overrides
+            .iter()
+            .try_for_each(|change| change.apply(&mut table))?;
         Ok(table)
     }
 
@@ -86,9 +111,16 @@ impl Source {
 
     /// The text, and then the overrides as comments.
     pub(crate) fn listing(&self) -> String {
-        self.overrides.iter().fold(self.text.clone(), |text, change| {
-            format!("{text}\n# {}: {} = {}", change.origin, change.key.join("."), change.value)
-        })
+        self.overrides
+            .iter()
+            .fold(self.text.clone(), |text, change| {
+                format!(
+                    "{text}\n# {}: {} = {}",
+                    change.origin,
+                    change.key.join("."),
+                    change.value
+                )
+            })
     }
 
     /// A path that the file gives, which is relative to the file.
@@ -110,35 +142,56 @@ impl Source {
         if let Some(change) = self.overrides.iter().rev().find(concerns) {
             return Error::new(format!("{}: {error}", change.origin));
         }
-        let Ok(root) = DeTable::parse(&self.text) else { return error };
+        let Ok(root) = DeTable::parse(&self.text) else {
+            return error;
+        };
         let (root, mut span) = (DeValue::Table(root.into_inner()), 0..0);
         let mut place = &root;
         // A part that the file lacks is passed over: defaults and `kind` add parts of their own.
         for part in key {
             let found = match place {
-                DeValue::Table(table) => {
-                    table.iter().find(|(name, _)| name.get_ref() == part).map(|(name, value)| (name.span(), value))
-                }
-                _ => part.parse().ok().and_then(|number: usize| place.get(number)).map(|value| (value.span(), value)),
+                DeValue::Table(table) => table
+                    .iter()
+                    .find(|(name, _)| name.get_ref() == part)
+                    .map(|(name, value)| (name.span(), value)),
+                _ => part
+                    .parse()
+                    .ok()
+                    .and_then(|number: usize| place.get(number))
+                    .map(|value| (value.span(), value)),
             };
             if let Some((at, value)) = found {
                 span = at;
-                place = Some(value.get_ref()).filter(|value| value.is_table() || value.is_array()).unwrap_or(place);
+                place = Some(value.get_ref())
+                    .filter(|value| value.is_table() || value.is_array())
+                    .unwrap_or(place);
             }
         }
         self.point_at(span, &error.to_string())
     }
 
     fn point_at(&self, span: Range<usize>, message: &str) -> Error {
-        let line = 1 + self.text.bytes().take(span.start).filter(|&byte| byte == b'\n').count();
+        let line = 1 + self
+            .text
+            .bytes()
+            .take(span.start)
+            .filter(|&byte| byte == b'\n')
+            .count();
         let diagnostic = MietteDiagnostic::new("").with_label(LabeledSpan::underline(span));
-        let report =
-            Report::new(diagnostic).with_source_code(NamedSource::new(self.path.to_string_lossy(), self.text.clone()));
+        let report = Report::new(diagnostic).with_source_code(NamedSource::new(
+            self.path.to_string_lossy(),
+            self.text.clone(),
+        ));
         let mut excerpt = String::new();
-        let _ = GraphicalReportHandler::new_themed(GraphicalTheme::none()).render_report(&mut excerpt, report.as_ref());
+        let _ = GraphicalReportHandler::new_themed(GraphicalTheme::none())
+            .render_report(&mut excerpt, report.as_ref());
         // The first two lines would repeat the message and the place.
         let excerpt: Vec<_> = excerpt.lines().skip(2).collect();
-        Error::at_line(&self.path, line, format!("{message}\n{}", excerpt.join("\n")))
+        Error::at_line(
+            &self.path,
+            line,
+            format!("{message}\n{}", excerpt.join("\n")),
+        )
     }
 }
 
@@ -151,8 +204,11 @@ pub(crate) fn typed<T: DeserializeOwned>(value: Value) -> Result<T> {
             .replace("unknown field", "unknown key")
             .replace("missing field", "add the missing key")
             .replace("unknown variant", "unknown choice");
-        let parts: Vec<_> =
-            error.path().iter().map(|part| part.to_string().trim_matches(['[', ']']).to_owned()).collect();
+        let parts: Vec<_> = error
+            .path()
+            .iter()
+            .map(|part| part.to_string().trim_matches(['[', ']']).to_owned())
+            .collect();
         parts.iter().rev().fold(Error::new(message), Error::under)
     })
 }

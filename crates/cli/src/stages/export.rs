@@ -47,9 +47,16 @@ impl crate::Tool for Export {
         let started = Instant::now();
         let (case, out) = self.arguments.open()?;
         let (mesh, mesh_manifest) = super::load_mesh(&case, &out)?;
-        let (space, materials, reference) = (case.space(&mesh), case.materials(&mesh)?, Reference::of(&case, &mesh)?);
+        let (space, materials, reference) = (
+            case.space(&mesh),
+            case.materials(&mesh)?,
+            Reference::of(&case, &mesh)?,
+        );
         let (solution, reference_folder) = (out.join("solution"), out.join("reference"));
-        let (solved, indexed) = (Manifest::read(&solution)?, Manifest::read(&out.join("index"))?);
+        let (solved, indexed) = (
+            Manifest::read(&solution)?,
+            Manifest::read(&out.join("index"))?,
+        );
         let expected = Inputs::new()
             .with("mesh", &(&mesh_manifest.content, &materials.of_cell))
             .with("index", &indexed.content)
@@ -60,20 +67,32 @@ impl crate::Tool for Export {
                 "this is the solution for another mesh, index or loading; run ddmorph-solve again",
             ));
         }
-        let synthesised = reference.as_ref().map(|reference| reference.find(&reference_folder, false)).transpose()?;
-        let inputs = release_inputs()
-            .with("solution", &solved.content)
-            .with("reference", &synthesised.as_ref().map(|run| (&run.inputs, &run.outputs)));
+        let synthesised = reference
+            .as_ref()
+            .map(|reference| reference.find(&reference_folder, false))
+            .transpose()?;
+        let inputs = release_inputs().with("solution", &solved.content).with(
+            "reference",
+            &synthesised.as_ref().map(|run| (&run.inputs, &run.outputs)),
+        );
         let vtk_inputs = inputs.clone().with("export", &case.settings.export);
         let plot_inputs = inputs.with("case", &(case.title(), case.source.listing()));
-        let loose_hashes = || LOOSE_FILES.map(|name| hash_file(&out.join(name)).ok()).to_vec();
+        let loose_hashes = || {
+            LOOSE_FILES
+                .map(|name| hash_file(&out.join(name)).ok())
+                .to_vec()
+        };
         let plots = Manifest::current(&out.join("plots"), &plot_inputs)?
             .and_then(|manifest| manifest.details::<PlotDetails>(&out).ok());
         let plots = plots.filter(|details| details.beside == loose_hashes());
         if let Some(details) = &plots
             && Manifest::current(&out.join("vtk"), &vtk_inputs)?.is_some()
         {
-            crate::say(format!("export: {} is up to date\n{}", out.display(), details.summary));
+            crate::say(format!(
+                "export: {} is up to date\n{}",
+                out.display(),
+                details.summary
+            ));
             return Ok(());
         }
 
@@ -86,7 +105,10 @@ impl crate::Tool for Export {
         let reference = reference.map(open_reference).transpose()?;
         let indexes = IndexDetails::open(&out.join("index"), &case, &mesh)?;
         let metrics = match case.models(&materials) {
-            Some(models) => models.iter().map(|model| model.moduli().metric(space)).collect::<Result<Vec<_>>>()?,
+            Some(models) => models
+                .iter()
+                .map(|model| model.moduli().metric(space))
+                .collect::<Result<Vec<_>>>()?,
             None => indexes.iter().map(|(_, metric)| metric.clone()).collect(),
         };
         let units = unit_names(&case, case.solver_loading(&mesh)?.is_displacement_driven());
@@ -95,18 +117,31 @@ impl crate::Tool for Export {
             &solution,
             reference,
             &grid,
-            &materials.of_cell.iter().map(|&material| &metrics[material]).collect::<Vec<_>>(),
+            &materials
+                .of_cell
+                .iter()
+                .map(|&material| &metrics[material])
+                .collect::<Vec<_>>(),
             units,
         )?;
         let every = case.settings.export.every.map(usize::from);
         ensure(&out.join("vtk"), "export", vtk_inputs, |draft| {
-            write_vtk(&results, every, draft.path()).map(|()| Description::new(space, &case.settings.units))
+            write_vtk(&results, every, draft.path())
+                .map(|()| Description::new(space, &case.settings.units))
         })?;
         if plots.is_none() {
             let draft = ddmorph_store::Draft::begin(&out.join("plots"), "export", plot_inputs)?;
             let steps = Steps::measure(&results)?;
             steps.write(&out.join(LOOSE_FILES[0]))?;
-            let mut costs = costs([Some(mesh_manifest), synthesised, Some(indexed), Some(solved.clone())], &out);
+            let mut costs = costs(
+                [
+                    Some(mesh_manifest),
+                    synthesised,
+                    Some(indexed),
+                    Some(solved.clone()),
+                ],
+                &out,
+            );
             costs.push(StageCost {
                 stage: "export".into(),
                 seconds: started.elapsed().as_secs_f64(),
@@ -114,11 +149,22 @@ impl crate::Tool for Export {
             });
             let warnings = solved.details::<SolutionDetails>(&solution)?.warnings;
             let (title, settings, data) = (&case.title(), &case.source.listing(), &cloud(&indexes));
-            Report { title, results: &results, steps: &steps, data, warnings: &warnings, settings, costs: &costs }
-                .write(&out.join(LOOSE_FILES[1]), draft.path())?;
+            Report {
+                title,
+                results: &results,
+                steps: &steps,
+                data,
+                warnings: &warnings,
+                settings,
+                costs: &costs,
+            }
+            .write(&out.join(LOOSE_FILES[1]), draft.path())?;
             let summary = summary(&steps, &out);
             crate::say(&summary);
-            draft.commit(&PlotDetails { beside: loose_hashes(), summary })?;
+            draft.commit(&PlotDetails {
+                beside: loose_hashes(),
+                summary,
+            })?;
         }
         Ok(())
     }
@@ -126,15 +172,32 @@ impl crate::Tool for Export {
 
 fn unit_names(case: &Case, is_displacement_driven: bool) -> UnitNames {
     let names = crate::inspect::unit_names(&case.settings.units);
-    if is_displacement_driven { names } else { UnitNames { load: "1".into(), ..names } }
+    if is_displacement_driven {
+        names
+    } else {
+        UnitNames {
+            load: "1".into(),
+            ..names
+        }
+    }
 }
 
 fn costs(manifests: [Option<Manifest>; 4], out: &Path) -> Vec<StageCost> {
     let cost = |manifest: Manifest| match manifest.details(out) {
-        Ok(ReferenceDetails { run_seconds: Some(seconds), run_peak_memory_mb, .. }) => {
-            StageCost { stage: manifest.stage, seconds, peak_memory_mb: run_peak_memory_mb }
-        }
-        _ => StageCost { stage: manifest.stage, seconds: manifest.seconds, peak_memory_mb: manifest.peak_memory_mb },
+        Ok(ReferenceDetails {
+            run_seconds: Some(seconds),
+            run_peak_memory_mb,
+            ..
+        }) => StageCost {
+            stage: manifest.stage,
+            seconds,
+            peak_memory_mb: run_peak_memory_mb,
+        },
+        _ => StageCost {
+            stage: manifest.stage,
+            seconds: manifest.seconds,
+            peak_memory_mb: manifest.peak_memory_mb,
+        },
     };
     manifests.into_iter().flatten().map(cost).collect()
 }
@@ -145,10 +208,19 @@ fn cloud(indexes: &[(Index, Metric)]) -> Vec<f64> {
     for (index, metric) in indexes {
         let (rows, count) = (index.states().rows(), CLOUD_STATES / indexes.len());
         // Steps of the golden ratio share no rhythm with the length of the paths.
-        for row in (0..count.min(rows))
-            .map(|k| if rows <= count { k } else { ((k as f64 * 0.618_033_988_75).fract() * rows as f64) as usize })
-        {
-            let whitened: Vec<f64> = index.states().state(row).iter().map(|&value| value.into()).collect();
+        for row in (0..count.min(rows)).map(|k| {
+            if rows <= count {
+                k
+            } else {
+                ((k as f64 * 0.618_033_988_75).fract() * rows as f64) as usize
+            }
+        }) {
+            let whitened: Vec<f64> = index
+                .states()
+                .state(row)
+                .iter()
+                .map(|&value| value.into())
+                .collect();
             let mut state = whitened.clone();
             metric.unwhiten(&whitened, &mut state);
             cloud.extend(state);

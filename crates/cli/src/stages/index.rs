@@ -50,11 +50,22 @@ pub(crate) struct IndexedMaterial {
 
 impl IndexDetails {
     /// Each material's index and metric, from a folder that is whole and fits the case.
-    pub(super) fn open(folder: &Path, case: &Case, mesh: &Mesh) -> Result<Vec<(ddmorph_search::Index, Metric)>> {
+    pub(super) fn open(
+        folder: &Path,
+        case: &Case,
+        mesh: &Mesh,
+    ) -> Result<Vec<(ddmorph_search::Index, Metric)>> {
         let details: Self = Manifest::read_verified(folder)?.details(folder)?;
-        let regions = case.materials(mesh)?.list.into_iter().map(|material| material.region);
+        let regions = case
+            .materials(mesh)?
+            .list
+            .into_iter()
+            .map(|material| material.region);
         if details.description.space != case.space(mesh)
-            || !regions.eq(details.materials.iter().map(|material| material.region.clone()))
+            || !regions.eq(details
+                .materials
+                .iter()
+                .map(|material| material.region.clone()))
         {
             return Err(Error::in_file(
                 folder,
@@ -63,8 +74,14 @@ impl IndexDetails {
         }
         let open = |material: &IndexedMaterial| {
             let folder = folder.join(&material.folder);
-            let metric = Metric::from_stiffness(details.description.space, &read_array(&folder.join("metric.npy"))?)?;
-            Ok((ddmorph_search::Index::open(&folder, &details.index)?, metric))
+            let metric = Metric::from_stiffness(
+                details.description.space,
+                &read_array(&folder.join("metric.npy"))?,
+            )?;
+            Ok((
+                ddmorph_search::Index::open(&folder, &details.index)?,
+                metric,
+            ))
         };
         details.materials.iter().map(open).collect()
     }
@@ -86,37 +103,59 @@ impl crate::Tool for Index {
         let mut runs_of_material = Vec::new();
         for (number, material) in materials.list.iter().enumerate() {
             let data = &material.spec.data;
-            let supplied = suppliers.iter().filter(|supplier| supplier.material == number);
+            let supplied = suppliers
+                .iter()
+                .filter(|supplier| supplier.material == number);
             let mut runs = supplied
-                .map(|supplier| Ok((Reference::required(&supplier.case, &supplier.mesh)?, supplier.folder.clone(), 0)))
+                .map(|supplier| {
+                    Ok((
+                        Reference::required(&supplier.case, &supplier.mesh)?,
+                        supplier.folder.clone(),
+                        0,
+                    ))
+                })
                 .collect::<Result<Vec<Run>>>()?;
             if data.is_own_run() {
-                let missing =
-                    Error::new("there are no data: give a [model] for every material, `files` in [data], or DATA=file");
+                let missing = Error::new(
+                    "there are no data: give a [model] for every material, `files` in [data], or DATA=file",
+                );
                 runs.push((
-                    Reference::of(&case, &mesh)?.ok_or_else(|| case.locate(material.blame("data", missing)))?,
+                    Reference::of(&case, &mesh)?
+                        .ok_or_else(|| case.locate(material.blame("data", missing)))?,
                     out.join("reference"),
                     number,
                 ));
             }
             let content = |(reference, folder, _): &Run| {
                 let manifest = reference.find(folder, false)?;
-                refuse_failure(folder, &manifest, data.partial).map(|()| (manifest.inputs, manifest.outputs))
+                refuse_failure(folder, &manifest, data.partial)
+                    .map(|()| (manifest.inputs, manifest.outputs))
             };
             let contents = (
                 runs.iter().map(content).collect::<Result<Vec<_>>>()?,
-                data.files.iter().map(|file| hash_file(file)).collect::<Result<Vec<_>>>()?,
+                data.files
+                    .iter()
+                    .map(|file| hash_file(file))
+                    .collect::<Result<Vec<_>>>()?,
             );
-            let metric = material.metric(space)?.map(|metric| metric.stiffness().iter().copied().collect::<Vec<_>>());
-            inputs = inputs.with(&format!("material {}", number + 1), &(&material.region, data, contents, metric));
+            let metric = material
+                .metric(space)?
+                .map(|metric| metric.stiffness().iter().copied().collect::<Vec<_>>());
+            inputs = inputs.with(
+                &format!("material {}", number + 1),
+                &(&material.region, data, contents, metric),
+            );
             runs_of_material.push(runs);
         }
         ensure(&out.join("index"), "index", inputs, |draft| {
             let index = |(number, (material, runs)): (usize, (&Material, &Vec<Run>))| {
-                let dataset = gather(&case, &material.spec.data, runs, space).map_err(|error| match error.key() {
-                    [] => error,
-                    _ => case.locate(material.blame("data", error)),
-                })?;
+                let dataset =
+                    gather(&case, &material.spec.data, runs, space).map_err(|error| match error
+                        .key()
+                    {
+                        [] => error,
+                        _ => case.locate(material.blame("data", error)),
+                    })?;
                 let folder = PathBuf::from(if materials.list.len() > 1 {
                     format!("material-{}", number + 1)
                 } else {
@@ -128,11 +167,25 @@ impl crate::Tool for Index {
                     states: dataset.rows(),
                     paths: dataset.paths().count(),
                 };
-                crate::say(format!("index: {} states on {} path(s)", indexed.states, indexed.paths));
-                build(dataset, &case, material, &draft.path().join(&indexed.folder)).map(|()| indexed)
+                crate::say(format!(
+                    "index: {} states on {} path(s)",
+                    indexed.states, indexed.paths
+                ));
+                build(
+                    dataset,
+                    &case,
+                    material,
+                    &draft.path().join(&indexed.folder),
+                )
+                .map(|()| indexed)
             };
-            let materials =
-                materials.list.iter().zip(&runs_of_material).enumerate().map(index).collect::<Result<_>>()?;
+            let materials = materials
+                .list
+                .iter()
+                .zip(&runs_of_material)
+                .enumerate()
+                .map(index)
+                .collect::<Result<_>>()?;
             Ok(IndexDetails {
                 description: Description::new(space, &case.settings.units),
                 index: case.settings.index.clone(),
@@ -149,18 +202,31 @@ fn gather(case: &Case, data: &DataSpec, runs: &[Run], space: Space) -> Result<Da
         dataset.append(reference.sample(folder, *material, &data.sample(), space)?);
     }
     if !data.files.is_empty() {
-        let (imported, reports) = import(&data.files, Some(space), &data.import, &case.settings.units)?;
+        let (imported, reports) =
+            import(&data.files, Some(space), &data.import, &case.settings.units)?;
         for report in reports {
-            crate::say(format!("index: read {} rows from {} ({})", report.rows, report.file.display(), report.format));
-            report.notes.iter().for_each(|note| crate::say(format!("index: {}: {note}", report.file.display())));
+            crate::say(format!(
+                "index: read {} rows from {} ({})",
+                report.rows,
+                report.file.display(),
+                report.format
+            ));
+            report
+                .notes
+                .iter()
+                .for_each(|note| crate::say(format!("index: {}: {note}", report.file.display())));
         }
         dataset.append(imported.sampled(&data.sample()));
     }
     if !data.history {
         dataset.forget_order();
     }
-    dataset.add_copies(&data.copies).map_err(|error| error.under("copies"))?;
-    data.noise.iter().for_each(|noise| dataset.add_noise(noise, data.seed));
+    dataset
+        .add_copies(&data.copies)
+        .map_err(|error| error.under("copies"))?;
+    data.noise
+        .iter()
+        .for_each(|noise| dataset.add_noise(noise, data.seed));
     dataset.ensure_zero_state();
     Ok(dataset)
 }
@@ -169,11 +235,22 @@ fn build(dataset: Dataset, case: &Case, material: &Material, folder: &Path) -> R
     let space = dataset.space();
     let metric = match material.metric(space)? {
         Some(metric) => metric,
-        None => dataset.estimate_metric().in_file(material.spec.data.files.first().unwrap_or(&case.source.path))?,
+        None => dataset.estimate_metric().in_file(
+            material
+                .spec
+                .data
+                .files
+                .first()
+                .unwrap_or(&case.source.path),
+        )?,
     };
     fs::create_dir_all(folder).in_file(folder)?;
     dataset.write(&folder.join("dataset.parquet"))?;
     write_array(&folder.join("metric.npy"), metric.stiffness())?;
     let (values, q, paths) = dataset.into_whitened(&metric);
-    ddmorph_search::Index::build(States::new(space.state_size(), values, q, paths), &case.settings.index).save(folder)
+    ddmorph_search::Index::build(
+        States::new(space.state_size(), values, q, paths),
+        &case.settings.index,
+    )
+    .save(folder)
 }

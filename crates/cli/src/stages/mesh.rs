@@ -25,8 +25,12 @@ impl crate::Tool for Mesh {
     fn run(self) -> Result<()> {
         let (case, out) = self.arguments.open()?;
         let mesh = case.build_mesh()?;
-        let inputs = Inputs::new().with("mesh", &mesh).with("unit", &case.settings.units.length);
-        let names = |groups: &std::collections::BTreeMap<String, Vec<usize>>| json!(groups.keys().collect::<Vec<_>>());
+        let inputs = Inputs::new()
+            .with("mesh", &mesh)
+            .with("unit", &case.settings.units.length);
+        let names = |groups: &std::collections::BTreeMap<String, Vec<usize>>| {
+            json!(groups.keys().collect::<Vec<_>>())
+        };
         let details = json!({
             "dimension": mesh.dimension,
             "nodes": mesh.nodes.len(),
@@ -57,8 +61,20 @@ fn points(grid: &Discretisation) -> Table {
     let mut table = Table::default()
         .with("cell", Column::Integer(grid.spread(&cells)))
         .with("weight", Column::Float(grid.weights().to_vec()));
-    for (axis, name) in ["x", "y", "z"].iter().enumerate().take(grid.mesh().dimension) {
-        table = table.with(name, Column::Float(grid.positions().iter().map(|position| position[axis]).collect()));
+    for (axis, name) in ["x", "y", "z"]
+        .iter()
+        .enumerate()
+        .take(grid.mesh().dimension)
+    {
+        table = table.with(
+            name,
+            Column::Float(
+                grid.positions()
+                    .iter()
+                    .map(|position| position[axis])
+                    .collect(),
+            ),
+        );
     }
     table
 }

@@ -31,7 +31,13 @@ pub(crate) struct Description {
 
 impl Description {
     pub(crate) fn new(space: Space, units: &Units) -> Self {
-        let stored = |(name, factor): (String, f64)| if factor == 1.0 { name } else { name + "_mandel" };
+        let stored = |(name, factor): (String, f64)| {
+            if factor == 1.0 {
+                name
+            } else {
+                name + "_mandel"
+            }
+        };
         Self {
             space,
             components: space.component_names(),
@@ -65,7 +71,11 @@ pub(crate) fn ensure<D: Serialize>(
     }
     let details = build(&draft)?;
     let manifest = draft.commit(&details)?;
-    crate::say(format!("{stage}: wrote {} in {:.1} s", folder.display(), manifest.seconds));
+    crate::say(format!(
+        "{stage}: wrote {} in {:.1} s",
+        folder.display(),
+        manifest.seconds
+    ));
     Ok(manifest)
 }
 

@@ -23,14 +23,25 @@ impl<'a> Recorder<'a> {
         columns: &'static [&'static str],
     ) -> Result<(Self, Option<Vec<u8>>)> {
         let (writer, checkpoint) = SeriesWriter::open(draft, arrays)?;
-        let saved: Option<(Vec<Vec<f64>>, Vec<u8>)> =
-            checkpoint.map(|saved| postcard::from_bytes(&saved.state)).transpose().map_err(Error::new)?;
+        let saved: Option<(Vec<Vec<f64>>, Vec<u8>)> = checkpoint
+            .map(|saved| postcard::from_bytes(&saved.state))
+            .transpose()
+            .map_err(Error::new)?;
         let (rows, snapshot) = saved.unzip();
         let rows = rows.unwrap_or_default();
         if snapshot.is_some() {
             progress.say(&format!("resuming after step {}", rows.len()));
         }
-        Ok((Self { draft, writer, columns, rows, progress }, snapshot))
+        Ok((
+            Self {
+                draft,
+                writer,
+                columns,
+                rows,
+                progress,
+            },
+            snapshot,
+        ))
     }
 
     pub(super) fn steps_done(&self) -> usize {
@@ -40,7 +51,10 @@ impl<'a> Recorder<'a> {
     pub(super) fn push(&mut self, arrays: &[&[f64]], row: &[f64]) -> Result<()> {
         self.writer.push(arrays)?;
         self.rows.push(row.to_vec());
-        self.progress.set(self.rows.len(), &format!("load {:.4e}, force {:.4e}", row[2], row[3]));
+        self.progress.set(
+            self.rows.len(),
+            &format!("load {:.4e}, force {:.4e}", row[2], row[3]),
+        );
         Ok(())
     }
 
@@ -50,7 +64,9 @@ impl<'a> Recorder<'a> {
 
     /// The `snapshot` must be of the last step pushed.
     pub(super) fn checkpoint(&mut self, snapshot: impl FnOnce() -> Vec<u8>) -> Result<()> {
-        self.writer.checkpoint(|| postcard::to_stdvec(&(&self.rows, snapshot())).expect("vectors can be serialised"))
+        self.writer.checkpoint(|| {
+            postcard::to_stdvec(&(&self.rows, snapshot())).expect("vectors can be serialised")
+        })
     }
 
     pub(super) fn finish(self) -> Result<()> {

@@ -43,7 +43,12 @@ impl<'a> Reference<'a> {
     /// None if the case runs no model.
     pub(crate) fn of(case: &'a Case, mesh: &'a Mesh) -> Result<Option<Self>> {
         let materials = case.materials(mesh)?;
-        Ok(case.models(&materials).map(|models| Self { case, mesh, models, model_of_cell: materials.of_cell }))
+        Ok(case.models(&materials).map(|models| Self {
+            case,
+            mesh,
+            models,
+            model_of_cell: materials.of_cell,
+        }))
     }
 
     /// The run of a case that serves as another's data.
@@ -51,7 +56,10 @@ impl<'a> Reference<'a> {
         case.check(mesh)?;
         let reference = Self::of(case, mesh)?.filter(|reference| reference.models.len() == 1);
         reference.ok_or_else(|| {
-            Error::in_file(&case.source.path, "a case that supplies data needs one [model]; give it one")
+            Error::in_file(
+                &case.source.path,
+                "a case that supplies data needs one [model]; give it one",
+            )
         })
     }
 
@@ -74,14 +82,18 @@ impl<'a> Reference<'a> {
         let manifest = ensure(folder, STAGE, self.inputs(), |draft| {
             let entry = crate::cache::use_entry(cache, &self.cache_inputs().key());
             let _keeps_pruning_away = crate::cache::hold(cache)?;
-            let cached = ensure(&entry, STAGE, self.cache_inputs(), |draft| self.simulate(draft))?;
+            let cached = ensure(&entry, STAGE, self.cache_inputs(), |draft| {
+                self.simulate(draft)
+            })?;
             // A copy, not a link: harm to a run's folder must not reach the cache.
             for name in cached.outputs.keys() {
                 let copy = draft.path().join(name);
-                fs::copy(entry.join(name), &copy).map_err(|cause| ddmorph_store::write_error(&copy, cause))?;
+                fs::copy(entry.join(name), &copy)
+                    .map_err(|cause| ddmorph_store::write_error(&copy, cause))?;
             }
             let details: ReferenceDetails = cached.details(&entry)?;
-            let description = Description::new(details.description.space, &self.case.settings.units);
+            let description =
+                Description::new(details.description.space, &self.case.settings.units);
             Ok(ReferenceDetails {
                 description,
                 run_seconds: Some(cached.seconds),
@@ -94,7 +106,11 @@ impl<'a> Reference<'a> {
 
     /// The manifest of `folder`, which must hold this run, unaltered if it is to be `read`.
     pub(crate) fn find(&self, folder: &Path, read: bool) -> Result<Manifest> {
-        let manifest = if read { Manifest::read_verified(folder) } else { Manifest::read(folder) }?;
+        let manifest = if read {
+            Manifest::read_verified(folder)
+        } else {
+            Manifest::read(folder)
+        }?;
         if manifest.inputs != self.inputs() {
             return Err(Error::in_file(
                 folder,
@@ -105,10 +121,18 @@ impl<'a> Reference<'a> {
     }
 
     /// A sample of the points that have this material.
-    pub(crate) fn sample(&self, folder: &Path, material: usize, sample: &Sample, space: Space) -> Result<Dataset> {
+    pub(crate) fn sample(
+        &self,
+        folder: &Path,
+        material: usize,
+        sample: &Sample,
+        space: Space,
+    ) -> Result<Dataset> {
         self.find(folder, true)?;
         let own = self.case.reference_space(self.mesh);
-        if own != space && (space.continuum != Continuum::Cauchy || own.dimension != space.dimension) {
+        if own != space
+            && (space.continuum != Continuum::Cauchy || own.dimension != space.dimension)
+        {
             return Err(Error::in_file(
                 &self.case.source.path,
                 format!(
@@ -118,8 +142,14 @@ impl<'a> Reference<'a> {
             ));
         }
         let of_point = Discretisation::new(self.mesh.clone()).spread(&self.model_of_cell);
-        let candidates: Vec<_> = (0..of_point.len()).filter(|&point| of_point[point] == material).collect();
-        let points: Vec<_> = sample.choose(candidates.len()).into_iter().map(|place| candidates[place]).collect();
+        let candidates: Vec<_> = (0..of_point.len())
+            .filter(|&point| of_point[point] == material)
+            .collect();
+        let points: Vec<_> = sample
+            .choose(candidates.len())
+            .into_iter()
+            .map(|place| candidates[place])
+            .collect();
         Dataset::from_run(
             &Series::open(&folder.join("states.npy"))?,
             &Series::open(&folder.join("q.npy"))?,
@@ -130,22 +160,39 @@ impl<'a> Reference<'a> {
     }
 
     fn simulate(&self, draft: &Draft) -> Result<ReferenceDetails> {
-        let (space, loading) = (self.case.reference_space(self.mesh), self.case.reference_loading(self.mesh)?);
+        let (space, loading) = (
+            self.case.reference_space(self.mesh),
+            self.case.reference_loading(self.mesh)?,
+        );
         let grid = Discretisation::new(self.mesh.clone());
-        let mut simulation = Simulation::new(&grid, space, &loading, &self.models, &self.model_of_cell)?;
+        let mut simulation =
+            Simulation::new(&grid, space, &loading, &self.models, &self.model_of_cell)?;
         let arrays: [(_, &[usize]); 3] = [
             ("states.npy", &[grid.point_count(), space.state_size()]),
             ("q.npy", &[grid.point_count()]),
             ("nodal.npy", &[self.mesh.nodes.len(), space.fields()]),
         ];
         let progress = Progress::new(STAGE, loading.steps());
-        progress.say(&format!("running the reference model: {} points, {} steps", grid.point_count(), loading.steps()));
-        let (mut recorder, snapshot) =
-            Recorder::open(draft, progress, &arrays, &["step", "time", "load", "force", "q_max", "iterations"])?;
+        progress.say(&format!(
+            "running the reference model: {} points, {} steps",
+            grid.point_count(),
+            loading.steps()
+        ));
+        let (mut recorder, snapshot) = Recorder::open(
+            draft,
+            progress,
+            &arrays,
+            &["step", "time", "load", "force", "q_max", "iterations"],
+        )?;
         snapshot.map_or(Ok(()), |snapshot| simulation.restore(&snapshot))?;
         let mut failure = None;
         for number in recorder.steps_done() + 1..=loading.steps() {
-            let Ok(step) = simulation.advance().map_err(|error| failure = Some(error.to_string())) else { break };
+            let Ok(step) = simulation
+                .advance()
+                .map_err(|error| failure = Some(error.to_string()))
+            else {
+                break;
+            };
             let row = [
                 number as f64,
                 loading.time(number),
@@ -173,12 +220,26 @@ impl<'a> Reference<'a> {
     }
 }
 
-pub(crate) fn refuse_failure(folder: &Path, manifest: &Manifest, accept_partial: bool) -> Result<()> {
-    let ReferenceDetails { failure: Some(failure), steps, .. } = manifest.details(folder)? else { return Ok(()) };
+pub(crate) fn refuse_failure(
+    folder: &Path,
+    manifest: &Manifest,
+    accept_partial: bool,
+) -> Result<()> {
+    let ReferenceDetails {
+        failure: Some(failure),
+        steps,
+        ..
+    } = manifest.details(folder)?
+    else {
+        return Ok(());
+    };
     let kept = format!("{failure}. The {steps} steps before it are kept");
     if accept_partial && steps > 0 {
         crate::say(format!("warning: {kept}, and used"));
         return Ok(());
     }
-    Err(Error::in_file(folder, format!("{kept}; lower the load, or set `partial = true` in [data] to go on with them")))
+    Err(Error::in_file(
+        folder,
+        format!("{kept}; lower the load, or set `partial = true` in [data] to go on with them"),
+    ))
 }

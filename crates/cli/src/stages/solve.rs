@@ -53,9 +53,16 @@ impl crate::Tool for Solve {
     fn run(self) -> Result<()> {
         let (case, out) = self.arguments.open()?;
         let (mesh, mesh_manifest) = super::load_mesh(&case, &out)?;
-        let (space, loading, of_cell) =
-            (case.space(&mesh), case.solver_loading(&mesh)?, case.materials(&mesh)?.of_cell);
-        let (spec, index_folder, folder) = (&case.settings.solver, out.join("index"), out.join("solution"));
+        let (space, loading, of_cell) = (
+            case.space(&mesh),
+            case.solver_loading(&mesh)?,
+            case.materials(&mesh)?.of_cell,
+        );
+        let (spec, index_folder, folder) = (
+            &case.settings.solver,
+            out.join("index"),
+            out.join("solution"),
+        );
         let inputs = release_inputs()
             .with("mesh", &(&mesh_manifest.content, &of_cell))
             .with("index", &Manifest::read(&index_folder)?.content)
@@ -63,8 +70,10 @@ impl crate::Tool for Solve {
             .with("solver", &(spec, self.record_queries));
         let manifest = ensure(&folder, "solve", inputs, |draft| {
             let indexes = IndexDetails::open(&index_folder, &case, &mesh)?;
-            let materials: Vec<_> =
-                indexes.into_iter().map(|(index, metric)| Material::new(index, metric, spec.q_tolerance)).collect();
+            let materials: Vec<_> = indexes
+                .into_iter()
+                .map(|(index, metric)| Material::new(index, metric, spec.q_tolerance))
+                .collect();
             let grid = Discretisation::new(mesh);
             let mut solver = Solver::new(&grid, &loading, &materials, &of_cell, spec)?;
             if self.record_queries {
@@ -72,7 +81,10 @@ impl crate::Tool for Solve {
             }
             solve(&mut solver, &grid, &loading, space, draft)?;
             if self.record_queries {
-                write_array(&draft.path().join("queries.npy"), &solver.recorded_queries())?;
+                write_array(
+                    &draft.path().join("queries.npy"),
+                    &solver.recorded_queries(),
+                )?;
             }
             let q_tolerances = materials.iter().map(Material::q_tolerance).collect();
             Ok(SolutionDetails {
@@ -90,7 +102,13 @@ impl crate::Tool for Solve {
     }
 }
 
-fn solve(solver: &mut Solver, grid: &Discretisation, loading: &Loading, space: Space, draft: &Draft) -> Result<()> {
+fn solve(
+    solver: &mut Solver,
+    grid: &Discretisation,
+    loading: &Loading,
+    space: Space,
+    draft: &Draft,
+) -> Result<()> {
     let states = [grid.point_count(), space.state_size()];
     let arrays: [(_, &[usize]); 5] = [
         ("mechanical.npy", &states),
@@ -99,12 +117,20 @@ fn solve(solver: &mut Solver, grid: &Discretisation, loading: &Loading, space: S
         ("distance.npy", &states[..1]),
         ("nodal.npy", &[grid.mesh().nodes.len(), space.fields()]),
     ];
-    let (mut recorder, snapshot) = Recorder::open(draft, Progress::new("solve", loading.steps()), &arrays, COLUMNS)?;
+    let (mut recorder, snapshot) = Recorder::open(
+        draft,
+        Progress::new("solve", loading.steps()),
+        &arrays,
+        COLUMNS,
+    )?;
     snapshot.map_or(Ok(()), |snapshot| solver.restore(&snapshot))?;
     let mut unwritten = None;
     for _ in recorder.steps_done()..loading.steps() {
         // One step is written while the next is solved.
-        let (step, written) = rayon::join(|| solver.advance(), || record(&mut recorder, loading, unwritten.take()));
+        let (step, written) = rayon::join(
+            || solver.advance(),
+            || record(&mut recorder, loading, unwritten.take()),
+        );
         written?;
         unwritten = Some(step?);
         if recorder.checkpoint_is_due() {
@@ -127,9 +153,16 @@ fn record(recorder: &mut Recorder, loading: &Loading, step: Option<Step>) -> Res
         step.force_material,
         step.data_distance,
     ];
-    let counts = [step.uncovered_points, step.empty_windows, step.iterations].map(|count| count as f64);
+    let counts =
+        [step.uncovered_points, step.empty_windows, step.iterations].map(|count| count as f64);
     recorder.push(
-        &[&step.mechanical, &step.material, &step.q, &step.distances, &step.nodal],
+        &[
+            &step.mechanical,
+            &step.material,
+            &step.q,
+            &step.distances,
+            &step.nodal,
+        ],
         &[&measures[..], &counts].concat(),
     )
 }

@@ -14,7 +14,11 @@ use crate::case::{Case, Materials};
 /// A run is cached under a key made of the mesh, the model and the loads, and is never computed
 /// twice. An interrupted run resumes. Cases that supply the data run too, into OUT/sources.
 #[derive(Parser)]
-#[command(name = "ddmorph-synth", version, after_help = "Example:\n  ddmorph-synth pipelines/v-notch.toml")]
+#[command(
+    name = "ddmorph-synth",
+    version,
+    after_help = "Example:\n  ddmorph-synth pipelines/v-notch.toml"
+)]
 pub struct Synth {
     #[command(flatten)]
     arguments: CaseArguments,
@@ -34,7 +38,8 @@ pub(super) fn suppliers(case: &Case, materials: &Materials, out: &Path) -> Resul
     let mut suppliers = Vec::new();
     for (material, entry) in materials.list.iter().enumerate() {
         for path in &entry.spec.data.cases {
-            ddmorph_text::check_file(path).map_err(|error| case.locate(entry.blame("data", error.under("cases"))))?;
+            ddmorph_text::check_file(path)
+                .map_err(|error| case.locate(entry.blame("data", error.under("cases"))))?;
             let supplier = Case::open(path, Vec::new())?;
             if supplier.settings.units != case.settings.units {
                 let error = ddmorph_diagnostics::Error::setting(
@@ -44,7 +49,12 @@ pub(super) fn suppliers(case: &Case, materials: &Materials, out: &Path) -> Resul
                 return Err(case.locate(entry.blame("data", error)));
             }
             let folder = out.join("sources").join((suppliers.len() + 1).to_string());
-            suppliers.push(Supplier { material, mesh: supplier.build_mesh()?, case: supplier, folder });
+            suppliers.push(Supplier {
+                material,
+                mesh: supplier.build_mesh()?,
+                case: supplier,
+                folder,
+            });
         }
     }
     Ok(suppliers)
@@ -55,7 +65,10 @@ impl crate::Tool for Synth {
         let (case, out) = self.arguments.open()?;
         let (mesh, _) = super::load_mesh(&case, &out)?;
         let materials = case.materials(&mesh)?;
-        let accept_partial = materials.list.iter().all(|material| material.spec.data.partial);
+        let accept_partial = materials
+            .list
+            .iter()
+            .all(|material| material.spec.data.partial);
         for supplier in suppliers(&case, &materials, &out)? {
             Reference::required(&supplier.case, &supplier.mesh)?.provide(
                 &supplier.folder,
@@ -64,7 +77,9 @@ impl crate::Tool for Synth {
             )?;
         }
         match Reference::of(&case, &mesh)? {
-            Some(reference) => reference.provide(&out.join("reference"), &self.cache.path, accept_partial)?,
+            Some(reference) => {
+                reference.provide(&out.join("reference"), &self.cache.path, accept_partial)?
+            }
             None => crate::say("synth: this run has no reference model"),
         }
         Ok(())

@@ -37,9 +37,10 @@ pub(super) fn number_labels<T: Eq + std::hash::Hash>(labels: impl Iterator<Item 
 /// Like [`number_labels`], for a column of numbers.
 pub(super) fn number_values(labels: &[f64]) -> Result<Vec<u32>> {
     match labels.iter().position(|label| !label.is_finite()) {
-        Some(row) => {
-            Err(Error::new(format!("row {}: the path is NaN or missing; give the row its path's label", row + 1)))
-        }
+        Some(row) => Err(Error::new(format!(
+            "row {}: the path is NaN or missing; give the row its path's label",
+            row + 1
+        ))),
         None => Ok(number_labels(labels.iter().map(|label| label.to_bits()))),
     }
 }
@@ -59,8 +60,13 @@ impl Block {
     fn into_dataset(mut self, context: Context, notes: &mut Vec<String>) -> Result<Dataset> {
         let mut columns = std::mem::take(&mut self.columns);
         for (source, column) in self.layout.sources().zip(&mut columns) {
-            column.iter_mut().for_each(|value| *value = source.factor * *value - source.shift);
-            if let Some(row) = column.iter().position(|value| value.is_nan() || value.abs() > LARGEST_VALUE) {
+            column
+                .iter_mut()
+                .for_each(|value| *value = source.factor * *value - source.shift);
+            if let Some(row) = column
+                .iter()
+                .position(|value| value.is_nan() || value.abs() > LARGEST_VALUE)
+            {
                 let fault = if column[row].is_nan() {
                     "NaN or missing".into()
                 } else {
@@ -68,7 +74,11 @@ impl Block {
                 };
                 return Err(Error::in_file(
                     context.path,
-                    format!("{}: `{}` is {fault}; mend or remove the row", self.place(row), source.heading.name),
+                    format!(
+                        "{}: `{}` is {fault}; mend or remove the row",
+                        self.place(row),
+                        source.heading.name
+                    ),
                 ));
             }
         }
@@ -88,26 +98,47 @@ impl Block {
         let groups = Vec::from_iter(order.chunk_by(|&a, &b| paths[a] == paths[b]));
         let alone = Vec::from_iter(groups.iter().filter(|group| group.len() == 1));
         if !alone.is_empty() && 2 * alone.len() < groups.len() {
-            notes.push(format!("{} is a path of its own; check its label", self.place(alone[0][0])));
+            notes.push(format!(
+                "{} is a path of its own; check its label",
+                self.place(alone[0][0])
+            ));
         }
         let mut dataset = Dataset::empty(context.space.unwrap_or(own));
-        dataset.states.reserve_exact(rows * dataset.space.state_size());
+        dataset
+            .states
+            .reserve_exact(rows * dataset.space.state_size());
         for row in order {
-            let mut state: Vec<_> = columns[..own.state_size()].iter().map(|column| column[row]).collect();
+            let mut state: Vec<_> = columns[..own.state_size()]
+                .iter()
+                .map(|column| column[row])
+                .collect();
             if dataset.space != own {
                 state = own.cauchy_state(&state);
             }
-            dataset.states.extend(state.into_iter().map(|value| value as f32));
-            dataset.q.push(columns.get(own.state_size()).map_or(0.0, |q| q[row] as f32));
+            dataset
+                .states
+                .extend(state.into_iter().map(|value| value as f32));
+            dataset
+                .q
+                .push(columns.get(own.state_size()).map_or(0.0, |q| q[row] as f32));
             dataset.paths.push(paths[row]);
         }
         Ok(dataset)
     }
 
     /// Catches the commonest unstated conventions: strains in percent, and compression as positive.
-    fn check_plausible(&self, columns: &[Vec<f64>], context: Context, notes: &mut Vec<String>) -> Result<()> {
-        let (strain, largest) =
-            (&self.layout.components[0], columns[0].iter().fold(0.0_f64, |most, value| most.max(value.abs())));
+    fn check_plausible(
+        &self,
+        columns: &[Vec<f64>],
+        context: Context,
+        notes: &mut Vec<String>,
+    ) -> Result<()> {
+        let (strain, largest) = (
+            &self.layout.components[0],
+            columns[0]
+                .iter()
+                .fold(0.0_f64, |most, value| most.max(value.abs())),
+        );
         if strain.unit.is_none() && largest > 1.0 && context.units.length != "1" {
             return Err(Error::in_file(
                 context.path,
@@ -143,23 +174,47 @@ fn split_at_restarts(components: &[Vec<f64>]) -> Vec<u32> {
 /// Along a path, successive strain increments point the same way, or are small beside the range.
 fn follows_a_path(strains: &[Vec<f64>]) -> bool {
     let state = |row: usize| strains.iter().map(|column| column[row]).collect::<Vec<_>>();
-    let increment = |row: usize| strains.iter().map(|column| column[row] - column[row - 1]).collect::<Vec<_>>();
+    let increment = |row: usize| {
+        strains
+            .iter()
+            .map(|column| column[row] - column[row - 1])
+            .collect::<Vec<_>>()
+    };
     let rows = strains[0].len().min(100_000);
-    let increments: Vec<_> = (1..rows).map(increment).filter(|step| norm(step) > 0.0).collect();
-    let turning: f64 =
-        increments.windows(2).map(|pair| dot(&pair[0], &pair[1]) / (norm(&pair[0]) * norm(&pair[1]))).sum();
-    let reach = (0..rows).map(|row| squared_gap(&state(row), &state(0))).fold(0.0, f64::max).sqrt();
+    let increments: Vec<_> = (1..rows)
+        .map(increment)
+        .filter(|step| norm(step) > 0.0)
+        .collect();
+    let turning: f64 = increments
+        .windows(2)
+        .map(|pair| dot(&pair[0], &pair[1]) / (norm(&pair[0]) * norm(&pair[1])))
+        .sum();
+    let reach = (0..rows)
+        .map(|row| squared_gap(&state(row), &state(0)))
+        .fold(0.0, f64::max)
+        .sqrt();
     let count = increments.len() as f64;
     // Shuffled states give about −0.4. A coarse loop turns often too, but it starts unstrained.
-    let least_mean_cosine = if norm(&state(0)) < 0.02 * reach { -0.15 } else { 0.4 };
+    let least_mean_cosine = if norm(&state(0)) < 0.02 * reach {
+        -0.15
+    } else {
+        0.4
+    };
     count < 2.0
         || turning > least_mean_cosine * (count - 1.0)
         || increments.iter().map(|step| norm(step)).sum::<f64>() < 0.02 * reach * count
 }
 
 /// Each table starts a path, unless it takes up where the one before it stopped.
-pub(super) fn assemble(blocks: Vec<Block>, context: Context, notes: &mut Vec<String>) -> Result<Dataset> {
-    let context = Context { space: context.space.or(Some(blocks[0].layout.space)), ..context };
+pub(super) fn assemble(
+    blocks: Vec<Block>,
+    context: Context,
+    notes: &mut Vec<String>,
+) -> Result<Dataset> {
+    let context = Context {
+        space: context.space.or(Some(blocks[0].layout.space)),
+        ..context
+    };
     let mut merged = Dataset::empty(context.space.expect("it was just set"));
     for block in blocks {
         let (is_labelled, place) = (block.paths.is_some(), block.place(0));
@@ -168,7 +223,9 @@ pub(super) fn assemble(blocks: Vec<Block>, context: Context, notes: &mut Vec<Str
         {
             return Err(Error::in_file(
                 context.path,
-                format!("{place}: this table has other components than the first; choose one with `table`"),
+                format!(
+                    "{place}: this table has other components than the first; choose one with `table`"
+                ),
             ));
         }
         let (part, join) = (block.into_dataset(context, notes)?, merged.rows());
@@ -176,7 +233,8 @@ pub(super) fn assemble(blocks: Vec<Block>, context: Context, notes: &mut Vec<Str
         if join > 0 && !is_labelled {
             let (end, start) = (merged.wide_state(join - 1), merged.wide_state(join));
             let half = end.len() / 2;
-            if squared_gap(&end[..half], &start[..half]) < dot(&start[..half], &start[..half]) / 4.0 {
+            if squared_gap(&end[..half], &start[..half]) < dot(&start[..half], &start[..half]) / 4.0
+            {
                 merged.paths[join..].iter_mut().for_each(|path| *path -= 1);
             }
         }

@@ -52,13 +52,32 @@ pub fn import(
     spec.validate()?;
     let (mut merged, mut reports, mut first_has_q) = (None::<Dataset>, Vec::new(), None);
     for path in files {
-        let context = Context { path, space, spec, units };
-        let mut report =
-            FileReport { file: path.clone(), format: String::new(), rows: 0, columns: Vec::new(), notes: Vec::new() };
-        let blocks = select(formats::read(context, &mut report)?, context, &mut report.notes)?;
+        let context = Context {
+            path,
+            space,
+            spec,
+            units,
+        };
+        let mut report = FileReport {
+            file: path.clone(),
+            format: String::new(),
+            rows: 0,
+            columns: Vec::new(),
+            notes: Vec::new(),
+        };
+        let blocks = select(
+            formats::read(context, &mut report)?,
+            context,
+            &mut report.notes,
+        )?;
         report.columns = blocks[0].layout.describe();
-        if blocks.iter().any(|block| *first_has_q.get_or_insert(block.layout.q.is_some()) != block.layout.q.is_some()) {
-            return Err(Error::in_file(path, "some tables have a q column and some do not; give it in all or in none"));
+        if blocks.iter().any(|block| {
+            *first_has_q.get_or_insert(block.layout.q.is_some()) != block.layout.q.is_some()
+        }) {
+            return Err(Error::in_file(
+                path,
+                "some tables have a q column and some do not; give it in all or in none",
+            ));
         }
         let dataset = block::assemble(blocks, context, &mut report.notes)?;
         report.rows = dataset.rows();
@@ -69,12 +88,18 @@ pub fn import(
         merged.append(dataset);
         reports.push(report);
     }
-    let mut dataset = merged.ok_or_else(|| Error::setting("files", "name at least one data file"))?;
-    if first_has_q == Some(false) && spec.derive_q == Derive::Dissipation && dataset.paths().any(|path| path.len() > 1)
+    let mut dataset =
+        merged.ok_or_else(|| Error::setting("files", "name at least one data file"))?;
+    if first_has_q == Some(false)
+        && spec.derive_q == Derive::Dissipation
+        && dataset.paths().any(|path| path.len() > 1)
     {
         dataset.derive_dissipation().in_file(&files[0])?;
         reports.iter_mut().for_each(|report| {
-            report.columns.push(("q".into(), "derived: the work dissipated along each path".into()))
+            report.columns.push((
+                "q".into(),
+                "derived: the work dissipated along each path".into(),
+            ))
         });
     }
     Ok((dataset, reports))
@@ -83,7 +108,9 @@ pub fn import(
 fn too_many_rows(path: &Path, rows: impl std::fmt::Display) -> Error {
     Error::in_file(
         path,
-        format!("{rows} rows is more than the limit of {MOST_ROWS}; thin the data, or mend the header"),
+        format!(
+            "{rows} rows is more than the limit of {MOST_ROWS}; thin the data, or mend the header"
+        ),
     )
 }
 
@@ -91,21 +118,32 @@ fn too_many_rows(path: &Path, rows: impl std::fmt::Display) -> Error {
 fn select(mut blocks: Vec<Block>, context: Context, notes: &mut Vec<String>) -> Result<Vec<Block>> {
     blocks.retain(|block| block.rows() > 0);
     let longest = blocks.iter().map(Block::rows).max().ok_or_else(|| {
-        Error::in_file(context.path, "no rows hold two numbers or more; export the curve, with both strain and stress")
+        Error::in_file(
+            context.path,
+            "no rows hold two numbers or more; export the curve, with both strain and stress",
+        )
     })?;
     if let Some(number) = context.spec.table {
         if number == 0 || number > blocks.len() {
             return Err(Error::in_file(
                 context.path,
-                format!("there is no table {number}; set `table` from 1 to {}", blocks.len()),
+                format!(
+                    "there is no table {number}; set `table` from 1 to {}",
+                    blocks.len()
+                ),
             ));
         }
         return Ok(vec![blocks.swap_remove(number - 1)]);
     }
-    let (curves, summaries): (Vec<_>, Vec<_>) =
-        blocks.into_iter().partition(|block| block.rows() > 4 || 3 * block.rows() > longest);
+    let (curves, summaries): (Vec<_>, Vec<_>) = blocks
+        .into_iter()
+        .partition(|block| block.rows() > 4 || 3 * block.rows() > longest);
     notes.extend(summaries.iter().map(|block| {
-        format!("{}: a table of {} rows was taken for a summary, and left out", block.place(0), block.rows())
+        format!(
+            "{}: a table of {} rows was taken for a summary, and left out",
+            block.place(0),
+            block.rows()
+        )
     }));
     Ok(curves)
 }

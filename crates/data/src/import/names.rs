@@ -16,9 +16,12 @@ impl Heading {
     /// Splits `Stress (MPa)`, `Stress [MPa]`, `Stress / MPa`, `Stress in MPa` and `stress_MPa`.
     pub(super) fn parse(text: &str) -> Self {
         let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
-        let bracketed = text.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+        let bracketed = text
+            .strip_suffix([')', ']'])
+            .and_then(|rest| rest.rsplit_once(['(', '[']));
         let is_unit = |unit: &str| {
-            units::parse(unit).is_some() && !["1", "-", "strain"].contains(&unit.trim().to_lowercase().as_str())
+            units::parse(unit).is_some()
+                && !["1", "-", "strain"].contains(&unit.trim().to_lowercase().as_str())
         };
         let mut tails = text
             .match_indices(['/', '_', ' ', ',', '%', '.'])
@@ -26,7 +29,12 @@ impl Heading {
         // A remark may follow the unit, as in `Strain (%) left` and `Strain % (avg)`.
         let inner = text.match_indices(['(', '[']).find_map(|(at, _)| {
             let (unit, remark) = text[at + 1..].split_once([')', ']'])?;
-            is_unit(unit).then(|| (format!("{} ({remark})", &text[..at]), unit.trim().to_owned()))
+            is_unit(unit).then(|| {
+                (
+                    format!("{} ({remark})", &text[..at]),
+                    unit.trim().to_owned(),
+                )
+            })
         });
         let before_remark = || {
             let (head, remark) = bracketed.filter(|(head, _)| !head.contains(['(', '[']))?;
@@ -36,7 +44,11 @@ impl Heading {
         if bracketed.is_none_or(|(_, unit)| units::parse(unit).is_none())
             && let Some((name, unit)) = inner.or_else(before_remark)
         {
-            return Self { text, name, unit: Some(unit) };
+            return Self {
+                text,
+                name,
+                unit: Some(unit),
+            };
         }
         let split = match bracketed {
             // A word in brackets, such as (Displacement) or (true), is a remark; a short one is a unit.
@@ -49,7 +61,9 @@ impl Heading {
             }
             _ => tails.find(|(name, unit)| !name.is_empty() && is_unit(unit)),
         };
-        let (name, unit) = split.map_or((text.as_str(), None), |(name, unit)| (name, Some(unit.trim().to_owned())));
+        let (name, unit) = split.map_or((text.as_str(), None), |(name, unit)| {
+            (name, Some(unit.trim().to_owned()))
+        });
         Self {
             name: name.trim().trim_end_matches(" in").to_owned(),
             unit: unit.filter(|unit| !unit.is_empty()),
@@ -91,16 +105,26 @@ const QUALIFIERS: [&str; 29] = [
 
 pub(super) fn recognise(heading: &Heading) -> Option<Meaning> {
     let all_words = words(&heading.name);
-    let has = |choices: &[&str]| all_words.iter().any(|word| choices.contains(&word.as_str()));
+    let has = |choices: &[&str]| {
+        all_words
+            .iter()
+            .any(|word| choices.contains(&word.as_str()))
+    };
     let mut words = words(heading.name.split(['(', '[']).next().unwrap_or_default());
-    if let Some(place) = words.iter().position(|word| word == "ch" || word == "channel") {
+    if let Some(place) = words
+        .iter()
+        .position(|word| word == "ch" || word == "channel")
+    {
         words.drain(place..words.len().min(place + 2));
     }
     words.retain(|word| !QUALIFIERS.contains(&word.as_str()));
     let compact = words.concat();
-    let readings = SYMBOLS.iter().flat_map(|(symbol, names)| names.iter().map(move |name| (*symbol, *name)));
-    let (mut symbol, name, mut axes) =
-        readings.filter_map(|(symbol, name)| Some((symbol, name, axes(compact.strip_prefix(name)?)?))).next()?;
+    let readings = SYMBOLS
+        .iter()
+        .flat_map(|(symbol, names)| names.iter().map(move |name| (*symbol, *name)));
+    let (mut symbol, name, mut axes) = readings
+        .filter_map(|(symbol, name)| Some((symbol, name, axes(compact.strip_prefix(name)?)?)))
+        .next()?;
     match (symbol, heading.unit.as_deref().and_then(units::parse)) {
         ("travel", Some((Quantity::Strain, _))) => symbol = "eps",
         ("eps", Some((Quantity::Length, _))) => symbol = "travel",
@@ -120,25 +144,45 @@ pub(super) fn recognise(heading: &Heading) -> Option<Meaning> {
     if matches!(symbol, "eps" | "sigma") {
         axes.sort_unstable();
     }
-    let quantity = if order == 0 { symbol.to_owned() } else { format!("{symbol}_{}", String::from_iter(&axes)) };
-    let conventions = [("mandel", Shear::Mandel), ("tensor", Shear::Tensor), ("engineering", Shear::Engineering)];
-    let shear = conventions.into_iter().find(|(word, _)| has(&[word])).map(|(_, shear)| shear);
-    let rank =
-        usize::from(has(&["true", "wahre", "log"])) + 2 * usize::from(is_short && name.len() == 1 && name != "q");
-    (axes.len() == order).then_some(Meaning { quantity, shear, rank })
+    let quantity = if order == 0 {
+        symbol.to_owned()
+    } else {
+        format!("{symbol}_{}", String::from_iter(&axes))
+    };
+    let conventions = [
+        ("mandel", Shear::Mandel),
+        ("tensor", Shear::Tensor),
+        ("engineering", Shear::Engineering),
+    ];
+    let shear = conventions
+        .into_iter()
+        .find(|(word, _)| has(&[word]))
+        .map(|(_, shear)| shear);
+    let rank = usize::from(has(&["true", "wahre", "log"]))
+        + 2 * usize::from(is_short && name.len() == 1 && name != "q");
+    (axes.len() == order).then_some(Meaning {
+        quantity,
+        shear,
+        rank,
+    })
 }
 
 /// Lower-case words, split at punctuation and where a capital or a digit starts.
 fn words(text: &str) -> Vec<String> {
     let (mut spaced, mut last) = (String::new(), ' ');
     for c in text.chars() {
-        if (last.is_lowercase() && c.is_uppercase()) || (last.is_alphabetic() && c.is_ascii_digit()) {
+        if (last.is_lowercase() && c.is_uppercase()) || (last.is_alphabetic() && c.is_ascii_digit())
+        {
             spaced.push(' ');
         }
         spaced.extend(c.to_lowercase());
         last = c;
     }
-    spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(String::from).collect()
+    spaced
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(String::from)
+        .collect()
 }
 
 fn axes(suffix: &str) -> Option<Vec<char>> {

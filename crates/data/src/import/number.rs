@@ -4,7 +4,9 @@ use std::borrow::Cow;
 
 /// Starts a cell that a workbook stored as a number, and that no locale has touched.
 pub(super) const EXACT: char = '\u{1}';
-const MISSING: [&str; 10] = ["na", "n/a", "#n/a", "null", "none", "-", "--", "?", "#div/0!", "#value!"];
+const MISSING: [&str; 10] = [
+    "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "#div/0!", "#value!",
+];
 
 /// The number in a cell, with `decimal` as its mark; the other mark may group thousands.
 pub(super) fn parse(cell: &str, decimal: char) -> Option<f64> {
@@ -17,24 +19,41 @@ pub(super) fn parse(cell: &str, decimal: char) -> Option<f64> {
         return Some(value);
     }
     let cell = unwrap(cell);
-    let (whole, fraction) = cell.split_at(cell.find([decimal, 'e', 'E', 'd', 'D']).unwrap_or(cell.len()));
+    let (whole, fraction) = cell.split_at(
+        cell.find([decimal, 'e', 'E', 'd', 'D'])
+            .unwrap_or(cell.len()),
+    );
     let mut groups = whole.split(|c: char| ".,'’".contains(c) || c.is_whitespace());
     let first = groups.next().unwrap_or_default();
     let leading = first.trim_start_matches(['-', '+']);
-    let is_grouped =
-        (1..=3).contains(&leading.len()) && !leading.starts_with('0') && groups.clone().all(|group| group.len() == 3);
-    if (groups.clone().next().is_some() && !is_grouped) || (decimal == ',' && fraction.contains('.')) {
+    let is_grouped = (1..=3).contains(&leading.len())
+        && !leading.starts_with('0')
+        && groups.clone().all(|group| group.len() == 3);
+    if (groups.clone().next().is_some() && !is_grouped)
+        || (decimal == ',' && fraction.contains('.'))
+    {
         return None;
     }
-    format!("{first}{}{}", groups.collect::<String>(), fraction.replace(decimal, ".").replace(['d', 'D'], "e"))
-        .parse()
-        .ok()
+    format!(
+        "{first}{}{}",
+        groups.collect::<String>(),
+        fraction.replace(decimal, ".").replace(['d', 'D'], "e")
+    )
+    .parse()
+    .ok()
 }
 
 /// Removes a spreadsheet's guards, and puts the sign first.
 fn unwrap(cell: &str) -> Cow<'_, str> {
-    let cell = cell.trim_start_matches(['=', '\'']).trim_matches(['"', '\'']).trim();
-    match cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).or(cell.strip_suffix('-')) {
+    let cell = cell
+        .trim_start_matches(['=', '\''])
+        .trim_matches(['"', '\''])
+        .trim();
+    match cell
+        .strip_prefix('(')
+        .and_then(|rest| rest.strip_suffix(')'))
+        .or(cell.strip_suffix('-'))
+    {
         Some(negative) if negative.contains(['.', ',']) => format!("-{negative}").into(),
         _ if cell.is_ascii() => cell.into(),
         _ => cell.replace(['−', '–'], "-").into(),
@@ -43,7 +62,8 @@ fn unwrap(cell: &str) -> Cow<'_, str> {
 
 /// A cell's number and whether `%` follows it.
 pub(super) fn split_percent(cell: &str) -> (&str, bool) {
-    cell.strip_suffix('%').map_or((cell, false), |number| (number.trim_end(), true))
+    cell.strip_suffix('%')
+        .map_or((cell, false), |number| (number.trim_end(), true))
 }
 
 /// Whether a cell holds a number under either mark, or stands where one is missing.

@@ -29,7 +29,10 @@ pub struct ImportSpec {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "expected a column's heading, or its number from 1")]
+#[serde(
+    untagged,
+    expecting = "expected a column's heading, or its number from 1"
+)]
 pub(super) enum ColumnChoice {
     Number(usize),
     Heading(String),
@@ -92,7 +95,12 @@ impl FileUnits {
         match quantity {
             Quantity::StrainGradient => compose(&self.strain, "1", '/'),
             Quantity::DoubleStress => compose(&self.stress, &case.stress, '*'),
-            _ => self.entries().into_iter().find(|entry| entry.1 == quantity)?.2.clone(),
+            _ => self
+                .entries()
+                .into_iter()
+                .find(|entry| entry.1 == quantity)?
+                .2
+                .clone(),
         }
     }
 }
@@ -104,7 +112,9 @@ impl ImportSpec {
             value.map_or(Ok(()), |value| require_positive(key, value))?;
         }
         for (key, quantity, unit) in self.units.entries() {
-            if let Some(unit) = unit.as_ref().filter(|unit| units::parse(unit).is_none_or(|known| known.0 != quantity))
+            if let Some(unit) = unit
+                .as_ref()
+                .filter(|unit| units::parse(unit).is_none_or(|known| known.0 != quantity))
             {
                 return Err(Error::setting(
                     key,
@@ -113,8 +123,10 @@ impl ImportSpec {
                 .under("units"));
             }
         }
-        if let Some(key) =
-            self.columns.keys().find(|key| super::names::recognise(&super::names::Heading::parse(key)).is_none())
+        if let Some(key) = self
+            .columns
+            .keys()
+            .find(|key| super::names::recognise(&super::names::Heading::parse(key)).is_none())
         {
             let message = format!(
                 "`{key}` is not a quantity; map strain, stress, force, travel, q, path, or a component such as eps_xy"
@@ -122,7 +134,10 @@ impl ImportSpec {
             return Err(Error::setting(key, message).under("columns"));
         }
         if self.decimal.is_some_and(|mark| !".,".contains(mark)) {
-            return Err(Error::setting("decimal", "the decimal mark is \".\" or \",\""));
+            return Err(Error::setting(
+                "decimal",
+                "the decimal mark is \".\" or \",\"",
+            ));
         }
         ddmorph_text::decode(b"", self.encoding.as_deref()).map(drop)
     }

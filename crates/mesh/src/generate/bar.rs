@@ -28,8 +28,11 @@ impl Bar {
         require_counts(&[("elements", self.elements)])?;
         let mut mesh = block(&[self.length], &[self.elements], CellKind::Line);
         if let Some(notch) = &self.notch {
-            require_positive("area_ratio", notch.area_ratio).map_err(|error| error.under("notch"))?;
-            let inside = |&cell: &usize| (notch.from..=notch.to).contains(&mesh.centre(&mesh.cells[cell])[0]);
+            require_positive("area_ratio", notch.area_ratio)
+                .map_err(|error| error.under("notch"))?;
+            let inside = |&cell: &usize| {
+                (notch.from..=notch.to).contains(&mesh.centre(&mesh.cells[cell])[0])
+            };
             let cells: Vec<_> = (0..self.elements).filter(inside).collect();
             if cells.is_empty() {
                 return Err(Error::setting(
@@ -37,7 +40,9 @@ impl Bar {
                     "the notch holds no element's centre; widen it, or use more elements",
                 ));
             }
-            cells.iter().for_each(|&cell| mesh.cells[cell].section = notch.area_ratio);
+            cells
+                .iter()
+                .for_each(|&cell| mesh.cells[cell].section = notch.area_ratio);
             mesh.regions.insert("notch".into(), cells);
         }
         Ok(mesh)

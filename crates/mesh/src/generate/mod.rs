@@ -22,7 +22,9 @@ fn require_counts(counts: &[(&str, usize)]) -> Result<()> {
         if count == 0 || total > SIZE_LIMIT {
             return Err(Error::setting(
                 key,
-                format!("`{key}` is {count}; give at least 1, and at most {SIZE_LIMIT} elements in all"),
+                format!(
+                    "`{key}` is {count}; give at least 1, and at most {SIZE_LIMIT} elements in all"
+                ),
             ));
         }
     }
@@ -33,5 +35,7 @@ fn require_counts(counts: &[(&str, usize)]) -> Result<()> {
 fn graded(start: f64, end: f64, count: usize, ratio: f64) -> Vec<f64> {
     let mut sums = vec![0.0];
     (0..count).for_each(|interval| sums.push(sums[interval] + ratio.powf(interval as f64)));
-    sums.iter().map(|sum| start + (end - start) * (sum / sums[count])).collect()
+    sums.iter()
+        .map(|sum| start + (end - start) * (sum / sums[count]))
+        .collect()
 }

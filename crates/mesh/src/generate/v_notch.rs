@@ -38,10 +38,23 @@ impl VNotch {
         let mut offsets = graded(0.0, mouth, self.notch_rows, self.notch_ratio());
         offsets.extend(&graded(mouth, middle, self.outer_rows, self.growth)[1..]);
         let below = offsets[1..].iter().rev().map(|offset| middle - offset);
-        let rows = below.chain(offsets.iter().map(|offset| middle + offset)).collect();
+        let rows = below
+            .chain(offsets.iter().map(|offset| middle + offset))
+            .collect();
         let mut axes = vec![graded(0.0, 1.0, self.columns, 1.0), rows];
-        axes.extend(self.extrude.iter().map(|extrusion| graded(0.0, extrusion.depth, extrusion.layers, 1.0)));
-        let mut mesh = grid(&axes, if axes.len() == 2 { CellKind::Quadrilateral } else { CellKind::Hexahedron });
+        axes.extend(
+            self.extrude
+                .iter()
+                .map(|extrusion| graded(0.0, extrusion.depth, extrusion.layers, 1.0)),
+        );
+        let mut mesh = grid(
+            &axes,
+            if axes.len() == 2 {
+                CellKind::Quadrilateral
+            } else {
+                CellKind::Hexahedron
+            },
+        );
         mesh.name_nodes("left-tip", |node| node[0] == 0.0 && node[1] == middle);
         mesh.name_nodes("right-tip", |node| node[0] == 1.0 && node[1] == middle);
         mesh.name_sides();
@@ -57,7 +70,8 @@ impl VNotch {
         let (mut low, mut high) = (0.0, self.notch_width / self.first_row);
         for _ in 0..100 {
             let ratio = (low + high) / 2.0;
-            let too_high = graded(0.0, self.notch_width / 2.0, self.notch_rows, ratio)[1] > self.first_row;
+            let too_high =
+                graded(0.0, self.notch_width / 2.0, self.notch_rows, ratio)[1] > self.first_row;
             *(if too_high { &mut low } else { &mut high }) = ratio;
         }
         high
@@ -68,9 +82,19 @@ impl VNotch {
         require_positive("height", self.height)?;
         require_positive("growth", self.growth)?;
         for (key, value, limit, what) in [
-            ("notch_depth", self.notch_depth, self.width / 2.0, "half the width"),
+            (
+                "notch_depth",
+                self.notch_depth,
+                self.width / 2.0,
+                "half the width",
+            ),
             ("notch_width", self.notch_width, self.height, "the height"),
-            ("first_row", self.first_row, self.notch_width / 2.0, "half the notch's width"),
+            (
+                "first_row",
+                self.first_row,
+                self.notch_width / 2.0,
+                "half the notch's width",
+            ),
         ] {
             if !(value > 0.0 && value < limit) {
                 return Err(Error::setting(
@@ -79,11 +103,22 @@ impl VNotch {
                 ));
             }
         }
-        let layers = self.extrude.as_ref().map_or(1, |extrusion| extrusion.layers);
+        let layers = self
+            .extrude
+            .as_ref()
+            .map_or(1, |extrusion| extrusion.layers);
         self.extrude.iter().try_for_each(|extrusion| {
             require_positive("depth", extrusion.depth).map_err(|error| error.under("extrude"))
         })?;
-        require_counts(&[("columns", self.columns), ("notch_rows", self.notch_rows), ("extrude", layers)])?;
-        require_counts(&[("columns", self.columns), ("outer_rows", self.outer_rows), ("extrude", layers)])
+        require_counts(&[
+            ("columns", self.columns),
+            ("notch_rows", self.notch_rows),
+            ("extrude", layers),
+        ])?;
+        require_counts(&[
+            ("columns", self.columns),
+            ("outer_rows", self.outer_rows),
+            ("extrude", layers),
+        ])
     }
 }

@@ -36,11 +36,21 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<RawMesh> {
         }
     }
     for ((dimension, tag), members) in parser.members {
-        let unnamed = || format!("{}-{tag}", ["point", "curve", "surface", "volume"][dimension]);
+        let unnamed = || {
+            format!(
+                "{}-{tag}",
+                ["point", "curve", "surface", "volume"][dimension]
+            )
+        };
         parser
             .mesh
             .element_sets
-            .entry(parser.names.remove(&(dimension, tag)).unwrap_or_else(unnamed))
+            .entry(
+                parser
+                    .names
+                    .remove(&(dimension, tag))
+                    .unwrap_or_else(unnamed),
+            )
             .or_default()
             .extend(members);
     }
@@ -54,7 +64,9 @@ impl Parser<'_> {
             (b"MeshFormat", _) => self.format(),
             (b"PhysicalNames", _) => self.physical_names(),
             (b"Entities", true) => self.entities(),
-            (b"PartitionedEntities", _) => Err(self.scanner.error("the mesh is partitioned; save it in one piece")),
+            (b"PartitionedEntities", _) => Err(self
+                .scanner
+                .error("the mesh is partitioned; save it in one piece")),
             (b"Nodes", false) => self.nodes_2(),
             (b"Nodes", true) => self.nodes_4(),
             (b"Elements", false) => self.elements_2(),
@@ -71,19 +83,28 @@ impl Parser<'_> {
     }
 
     fn format(&mut self) -> Result<()> {
-        let (version, is_binary, size_bytes): (f64, u8, usize) =
-            (self.scanner.word()?, self.scanner.word()?, self.scanner.word()?);
+        let (version, is_binary, size_bytes): (f64, u8, usize) = (
+            self.scanner.word()?,
+            self.scanner.word()?,
+            self.scanner.word()?,
+        );
         self.is_version_4 = version == 4.1;
         if !(self.is_version_4 || (2.0..3.0).contains(&version)) || ![4, 8].contains(&size_bytes) {
-            return Err(self
-                .scanner
-                .error(format!("MSH version {version} is not supported; save it with -format msh41 or msh22")));
+            return Err(self.scanner.error(format!(
+                "MSH version {version} is not supported; save it with -format msh41 or msh22"
+            )));
         }
         if is_binary != 0 {
             self.scanner.finish_line();
-            let binary = Binary { is_big_endian: false, size_bytes: if self.is_version_4 { size_bytes } else { 4 } };
+            let binary = Binary {
+                is_big_endian: false,
+                size_bytes: if self.is_version_4 { size_bytes } else { 4 },
+            };
             self.scanner.binary = Some(binary);
-            self.scanner.binary = Some(Binary { is_big_endian: self.scanner.integer()? != 1, ..binary });
+            self.scanner.binary = Some(Binary {
+                is_big_endian: self.scanner.integer()? != 1,
+                ..binary
+            });
         }
         Ok(())
     }
@@ -113,19 +134,30 @@ impl Parser<'_> {
     }
 
     fn position(&mut self) -> Result<[f64; 3]> {
-        Ok([self.scanner.float()?, self.scanner.float()?, self.scanner.float()?])
+        Ok([
+            self.scanner.float()?,
+            self.scanner.float()?,
+            self.scanner.float()?,
+        ])
     }
 
     fn entities(&mut self) -> Result<()> {
-        let counts = (0..4).map(|_| self.scanner.count()).collect::<Result<Vec<_>>>()?;
+        let counts = (0..4)
+            .map(|_| self.scanner.count())
+            .collect::<Result<Vec<_>>>()?;
         for (dimension, count) in counts.into_iter().enumerate() {
             for _ in 0..count {
                 let tag = self.scanner.integer()?;
                 self.skip_floats(if dimension == 0 { 3 } else { 6 })?;
-                let groups = self.scanner.count().and_then(|count| self.integers(count))?;
+                let groups = self
+                    .scanner
+                    .count()
+                    .and_then(|count| self.integers(count))?;
                 self.groups_of_entity.insert((dimension, tag), groups);
                 if dimension > 0 {
-                    self.scanner.count().and_then(|count| self.integers(count))?;
+                    self.scanner
+                        .count()
+                        .and_then(|count| self.integers(count))?;
                 }
             }
         }
@@ -143,15 +175,26 @@ impl Parser<'_> {
     /// The number of blocks in a section of version 4.
     fn block_count(&mut self) -> Result<usize> {
         let blocks = self.scanner.count()?;
-        let _total_and_tag_range = (self.scanner.count()?, self.scanner.tag()?, self.scanner.tag()?);
+        let _total_and_tag_range = (
+            self.scanner.count()?,
+            self.scanner.tag()?,
+            self.scanner.tag()?,
+        );
         Ok(blocks)
     }
 
     fn nodes_4(&mut self) -> Result<()> {
         for _ in 0..self.block_count()? {
             let (header, count) = (self.integers(3)?, self.scanner.count()?);
-            let parameters = if header[2] == 0 { 0 } else { header[0].clamp(0, 3) as usize };
-            for tag in (0..count).map(|_| self.scanner.tag()).collect::<Result<Vec<_>>>()? {
+            let parameters = if header[2] == 0 {
+                0
+            } else {
+                header[0].clamp(0, 3) as usize
+            };
+            for tag in (0..count)
+                .map(|_| self.scanner.tag())
+                .collect::<Result<Vec<_>>>()?
+            {
                 let position = self.position()?;
                 self.skip_floats(parameters)?;
                 self.mesh.nodes.push(((0, tag), position));
@@ -165,13 +208,20 @@ impl Parser<'_> {
         while remaining > 0 {
             // A binary file gives the type and the number of tags once for a run of elements.
             let run = self.scanner.binary.map(|_| self.integers(3)).transpose()?;
-            for _ in 0..run.as_ref().map_or(1, |run| run[1].max(1) as usize).min(remaining) {
+            for _ in 0..run
+                .as_ref()
+                .map_or(1, |run| run[1].max(1) as usize)
+                .min(remaining)
+            {
                 let id = self.scanner.tag()?;
                 let [code, tags] = match &run {
                     Some(run) => [run[0], run[2]],
                     None => [self.scanner.integer()?, self.scanner.integer()?],
                 };
-                let tags = self.scanner.plausible(tags as u64).and_then(|count| self.integers(count))?;
+                let tags = self
+                    .scanner
+                    .plausible(tags as u64)
+                    .and_then(|count| self.integers(count))?;
                 self.element(id, code, &tags[..tags.len().min(1)])?;
                 remaining -= 1;
             }
@@ -182,7 +232,11 @@ impl Parser<'_> {
     fn elements_4(&mut self) -> Result<()> {
         for _ in 0..self.block_count()? {
             let header = self.integers(3)?;
-            let groups = self.groups_of_entity.get(&(header[0] as usize, header[1])).cloned().unwrap_or_default();
+            let groups = self
+                .groups_of_entity
+                .get(&(header[0] as usize, header[1]))
+                .cloned()
+                .unwrap_or_default();
             for _ in 0..self.scanner.count()? {
                 let id = self.scanner.tag()?;
                 self.element(id, header[2], &groups)?;
@@ -198,12 +252,22 @@ impl Parser<'_> {
             ))
         };
         let (kind, dimension, count) = describe(code).ok_or_else(unknown)?;
-        let nodes = (0..count).map(|_| Ok((0, self.scanner.tag()?))).collect::<Result<_>>()?;
+        let nodes = (0..count)
+            .map(|_| Ok((0, self.scanner.tag()?)))
+            .collect::<Result<_>>()?;
         for group in groups.iter().filter(|&&group| group != 0) {
             // A negative tag only marks a reversed entity.
-            self.members.entry((dimension, group.saturating_abs())).or_default().push(self.mesh.elements.len());
+            self.members
+                .entry((dimension, group.saturating_abs()))
+                .or_default()
+                .push(self.mesh.elements.len());
         }
-        self.mesh.elements.push(Element { id: (0, id), kind, dimension, nodes });
+        self.mesh.elements.push(Element {
+            id: (0, id),
+            kind,
+            dimension,
+            nodes,
+        });
         Ok(())
     }
 }

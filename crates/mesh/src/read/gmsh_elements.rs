@@ -4,7 +4,10 @@ use crate::CellKind;
 
 /// The kind or the name, the dimension and the number of nodes of a type.
 pub(super) fn describe(code: i32) -> Option<(Result<CellKind, String>, usize, usize)> {
-    if let Some(&kind) = usize::try_from(code.wrapping_sub(1)).ok().and_then(|place| CellKind::ALL.get(place)) {
+    if let Some(&kind) = usize::try_from(code.wrapping_sub(1))
+        .ok()
+        .and_then(|place| CellKind::ALL.get(place))
+    {
         return Some((Ok(kind), kind.dimension(), kind.node_count()));
     }
     let (shape, dimension, nodes) = match code {
@@ -28,5 +31,9 @@ pub(super) fn describe(code: i32) -> Option<(Result<CellKind, String>, usize, us
         36 => ("quadrilateral", 2, 16),
         _ => return None,
     };
-    Some((Err(format!("{nodes}-node {shape}, Gmsh type {code}")), dimension, nodes))
+    Some((
+        Err(format!("{nodes}-node {shape}, Gmsh type {code}")),
+        dimension,
+        nodes,
+    ))
 }

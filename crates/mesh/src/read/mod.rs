@@ -16,15 +16,20 @@ use crate::Mesh;
 /// mesh; named groups become sets, and those of cells regions too.
 pub fn read(path: &Path) -> Result<Mesh> {
     let bytes = ddmorph_text::read_bytes(path)?;
-    let is_binary_gmsh =
-        bytes.starts_with(b"$") && bytes.iter().take(64).any(|&byte| byte == 0) && bytes.get(1) != Some(&0);
+    let is_binary_gmsh = bytes.starts_with(b"$")
+        && bytes.iter().take(64).any(|&byte| byte == 0)
+        && bytes.get(1) != Some(&0);
     let raw = if is_binary_gmsh {
         gmsh::parse(path, &bytes)
     } else {
-        let text = ddmorph_text::decode(&bytes, None).map_err(|error| Error::in_file(path, error))?.text;
+        let text = ddmorph_text::decode(&bytes, None)
+            .map_err(|error| Error::in_file(path, error))?
+            .text;
         match text.trim_start().chars().next() {
             Some('$') => gmsh::parse(path, text.as_bytes()),
-            _ if text.lines().any(|line| line.trim_start().starts_with('*')) => abaqus::parse(path, &text),
+            _ if text.lines().any(|line| line.trim_start().starts_with('*')) => {
+                abaqus::parse(path, &text)
+            }
             _ => Err(Error::in_file(
                 path,
                 "this is not a mesh that ddmorph reads; save it as Gmsh 2.2 or 4.1 (.msh), or Abaqus (.inp)",

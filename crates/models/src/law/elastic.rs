@@ -10,13 +10,24 @@ pub(crate) struct Linear {
 
 impl Linear {
     pub(crate) fn new(metric: &Metric) -> Self {
-        Self { stiffness: metric.stiffness().iter().copied().collect() }
+        Self {
+            stiffness: metric.stiffness().iter().copied().collect(),
+        }
     }
 }
 
 impl Law for Linear {
-    fn respond(&self, strain: &[f64], _: &mut [f64], stress: &mut [f64], tangent: &mut [f64]) -> bool {
-        stress.iter_mut().zip(self.stiffness.chunks(strain.len())).for_each(|(stress, row)| *stress = dot(row, strain));
+    fn respond(
+        &self,
+        strain: &[f64],
+        _: &mut [f64],
+        stress: &mut [f64],
+        tangent: &mut [f64],
+    ) -> bool {
+        stress
+            .iter_mut()
+            .zip(self.stiffness.chunks(strain.len()))
+            .for_each(|(stress, row)| *stress = dot(row, strain));
         if !tangent.is_empty() {
             tangent.copy_from_slice(&self.stiffness);
         }
@@ -33,13 +44,27 @@ pub(crate) struct Stiffening {
 
 impl Stiffening {
     pub(crate) fn new(model: &NonlinearElastic, dimension: usize) -> Self {
-        let lame = if dimension == 1 { [0.0, model.moduli.young / 2.0] } else { model.moduli.lame() };
-        Self { lame, a: model.stiffening, dimension }
+        let lame = if dimension == 1 {
+            [0.0, model.moduli.young / 2.0]
+        } else {
+            model.moduli.lame()
+        };
+        Self {
+            lame,
+            a: model.stiffening,
+            dimension,
+        }
     }
 }
 
 impl Law for Stiffening {
-    fn respond(&self, strain: &[f64], _: &mut [f64], stress: &mut [f64], tangent: &mut [f64]) -> bool {
+    fn respond(
+        &self,
+        strain: &[f64],
+        _: &mut [f64],
+        stress: &mut [f64],
+        tangent: &mut [f64],
+    ) -> bool {
         let ([lambda, shear], a) = (self.lame, self.a);
         let trace: f64 = strain[..self.dimension].iter().sum();
         let secant = 2.0 * shear * (1.0 + a * dot(strain, strain));

@@ -19,5 +19,11 @@ pub(crate) trait Law: Sync {
     /// `memory` comes in old and leaves new, and `tangent` is row-major.
     /// False if no admissible stress exists for this strain.
     #[must_use]
-    fn respond(&self, strain: &[f64], memory: &mut [f64], stress: &mut [f64], tangent: &mut [f64]) -> bool;
+    fn respond(
+        &self,
+        strain: &[f64],
+        memory: &mut [f64],
+        stress: &mut [f64],
+        tangent: &mut [f64],
+    ) -> bool;
 }

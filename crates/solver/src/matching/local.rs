@@ -11,27 +11,32 @@ const RIDGE: f64 = 0.003;
 /// pairwise Frank-Wolfe steps from the nearest neighbour.
 pub(super) fn convex_weights(offsets: &[Vec<f64>]) -> Vec<f64> {
     let count = offsets.len();
-    let gram: Vec<_> = (0..count * count).map(|entry| dot(&offsets[entry / count], &offsets[entry % count])).collect();
+    let gram: Vec<_> = (0..count * count)
+        .map(|entry| dot(&offsets[entry / count], &offsets[entry % count]))
+        .collect();
     let mut weights = vec![0.0; count];
     weights[0] = 1.0;
     let mut slopes = gram[..count].to_vec();
     for _ in 0..CONVEX_ITERATIONS {
         let by_slope = |a: &usize, b: &usize| slopes[*a].total_cmp(&slopes[*b]);
-        let (Some(to), Some(from)) =
-            ((0..count).min_by(by_slope), (0..count).filter(|&k| weights[k] > 0.0).max_by(by_slope))
-        else {
+        let (Some(to), Some(from)) = (
+            (0..count).min_by(by_slope),
+            (0..count).filter(|&k| weights[k] > 0.0).max_by(by_slope),
+        ) else {
             break;
         };
         let gain = slopes[from] - slopes[to];
         if gain <= 1e-4 * gram[0] {
             break;
         }
-        let shift = (gain / (gram[to * count + to] - 2.0 * gram[to * count + from] + gram[from * count + from]))
+        let shift = (gain
+            / (gram[to * count + to] - 2.0 * gram[to * count + from] + gram[from * count + from]))
             .abs()
             .min(weights[from]);
         weights[from] -= shift;
         weights[to] += shift;
-        (0..count).for_each(|k| slopes[k] += shift * (gram[to * count + k] - gram[from * count + k]));
+        (0..count)
+            .for_each(|k| slopes[k] += shift * (gram[to * count + k] - gram[from * count + k]));
     }
     weights
 }
@@ -60,16 +65,29 @@ pub(super) fn entropy_weights(offsets: &[Vec<f64>]) -> Vec<f64> {
     let half = offsets[0].len() / 2;
     let squares: Vec<_> = offsets.iter().map(|offset| dot(offset, offset)).collect();
     let temperature = ((squares[squares.len() - 1] - squares[0]) / 2.0).max(1e-100);
-    let along =
-        |offset: &Vec<f64>| Vec::from_iter((0..half).map(|k| (offset[k] + offset[half + k]) / temperature.sqrt()));
-    let (places, mut multiplier): (Vec<_>, _) = (offsets.iter().map(along).collect(), vec![0.0; half]);
+    let along = |offset: &Vec<f64>| {
+        Vec::from_iter((0..half).map(|k| (offset[k] + offset[half + k]) / temperature.sqrt()))
+    };
+    let (places, mut multiplier): (Vec<_>, _) =
+        (offsets.iter().map(along).collect(), vec![0.0; half]);
     // The farthest neighbour weighs nothing, so the mean does not jump when another replaces it.
-    let prior = |square: &f64| ((-(square - squares[0]) / temperature).exp() - (-2.0_f64).exp()).max(1e-12).ln();
+    let prior = |square: &f64| {
+        ((-(square - squares[0]) / temperature).exp() - (-2.0_f64).exp())
+            .max(1e-12)
+            .ln()
+    };
     let priors: Vec<_> = squares.iter().map(prior).collect();
     let weigh = |multiplier: &[f64]| {
-        let exponents: Vec<_> = places.iter().zip(&priors).map(|(x, prior)| dot(multiplier, x) + prior).collect();
+        let exponents: Vec<_> = places
+            .iter()
+            .zip(&priors)
+            .map(|(x, prior)| dot(multiplier, x) + prior)
+            .collect();
         let greatest = exponents.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let weights: Vec<_> = exponents.iter().map(|exponent| (exponent - greatest).exp()).collect();
+        let weights: Vec<_> = exponents
+            .iter()
+            .map(|exponent| (exponent - greatest).exp())
+            .collect();
         let total: f64 = weights.iter().sum();
         Vec::from_iter(weights.into_iter().map(|weight| weight / total))
     };
@@ -78,10 +96,16 @@ pub(super) fn entropy_weights(offsets: &[Vec<f64>]) -> Vec<f64> {
         let (mut step, mut hessian) = (vec![0.0; half], vec![0.0; half * half]);
         for (weight, x) in weigh(&multiplier).into_iter().zip(&places) {
             add_scaled(&mut step, weight, x);
-            hessian.chunks_mut(half).zip(x).for_each(|(row, entry)| add_scaled(row, weight * entry, x));
+            hessian
+                .chunks_mut(half)
+                .zip(x)
+                .for_each(|(row, entry)| add_scaled(row, weight * entry, x));
         }
         add_scaled(&mut step, RIDGE, &multiplier);
-        hessian.iter_mut().step_by(half + 1).for_each(|entry| *entry += RIDGE);
+        hessian
+            .iter_mut()
+            .step_by(half + 1)
+            .for_each(|entry| *entry += RIDGE);
         if solve_positive(&mut hessian, half, &mut step) {
             add_scaled(&mut multiplier, -1.0, &step);
         }

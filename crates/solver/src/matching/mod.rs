@@ -54,23 +54,52 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// Picks material states for `queries`, and projects them.
-    fn iterate(&mut self, problem: &mut Problem, queries: &[f64], mut picks: Vec<Pick>) -> Result<Iterate> {
+    fn iterate(
+        &mut self,
+        problem: &mut Problem,
+        queries: &[f64],
+        mut picks: Vec<Pick>,
+    ) -> Result<Iterate> {
         let (body, size) = (&problem.body, 2 * problem.body.half());
         let mut material = vec![0.0; queries.len()];
-        let points = material.par_chunks_mut(size).zip(&mut picks).enumerate().with_min_len(128);
-        points.for_each(|(point, (state, pick))| self.pick(body, point, &queries[point * size..][..size], state, pick));
+        let points = material
+            .par_chunks_mut(size)
+            .zip(&mut picks)
+            .enumerate()
+            .with_min_len(128);
+        points.for_each(|(point, (state, pick))| {
+            self.pick(body, point, &queries[point * size..][..size], state, pick)
+        });
         let (mechanical, nodal) = problem.project(self.time, self.scales, &material)?;
         let gap = |point: usize| {
-            let part =
-                |start: usize| squared_gap(&mechanical[start..start + size / 2], &material[start..start + size / 2]);
+            let part = |start: usize| {
+                squared_gap(
+                    &mechanical[start..start + size / 2],
+                    &material[start..start + size / 2],
+                )
+            };
             problem.body.grid.weights()[point]
-                * (self.scales[point] * part(point * size) + part(point * size + size / 2) / self.scales[point])
+                * (self.scales[point] * part(point * size)
+                    + part(point * size + size / 2) / self.scales[point])
         };
         self.iterations += 1;
-        Ok(Iterate { squared_distance: (0..picks.len()).map(gap).sum(), picks, material, mechanical, nodal })
+        Ok(Iterate {
+            squared_distance: (0..picks.len()).map(gap).sum(),
+            picks,
+            material,
+            mechanical,
+            nodal,
+        })
     }
 
-    fn pick(&self, body: &Body, point: usize, state: &[f64], material_state: &mut [f64], pick: &mut Pick) {
+    fn pick(
+        &self,
+        body: &Body,
+        point: usize,
+        state: &[f64],
+        material_state: &mut [f64],
+        pick: &mut Pick,
+    ) {
         let (material, q) = (body.material(point), self.previous_q[point]);
         let query = Query {
             state,
@@ -78,13 +107,20 @@ impl Search<'_> {
             window: [q, q + material.q_tolerance()],
         };
         body.record(point, &query);
-        let (found, had_empty_window) = material.search_widening(query, |index, query| match self.method {
-            Method::Convex | Method::Entropy => index.nearest_rows(query, self.neighbours, &pick.rows),
-            _ => Vec::from_iter(index.nearest(query, pick.rows.first().copied())),
-        });
+        let (found, had_empty_window) =
+            material.search_widening(query, |index, query| match self.method {
+                Method::Convex | Method::Entropy => {
+                    index.nearest_rows(query, self.neighbours, &pick.rows)
+                }
+                _ => Vec::from_iter(index.nearest(query, pick.rows.first().copied())),
+            });
         let weights = match self.method {
-            Method::Convex => local::convex_weights(&local::offsets(material.states(), &query, &found)),
-            Method::Entropy => local::entropy_weights(&local::offsets(material.states(), &query, &found)),
+            Method::Convex => {
+                local::convex_weights(&local::offsets(material.states(), &query, &found))
+            }
+            Method::Entropy => {
+                local::entropy_weights(&local::offsets(material.states(), &query, &found))
+            }
             _ => vec![1.0],
         };
         let mut mean_q = 0.0;
@@ -97,7 +133,11 @@ impl Search<'_> {
         }
         *pick = Pick {
             rows: found.iter().map(|found| found.row).collect(),
-            outcome: PointOutcome { q: mean_q.max(q), had_empty_window, ..PointOutcome::default() },
+            outcome: PointOutcome {
+                q: mean_q.max(q),
+                had_empty_window,
+                ..PointOutcome::default()
+            },
         };
     }
 
@@ -108,7 +148,12 @@ impl Search<'_> {
     /// y = nearest(z + m), z = project(y), m ← 0.9 m + z − y: the momentum m carries the iteration
     /// out of the local minima in which plain alternation stops. Gives the best iterate, once
     /// none has been better for long.
-    fn douglas_rachford(&mut self, problem: &mut Problem, start: Iterate, limit: usize) -> Result<Iterate> {
+    fn douglas_rachford(
+        &mut self,
+        problem: &mut Problem,
+        start: Iterate,
+        limit: usize,
+    ) -> Result<Iterate> {
         let exact = EXACT.powi(2) * problem.body.squared_norm(&start.mechanical);
         let (mut momentum, mut best, mut current, mut waited) =
             (vec![0.0; start.material.len()], start.clone(), start, 0);
@@ -120,7 +165,11 @@ impl Search<'_> {
                 .for_each(|((m, z), y)| *m = DAMPING * *m + z - y);
             add_scaled(&mut current.mechanical, 1.0, &momentum);
             current = self.iterate(problem, &current.mechanical, current.picks)?;
-            waited = if current.squared_distance < 0.99 * best.squared_distance { 0 } else { waited + 1 };
+            waited = if current.squared_distance < 0.99 * best.squared_distance {
+                0
+            } else {
+                waited + 1
+            };
             if current.squared_distance < best.squared_distance {
                 best = current.clone();
             }
@@ -129,7 +178,12 @@ impl Search<'_> {
     }
 
     /// Plain alternation, until the material states stay. The flag is false if they never did.
-    fn alternate(&mut self, problem: &mut Problem, mut current: Iterate, limit: usize) -> Result<(Iterate, bool)> {
+    fn alternate(
+        &mut self,
+        problem: &mut Problem,
+        mut current: Iterate,
+        limit: usize,
+    ) -> Result<(Iterate, bool)> {
         while self.iterations < limit {
             let next = self.iterate(problem, &current.mechanical, current.picks)?;
             add_scaled(&mut current.material, -1.0, &next.material);
@@ -159,7 +213,9 @@ impl Matching {
         Self {
             mechanical: [zeros.clone(), zeros.clone()],
             material: zeros,
-            q: (0..body.points()).map(|point| body.material(point).least_q).collect(),
+            q: (0..body.points())
+                .map(|point| body.material(point).least_q)
+                .collect(),
         }
     }
 
@@ -173,43 +229,93 @@ impl Matching {
         ratio: f64,
     ) -> Result<Solution> {
         let size = 2 * problem.body.half();
-        let power = if spec.secant.unwrap_or(method != Method::Alternating) { SECANT_POWER } else { 0.0 };
-        let scales: Vec<_> = self.material.chunks(size).map(|state| secant(state, SECANT_FLOOR).powf(power)).collect();
+        let power = if spec.secant.unwrap_or(method != Method::Alternating) {
+            SECANT_POWER
+        } else {
+            0.0
+        };
+        let scales: Vec<_> = self
+            .material
+            .chunks(size)
+            .map(|state| secant(state, SECANT_FLOOR).powf(power))
+            .collect();
         let guess = self.guess(problem, method, &scales, time, ratio)?;
-        let neighbours = spec.neighbours.unwrap_or(if method == Method::Entropy { 48 } else { 12 });
-        let mut search = Search { method, neighbours, time, scales: &scales, previous_q: &self.q, iterations: 0 };
+        let neighbours = spec
+            .neighbours
+            .unwrap_or(if method == Method::Entropy { 48 } else { 12 });
+        let mut search = Search {
+            method,
+            neighbours,
+            time,
+            scales: &scales,
+            previous_q: &self.q,
+            iterations: 0,
+        };
         let limit = spec.iterations.unwrap_or(DEFAULT_ITERATIONS);
         let mut current = search.start(problem, &guess)?;
         if method == Method::Nearest {
             current = search.douglas_rachford(problem, current, limit - limit / 5)?;
         }
-        let (Iterate { picks, material, mechanical, nodal, .. }, has_converged) =
-            search.alternate(problem, current, limit)?;
+        let (
+            Iterate {
+                picks,
+                material,
+                mechanical,
+                nodal,
+                ..
+            },
+            has_converged,
+        ) = search.alternate(problem, current, limit)?;
         let outcome = |(point, pick): (usize, &Pick)| {
             let nearest = problem.body.material(point).states().state(pick.rows[0]);
             PointOutcome {
-                squared_distance: Query::new(&mechanical[point * size..][..size]).squared_distance(nearest),
+                squared_distance: Query::new(&mechanical[point * size..][..size])
+                    .squared_distance(nearest),
                 ..pick.outcome
             }
         };
-        let (points, iterations): (Vec<_>, _) = (picks.iter().enumerate().map(outcome).collect(), search.iterations);
+        let (points, iterations): (Vec<_>, _) = (
+            picks.iter().enumerate().map(outcome).collect(),
+            search.iterations,
+        );
         self.q = points.iter().map(|point| point.q).collect();
         self.mechanical = [std::mem::take(&mut self.mechanical[1]), mechanical.clone()];
         self.material.clone_from(&material);
-        Ok(Solution { nodal, mechanical, material, points, iterations, has_converged })
+        Ok(Solution {
+            nodal,
+            mechanical,
+            material,
+            points,
+            iterations,
+            has_converged,
+        })
     }
 
-    fn guess(&self, problem: &mut Problem, method: Method, scales: &[f64], time: f64, ratio: f64) -> Result<Vec<f64>> {
+    fn guess(
+        &self,
+        problem: &mut Problem,
+        method: Method,
+        scales: &[f64],
+        time: f64,
+        ratio: f64,
+    ) -> Result<Vec<f64>> {
         let ([before, last], half) = (&self.mechanical, problem.body.half());
         if method == Method::Alternating {
             return Ok(problem.project(time, scales, &self.material)?.0);
         }
         if ratio > 0.0 {
-            return Ok(last.iter().zip(before).map(|(last, before)| last + ratio * (last - before)).collect());
+            return Ok(last
+                .iter()
+                .zip(before)
+                .map(|(last, before)| last + ratio * (last - before))
+                .collect());
         }
         // At the start, and where the load turns, the guess is an elastic step.
-        let offset =
-            |(state, scale): (&[f64], &f64)| (0..half).map(|k| state[half + k] - scale * state[k]).collect::<Vec<_>>();
+        let offset = |(state, scale): (&[f64], &f64)| {
+            (0..half)
+                .map(|k| state[half + k] - scale * state[k])
+                .collect::<Vec<_>>()
+        };
         let offsets: Vec<_> = last.chunks(2 * half).zip(scales).flat_map(offset).collect();
         let mut nodal = problem.body.rest();
         problem.balance(time, scales, &offsets, &mut nodal)

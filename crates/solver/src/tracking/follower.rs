@@ -52,14 +52,16 @@ impl Follower {
         strain.copy_from_slice(&self.strain);
         for track in &mut self.tracks {
             track.position = track.clamp(track.origin + rows);
-            for (position, sign) in
-                [(track.position, 1.0), (track.origin, -1.0)].into_iter().filter(|_| track.weight > 0.0)
+            for (position, sign) in [(track.position, 1.0), (track.origin, -1.0)]
+                .into_iter()
+                .filter(|_| track.weight > 0.0)
             {
                 track.read(material.states(), position, read);
                 add_scaled(strain, sign * track.weight, read);
             }
         }
-        self.estimate.update(material.states(), &material.blocks, &self.tracks);
+        self.estimate
+            .update(material.states(), &material.blocks, &self.tracks);
     }
 
     /// Judges the tracks against the point's mechanical `state`, looks for better ones, and
@@ -76,17 +78,33 @@ impl Follower {
         let (material, strain) = (body.material(point), &state[..state.len() / 2]);
         let mut tracks = std::mem::take(&mut self.tracks);
         let size = self.squared_size(strain);
-        let judge = Judge { material, strain, size, previous_q: self.previous_q, stride };
+        let judge = Judge {
+            material,
+            strain,
+            size,
+            previous_q: self.previous_q,
+            stride,
+        };
         tracks.iter_mut().for_each(|track| judge.place(track));
-        let is_caught = tracks.iter().all(|track| track.foot.squared_overshoot > 0.5 * track.foot.squared_distance);
+        let is_caught = tracks
+            .iter()
+            .all(|track| track.foot.squared_overshoot > 0.5 * track.foot.squared_distance);
         if self.has_moved(state, if is_caught { 1e-3 } else { SEARCH_AFTER }) {
             let weights = [1.0, STRESS_WEIGHT / secant(state, 1e-3).powi(2)];
-            let query = Query { state, weights, window: [self.previous_q, q + material.q_tolerance()] };
+            let query = Query {
+                state,
+                weights,
+                window: [self.previous_q, q + material.q_tolerance()],
+            };
             body.record(point, &query);
-            let hints: Vec<_> = tracks.iter().map(|track| track.segment(track.foot.position).0[1]).collect();
+            let hints: Vec<_> = tracks
+                .iter()
+                .map(|track| track.segment(track.foot.position).0[1])
+                .collect();
             let found;
-            (found, self.had_empty_window) =
-                material.search_widening(query, |index, query| index.nearest_paths(query, stride.tracks, &hints));
+            (found, self.had_empty_window) = material.search_widening(query, |index, query| {
+                index.nearest_paths(query, stride.tracks, &hints)
+            });
             self.searched_at = state.to_vec();
             for row in found.iter().map(|found| found.row) {
                 let mut track = Track::new(material, row);
@@ -95,7 +113,8 @@ impl Follower {
                     // The walk along this path was caught in a kink, and the search sees past it.
                     Some(known)
                         if track.position > known.position
-                            && track.foot.squared_distance + 1e-12 * size < 0.01 * known.foot.squared_distance =>
+                            && track.foot.squared_distance + 1e-12 * size
+                                < 0.01 * known.foot.squared_distance =>
                     {
                         *known = Track {
                             origin: track.position,
@@ -113,21 +132,28 @@ impl Follower {
         tracks.truncate(stride.tracks);
         weigh(&mut tracks);
         regression.correct(material.states(), &mut tracks, strain);
-        self.estimate.update(material.states(), &material.blocks, &tracks);
+        self.estimate
+            .update(material.states(), &material.blocks, &tracks);
         self.misfit = (tracks[0].misfit / 2.0).exp();
         self.tracks = tracks;
     }
 
     /// What squared distances are measured against.
     fn squared_size(&self, strain: &[f64]) -> f64 {
-        dot(strain, strain).max(dot(&self.strain, &self.strain)).max(1e-100)
+        dot(strain, strain)
+            .max(dot(&self.strain, &self.strain))
+            .max(1e-100)
     }
 
     /// Whether the strain or the stress has changed by this share since the last search.
     fn has_moved(&self, state: &[f64], share: f64) -> bool {
-        let moved = |(now, then): (&[f64], &[f64])| squared_gap(now, then) > share * share * dot(now, now);
+        let moved =
+            |(now, then): (&[f64], &[f64])| squared_gap(now, then) > share * share * dot(now, now);
         self.searched_at.is_empty()
-            || state.chunks(state.len() / 2).zip(self.searched_at.chunks(state.len() / 2)).any(moved)
+            || state
+                .chunks(state.len() / 2)
+                .zip(self.searched_at.chunks(state.len() / 2))
+                .any(moved)
     }
 
     /// None if the point has not moved.
@@ -135,12 +161,21 @@ impl Follower {
         let best = self.tracks.first().filter(|_| strain != self.strain)?;
         let back = best.walk(states, best.foot.position, &self.strain, f64::NEG_INFINITY);
         // The feet move by the part of the strain that lies along the path, but all of it counts.
-        let (from, to) = (&mut [0.0; MOST_STRAINS][..strain.len()], &mut [0.0; MOST_STRAINS][..strain.len()]);
+        let (from, to) = (
+            &mut [0.0; MOST_STRAINS][..strain.len()],
+            &mut [0.0; MOST_STRAINS][..strain.len()],
+        );
         best.read(states, back.position, from);
         best.read(states, best.foot.position, to);
-        let stretch = (squared_gap(strain, &self.strain) / squared_gap(from, to)).sqrt().min(2.0);
+        let stretch = (squared_gap(strain, &self.strain) / squared_gap(from, to))
+            .sqrt()
+            .min(2.0);
         Some(Progress {
-            travelled: if best.is_held_back() { 0.0 } else { stretch * (best.foot.position - back.position).max(0.0) },
+            travelled: if best.is_held_back() {
+                0.0
+            } else {
+                stretch * (best.foot.position - back.position).max(0.0)
+            },
             lag: best.foot.position - best.position,
             // Failure starts where the strain is largest, so those points' pace matters most.
             say: dot(strain, strain).powi(2) / (self.misfit + 1e-3),
@@ -149,8 +184,17 @@ impl Follower {
 
     /// Ends the step at the mechanical `state`: writes the material state, and tells how well the
     /// data cover the point.
-    pub(super) fn commit(&mut self, states: &States, state: &[f64], q: f64, material: &mut [f64]) -> PointOutcome {
-        let (strain, read) = (&state[..state.len() / 2], &mut [0.0; 2 * MOST_STRAINS][..state.len()]);
+    pub(super) fn commit(
+        &mut self,
+        states: &States,
+        state: &[f64],
+        q: f64,
+        material: &mut [f64],
+    ) -> PointOutcome {
+        let (strain, read) = (
+            &state[..state.len() / 2],
+            &mut [0.0; 2 * MOST_STRAINS][..state.len()],
+        );
         let nearest = self
             .tracks
             .iter()

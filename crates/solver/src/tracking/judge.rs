@@ -45,17 +45,32 @@ pub(super) struct Judge<'a> {
 impl Judge<'_> {
     /// Sets a track's position and misfit for this strain.
     pub(super) fn place(&self, track: &mut Track) {
-        let Self { material, strain, size, stride, previous_q } = *self;
+        let Self {
+            material,
+            strain,
+            size,
+            stride,
+            previous_q,
+        } = *self;
         let states = material.states();
         let paced = track.clamp(track.origin + stride.rows);
-        let line = (stride.is_paced && track.past_misfit.is_some()).then(|| track.line(states, paced, strain));
+        let line = (stride.is_paced && track.past_misfit.is_some())
+            .then(|| track.line(states, paced, strain));
         let allowed_lag = |squared_distance: f64| ALLOWED_LAG.powi(2) * squared_distance;
         let misfit = match line {
-            Some(line) if line.has_direction() && line.squared_lag(paced) <= allowed_lag(line.squared_distance) => {
+            Some(line)
+                if line.has_direction()
+                    && line.squared_lag(paced) <= allowed_lag(line.squared_distance) =>
+            {
                 // The line stands for the path only nearby.
                 let reach = stride.rows / stride.share_of_time / 4.0;
-                let position = track.clamp(line.nearest_position().clamp(paced - reach, paced + reach));
-                let squared_overshoot = if position == track.ends[1] as f64 { line.squared_lag(position) } else { 0.0 };
+                let position =
+                    track.clamp(line.nearest_position().clamp(paced - reach, paced + reach));
+                let squared_overshoot = if position == track.ends[1] as f64 {
+                    line.squared_lag(position)
+                } else {
+                    0.0
+                };
                 track.foot = Foot {
                     position,
                     squared_distance: line.squared_distance + line.squared_lag(position),
@@ -65,12 +80,19 @@ impl Judge<'_> {
                 line.squared_distance + line.squared_lag(paced)
             }
             _ => {
-                let slack = if track.past_misfit.is_none() { material.q_tolerance() * NEW_TRACK_SLACK } else { 0.0 };
-                let least_q = track.read(states, track.origin, &mut []).min(previous_q - slack);
+                let slack = if track.past_misfit.is_none() {
+                    material.q_tolerance() * NEW_TRACK_SLACK
+                } else {
+                    0.0
+                };
+                let least_q = track
+                    .read(states, track.origin, &mut [])
+                    .min(previous_q - slack);
                 track.foot = track.walk(states, track.origin, strain, least_q);
                 let lag = line.map_or(0.0, |line| line.squared_lag(paced));
                 let kept = if lag > 0.0 {
-                    (allowed_lag(track.foot.squared_distance - track.foot.squared_overshoot) / lag).clamp(0.0, 1.0)
+                    (allowed_lag(track.foot.squared_distance - track.foot.squared_overshoot) / lag)
+                        .clamp(0.0, 1.0)
                 } else {
                     0.0
                 };
@@ -93,12 +115,20 @@ pub(super) fn weigh(tracks: &mut [Track]) {
     let worst = tracks[tracks.len() - 1].misfit + 1e-3;
     let (mut total, mut cut) = (0.0, 0.0);
     for track in tracks.iter_mut() {
-        track.weight = if cut < f64::INFINITY { ((worst - track.misfit).exp() - 1.0).powi(2) } else { 0.0 };
+        track.weight = if cut < f64::INFINITY {
+            ((worst - track.misfit).exp() - 1.0).powi(2)
+        } else {
+            0.0
+        };
         if total == 0.0 {
             cut = LEAST_WEIGHT * track.weight;
         }
         track.weight = (track.weight - cut).max(0.0);
-        cut = if track.weight > 0.0 { cut } else { f64::INFINITY };
+        cut = if track.weight > 0.0 {
+            cut
+        } else {
+            f64::INFINITY
+        };
         total += track.weight;
     }
     for track in tracks {

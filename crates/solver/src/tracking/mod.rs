@@ -64,7 +64,9 @@ struct Trial {
 impl Trial {
     fn balance(&mut self, problem: &mut Problem, time: f64) -> Result<()> {
         self.states = problem.balance(time, &self.scales, &self.offsets, &mut self.nodal)?;
-        self.states.iter_mut().for_each(|value| *value = to_data_precision(*value));
+        self.states
+            .iter_mut()
+            .for_each(|value| *value = to_data_precision(*value));
         self.iterations += 1;
         Ok(())
     }
@@ -77,9 +79,15 @@ impl Trial {
 
 impl Tracking {
     pub(crate) fn new(body: &Body) -> Self {
-        let followers =
-            (0..body.points()).map(|point| Follower::new(body.half(), body.material(point).least_q)).collect();
-        Self { followers, nodal: [body.rest(), body.rest()], pace: Pace::default(), waiting: None }
+        let followers = (0..body.points())
+            .map(|point| Follower::new(body.half(), body.material(point).least_q))
+            .collect();
+        Self {
+            followers,
+            nodal: [body.rest(), body.rest()],
+            pace: Pace::default(),
+            waiting: None,
+        }
     }
 
     /// `ratio` compares this load increment with the last.
@@ -96,16 +104,35 @@ impl Tracking {
         let (load, last_load) = (loading.load(time), loading.load(last_time));
         let passed = self.waiting.take_if(|turn| turn.share_beyond(load) > 0.0);
         if self.waiting.is_none() {
-            let pace_ratio = passed.as_ref().map_or(ratio, |turn| turn.share_beyond(load));
+            let pace_ratio = passed
+                .as_ref()
+                .map_or(ratio, |turn| turn.share_beyond(load));
             let (rows, is_paced) = self.pace.expect(pace_ratio);
             let at_turn = (ratio < 0.0 && load != last_load).then(|| self.followers.clone());
             let tracks = spec.neighbours.unwrap_or(DEFAULT_TRACKS) + 1;
-            let stride = Stride { rows, share_of_time: 1.0 - last_time / time, is_paced, tracks };
-            let trial =
-                self.follow(problem, smoother, time, stride, ratio, spec.iterations.unwrap_or(DEFAULT_ITERATIONS))?;
-            let is_measured =
-                passed.is_none() && !(is_paced && step > PACE_INTERVAL.pow(2) && !step.is_multiple_of(PACE_INTERVAL));
-            let progress = if is_measured { self.progress(&problem.body, &trial) } else { Vec::new() };
+            let stride = Stride {
+                rows,
+                share_of_time: 1.0 - last_time / time,
+                is_paced,
+                tracks,
+            };
+            let trial = self.follow(
+                problem,
+                smoother,
+                time,
+                stride,
+                ratio,
+                spec.iterations.unwrap_or(DEFAULT_ITERATIONS),
+            )?;
+            let is_measured = passed.is_none()
+                && !(is_paced
+                    && step > PACE_INTERVAL.pow(2)
+                    && !step.is_multiple_of(PACE_INTERVAL));
+            let progress = if is_measured {
+                self.progress(&problem.body, &trial)
+            } else {
+                Vec::new()
+            };
             let Some(followers) = at_turn.filter(|_| pace::is_held_back(&progress)) else {
                 match passed {
                     Some(turn) => self.pace.keep((load - last_load) / turn.increment),
@@ -115,7 +142,10 @@ impl Tracking {
                 return Ok(self.commit(&problem.body, trial));
             };
             self.followers = followers;
-            self.waiting = Some(Turn { load: last_load, increment: (load - last_load) / ratio });
+            self.waiting = Some(Turn {
+                load: last_load,
+                increment: (load - last_load) / ratio,
+            });
         }
         let mut trial = self.predict(&problem.body, 0.0, 0.0);
         self.linearise(&problem.body, smoother, &mut trial);
@@ -137,15 +167,23 @@ impl Tracking {
         ratio: f64,
         limit: usize,
     ) -> Result<Trial> {
-        let (mut trial, mut last_change) = (self.predict(&problem.body, stride.rows, ratio.max(0.0)), f64::INFINITY);
+        let (mut trial, mut last_change) = (
+            self.predict(&problem.body, stride.rows, ratio.max(0.0)),
+            f64::INFINITY,
+        );
         loop {
             self.linearise(&problem.body, smoother, &mut trial);
             trial.balance(problem, time)?;
             trial.change = self.correct(&problem.body, stride, &trial);
-            let misfit =
-                self.followers.iter().map(|follower| follower.misfit).sum::<f64>() / self.followers.len() as f64;
+            let misfit = self
+                .followers
+                .iter()
+                .map(|follower| follower.misfit)
+                .sum::<f64>()
+                / self.followers.len() as f64;
             let tolerance = (SHARE_OF_MISFIT * misfit).clamp(TOLERANCES[0], TOLERANCES[1]);
-            if trial.change <= tolerance || trial.change > last_change || trial.iterations == limit {
+            if trial.change <= tolerance || trial.change > last_change || trial.iterations == limit
+            {
                 return Ok(trial);
             }
             last_change = trial.change;
@@ -162,7 +200,12 @@ impl Tracking {
             .with_min_len(POINTS_PER_TASK);
         let points = points
             .map(|(point, (follower, state))| {
-                follower.commit(body.material(point).states(), trial.state(point), trial.q[point], state)
+                follower.commit(
+                    body.material(point).states(),
+                    trial.state(point),
+                    trial.q[point],
+                    state,
+                )
             })
             .collect();
         self.nodal = [std::mem::take(&mut self.nodal[1]), trial.nodal.clone()];
@@ -185,9 +228,14 @@ impl Tracking {
             .zip(states.par_chunks_mut(2 * half))
             .enumerate()
             .with_min_len(POINTS_PER_TASK);
-        each.for_each(|(point, (follower, state))| follower.predict(body.material(point), rows, &mut state[..half]));
-        let nodal =
-            self.nodal[1].iter().zip(&self.nodal[0]).map(|(last, before)| last + ratio * (last - before)).collect();
+        each.for_each(|(point, (follower, state))| {
+            follower.predict(body.material(point), rows, &mut state[..half])
+        });
+        let nodal = self.nodal[1]
+            .iter()
+            .zip(&self.nodal[0])
+            .map(|(last, before)| last + ratio * (last - before))
+            .collect();
         Trial {
             nodal,
             states,
@@ -203,14 +251,25 @@ impl Tracking {
     fn linearise(&self, body: &Body, smoother: &mut Smoother, trial: &mut Trial) {
         let half = body.half();
         trial.q = smoother.smooth(body, &self.followers);
-        let laws =
-            (&self.followers, &mut trial.q, &mut trial.scales, trial.offsets.par_chunks_mut(half)).into_par_iter();
-        laws.enumerate().with_min_len(POINTS_PER_TASK).for_each(|(point, (follower, q, scale, offset))| {
-            let material = body.material(point);
-            *q = material.admissible_q(follower.previous_q, to_data_precision(*q));
-            *scale =
-                follower.estimate.linearise(&material.blocks, &trial.states[2 * half * point..][..half], *q, offset);
-        });
+        let laws = (
+            &self.followers,
+            &mut trial.q,
+            &mut trial.scales,
+            trial.offsets.par_chunks_mut(half),
+        )
+            .into_par_iter();
+        laws.enumerate().with_min_len(POINTS_PER_TASK).for_each(
+            |(point, (follower, q, scale, offset))| {
+                let material = body.material(point);
+                *q = material.admissible_q(follower.previous_q, to_data_precision(*q));
+                *scale = follower.estimate.linearise(
+                    &material.blocks,
+                    &trial.states[2 * half * point..][..half],
+                    *q,
+                    offset,
+                );
+            },
+        );
     }
 
     /// Gives how much the estimated stresses change, relative to the states, in the secant metric.
@@ -223,11 +282,14 @@ impl Tracking {
             let shift = q - follower.estimate.q;
             follower.correct(body, point, state, q, stride, regression);
             let q = material.admissible_q(follower.previous_q, follower.estimate.q + shift);
-            let scale = follower.estimate.linearise(&material.blocks, &state[..half], q, stress);
+            let scale = follower
+                .estimate
+                .linearise(&material.blocks, &state[..half], q, stress);
             add_scaled(stress, scale, &state[..half]);
             [
                 squared_gap(stress, &state[half..]) / scale,
-                dot(&state[half..], &state[half..]) / scale + scale * dot(&state[..half], &state[..half]),
+                dot(&state[half..], &state[half..]) / scale
+                    + scale * dot(&state[..half], &state[..half]),
             ]
             .map(|sum| body.grid.weights()[point] * sum)
         };
@@ -246,9 +308,17 @@ impl Tracking {
 
     fn progress(&self, body: &Body, trial: &Trial) -> Vec<Progress> {
         let measure = |(point, follower): (usize, &Follower)| {
-            follower.progress(body.material(point).states(), &trial.state(point)[..body.half()])
+            follower.progress(
+                body.material(point).states(),
+                &trial.state(point)[..body.half()],
+            )
         };
-        self.followers.par_iter().enumerate().with_min_len(POINTS_PER_TASK).filter_map(measure).collect()
+        self.followers
+            .par_iter()
+            .enumerate()
+            .with_min_len(POINTS_PER_TASK)
+            .filter_map(measure)
+            .collect()
     }
 }
 

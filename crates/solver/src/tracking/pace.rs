@@ -63,17 +63,25 @@ impl Pace {
     pub(super) fn update(&mut self, ratio: f64, share_of_time: f64, points: &[Progress]) {
         let (expected, is_relied_on) = self.expect(ratio);
         let median = |value: fn(&Progress) -> f64| {
-            weighted_median(&mut Vec::from_iter(points.iter().map(|point| (value(point), point.say))))
+            weighted_median(&mut Vec::from_iter(
+                points.iter().map(|point| (value(point), point.say)),
+            ))
         };
         let travelled = median(|point| point.travelled);
-        if is_relied_on && median(|point| point.lag).abs() <= GREATEST_LAG * (self.covered + expected) {
+        if is_relied_on
+            && median(|point| point.lag).abs() <= GREATEST_LAG * (self.covered + expected)
+        {
             // Only a small correction is believed: near failure the strains follow the tracks.
-            self.rows =
-                expected + share_of_time * (travelled - expected).clamp(-AGREEMENT * expected, AGREEMENT * expected);
+            self.rows = expected
+                + share_of_time
+                    * (travelled - expected).clamp(-AGREEMENT * expected, AGREEMENT * expected);
         } else {
-            let in_step =
-                points.iter().filter(|point| (point.travelled - travelled).abs() <= SPREAD * travelled).count();
-            self.is_steady = (travelled - expected).abs() < AGREEMENT * expected && 2 * in_step > points.len();
+            let in_step = points
+                .iter()
+                .filter(|point| (point.travelled - travelled).abs() <= SPREAD * travelled)
+                .count();
+            self.is_steady =
+                (travelled - expected).abs() < AGREEMENT * expected && 2 * in_step > points.len();
             self.rows = travelled;
         }
         self.covered += self.rows;
@@ -82,7 +90,17 @@ impl Pace {
 
 /// Whether the points that matter most could not go on along their paths.
 pub(super) fn is_held_back(points: &[Progress]) -> bool {
-    points.iter().map(|point| if point.travelled > 0.0 { -point.say } else { point.say }).sum::<f64>() > 0.0
+    points
+        .iter()
+        .map(|point| {
+            if point.travelled > 0.0 {
+                -point.say
+            } else {
+                point.say
+            }
+        })
+        .sum::<f64>()
+        > 0.0
 }
 
 /// Of (value, weight) pairs, by quickselect; 0 if there are none.
@@ -90,7 +108,8 @@ fn weighted_median(mut pairs: &mut [(f64, f64)]) -> f64 {
     let total = |pairs: &[(f64, f64)]| pairs.iter().map(|pair| pair.1).sum::<f64>();
     let (mut rank, mut median) = (total(pairs) / 2.0, 0.0);
     while !pairs.is_empty() {
-        let (low, pivot, high) = pairs.select_nth_unstable_by(pairs.len() / 2, |a, b| a.0.total_cmp(&b.0));
+        let (low, pivot, high) =
+            pairs.select_nth_unstable_by(pairs.len() / 2, |a, b| a.0.total_cmp(&b.0));
         let below = total(low);
         median = pivot.0;
         if rank < below {

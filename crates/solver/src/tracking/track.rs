@@ -63,8 +63,16 @@ impl Line {
         let position = self.row + self.nearest_share.max(least_share).min(1.0);
         let squared_distance = self.squared_distance + self.squared_lag(position);
         // A row that repeats the last leads nowhere, so the walk must go on past it.
-        let squared_overshoot = if self.has_direction() { self.squared_lag(position) } else { squared_distance };
-        Foot { position, squared_distance, squared_overshoot }
+        let squared_overshoot = if self.has_direction() {
+            self.squared_lag(position)
+        } else {
+            squared_distance
+        };
+        Foot {
+            position,
+            squared_distance,
+            squared_overshoot,
+        }
     }
 }
 
@@ -89,8 +97,14 @@ impl Track {
 
     /// Whether the strain has fallen behind the track, which irreversibility keeps where it was.
     pub(super) fn is_held_back(&self) -> bool {
-        let Foot { position, squared_distance, squared_overshoot } = self.foot;
-        position <= self.origin && position < self.ends[1] as f64 && squared_overshoot > 0.1 * squared_distance
+        let Foot {
+            position,
+            squared_distance,
+            squared_overshoot,
+        } = self.foot;
+        position <= self.origin
+            && position < self.ends[1] as f64
+            && squared_overshoot > 0.1 * squared_distance
     }
 
     pub(super) fn clamp(&self, position: f64) -> f64 {
@@ -100,7 +114,9 @@ impl Track {
     /// The rows on either side of a position, and the share of the second.
     #[inline]
     pub(super) fn segment(&self, position: f64) -> ([usize; 2], f64) {
-        let row = (position as usize).min(self.ends[1].saturating_sub(1)).max(self.ends[0]);
+        let row = (position as usize)
+            .min(self.ends[1].saturating_sub(1))
+            .max(self.ends[0]);
         ([row, self.ends[1].min(row + 1)], position - row as f64)
     }
 
@@ -108,7 +124,10 @@ impl Track {
     #[inline]
     pub(super) fn read(&self, states: &States, position: f64, state: &mut [f64]) -> f64 {
         let ([from, to], share) = self.segment(position);
-        let (start, end) = (&states.state(from)[..state.len()], &states.state(to)[..state.len()]);
+        let (start, end) = (
+            &states.state(from)[..state.len()],
+            &states.state(to)[..state.len()],
+        );
         for k in 0..state.len() {
             state[k] = f64::from(start[k]) + share * f64::from(end[k] - start[k]);
         }
@@ -125,7 +144,11 @@ impl Track {
             squared_length += tangent * tangent;
             gap += offset * offset;
         }
-        let nearest_share = if squared_length > 0.0 { along / squared_length } else { 0.0 };
+        let nearest_share = if squared_length > 0.0 {
+            along / squared_length
+        } else {
+            0.0
+        };
         Line {
             row: from as f64,
             nearest_share,
@@ -139,8 +162,12 @@ impl Track {
     pub(super) fn walk(&self, states: &States, start: f64, strain: &[f64], least_q: f64) -> Foot {
         let ([start, _], share) = self.segment(start);
         let may_retrace = |row: usize| states.q(row) >= least_q;
-        let on = |row: usize, least_share: f64| self.line(states, row as f64, strain).foot(least_share);
-        let (mut row, mut best) = (start, on(start, if may_retrace(start) { 0.0 } else { share }));
+        let on =
+            |row: usize, least_share: f64| self.line(states, row as f64, strain).foot(least_share);
+        let (mut row, mut best) = (
+            start,
+            on(start, if may_retrace(start) { 0.0 } else { share }),
+        );
         while best.position == row as f64 && row > self.ends[0] && may_retrace(row - 1) {
             let behind = on(row - 1, 0.0);
             if behind.squared_distance > best.squared_distance {
@@ -151,13 +178,23 @@ impl Track {
         let mut waited = 0;
         for row in start + 1..self.ends[1] {
             // A smooth bend is no kink: there the walk has simply passed the nearest place.
-            let is_kink = best.squared_overshoot > if waited > 0 { 0.1 * best.squared_distance } else { 0.0 };
-            let Some(ahead) = (is_kink && waited < LOOKAHEAD).then(|| on(row, 0.0)) else { break };
+            let is_kink = best.squared_overshoot
+                > if waited > 0 {
+                    0.1 * best.squared_distance
+                } else {
+                    0.0
+                };
+            let Some(ahead) = (is_kink && waited < LOOKAHEAD).then(|| on(row, 0.0)) else {
+                break;
+            };
             if ahead.squared_distance > 9.0 * best.squared_distance {
                 break;
             }
-            (best, waited) =
-                if ahead.squared_distance < best.squared_distance { (ahead, 0) } else { (best, waited + 1) };
+            (best, waited) = if ahead.squared_distance < best.squared_distance {
+                (ahead, 0)
+            } else {
+                (best, waited + 1)
+            };
         }
         best
     }

@@ -13,15 +13,20 @@ pub(super) fn read(context: Context) -> Result<Vec<Block>> {
         return Err(too_many_rows(context.path, rows));
     }
     // A data frame made from a bare array has columns named 0, 1, ...
-    let is_bare =
-        names.iter().enumerate().all(|(column, name)| name.trim_start_matches("column_") == column.to_string());
+    let is_bare = names
+        .iter()
+        .enumerate()
+        .all(|(column, name)| name.trim_start_matches("column_") == column.to_string());
     let headings = match is_bare {
         true => positional_headings(names.len(), context).in_file(context.path)?,
         false => names.iter().map(|name| Heading::parse(name)).collect(),
     };
     let layout = Layout::new(&headings, context).in_file(context.path)?;
     let read = |column: usize| Table::read_column(context.path, column);
-    let columns = layout.sources().map(|source| read(source.column).map(numbers)).collect::<Result<_>>()?;
+    let columns = layout
+        .sources()
+        .map(|source| read(source.column).map(numbers))
+        .collect::<Result<_>>()?;
     let paths = layout
         .path
         .map(read)
@@ -32,7 +37,12 @@ pub(super) fn read(context: Context) -> Result<Vec<Block>> {
         })
         .transpose()
         .in_file(context.path)?;
-    Ok(vec![Block { layout, columns, paths, lines: None }])
+    Ok(vec![Block {
+        layout,
+        columns,
+        paths,
+        lines: None,
+    }])
 }
 
 fn numbers(column: Column) -> Vec<f64> {
@@ -40,6 +50,9 @@ fn numbers(column: Column) -> Vec<f64> {
         Column::Float(values) => values,
         Column::Single(values) => values.into_iter().map(f64::from).collect(),
         Column::Integer(values) => values.into_iter().map(|value| value as f64).collect(),
-        Column::Text(values) => values.iter().map(|text| number::parse(text.trim(), '.').unwrap_or(f64::NAN)).collect(),
+        Column::Text(values) => values
+            .iter()
+            .map(|text| number::parse(text.trim(), '.').unwrap_or(f64::NAN))
+            .collect(),
     }
 }

@@ -14,7 +14,8 @@ pub(super) fn describe(name: &str) -> (Result<CellKind, String>, usize) {
         "C3D4" | "DC3D4" => CellKind::Tetrahedron,
         "C3D8" | "DC3D8" => CellKind::Hexahedron,
         _ => {
-            let starts_with = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+            let starts_with =
+                |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
             // Anything unknown counts as a solid, so that it is refused and never dropped.
             let dimension = if starts_with(&["T2D", "T3D"]) {
                 1
