@@ -121,6 +121,7 @@ impl Dataset {
                 states: self.states.chunks(size).flat_map(turn).collect(),
                 q: self.q.clone(),
                 paths: self.paths.clone(),
+                supplements: self.supplements.clone(),
                 ..*self
             }
         };

@@ -2,7 +2,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use ddmorph_diagnostics::Result;
-use ddmorph_phase::{Metric, Space};
+use ddmorph_phase::{Metric, Space, Supplement, Supplements};
 use ddmorph_store::{Column, Table};
 
 /// States with their q, path after path, and in order along each path. A state that belongs to no
@@ -13,6 +13,7 @@ pub struct Dataset {
     pub(crate) states: Vec<f32>,
     pub(crate) q: Vec<f32>,
     pub(crate) paths: Vec<u32>,
+    pub(crate) supplements: Supplements,
 }
 
 impl Dataset {
@@ -22,6 +23,7 @@ impl Dataset {
             states: Vec::new(),
             q: Vec::new(),
             paths: Vec::new(),
+            supplements: Supplements::default(),
         }
     }
 
@@ -39,6 +41,16 @@ impl Dataset {
 
     pub fn q(&self) -> &[f32] {
         &self.q
+    }
+
+    pub fn supplements(&self) -> &Supplements {
+        &self.supplements
+    }
+
+    /// Adds an optional column, with a value for each row.
+    pub fn supplement(&mut self, supplement: Supplement, column: Vec<f32>) {
+        assert_eq!(column.len(), self.rows());
+        self.supplements.set(supplement, column);
     }
 
     /// The rows of each path.
@@ -63,7 +75,8 @@ impl Dataset {
             *self = other;
             return;
         }
-        let first = self.next_path();
+        let (first, rows, other_rows) = (self.next_path(), self.rows(), other.rows());
+        self.supplements.append(rows, other.supplements, other_rows);
         self.paths
             .extend(other.paths.iter().map(|path| first + path));
         self.states.extend(other.states);
@@ -79,7 +92,12 @@ impl Dataset {
             .any(|state| state.iter().all(|&value| value == 0.0))
         {
             let q = self.q.iter().copied().reduce(f32::min).unwrap_or_default();
+            let mut supplements = Supplements::default();
+            for (supplement, _) in self.supplements.iter() {
+                supplements.set(supplement, vec![0.0]);
+            }
             self.append(Self {
+                supplements,
                 space: self.space,
                 states: vec![0.0; size],
                 q: vec![q],
@@ -103,6 +121,12 @@ impl Dataset {
                     ),
                 )
                 .with("q", Column::Single(self.q[rows.clone()].to_vec()));
+            for (supplement, column) in self.supplements.iter() {
+                table = table.with(
+                    supplement.name(),
+                    Column::Single(column[rows.clone()].to_vec()),
+                );
+            }
             for (component, name) in self.space.component_names().iter().enumerate() {
                 table = table.with(
                     name,

@@ -1,7 +1,7 @@
 //! Choosing material points of a reference run, or paths of a dataset.
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_phase::Space;
+use ddmorph_phase::{Space, Supplements};
 use ddmorph_store::Series;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -74,6 +74,7 @@ impl Dataset {
             states: vec![0.0; rows * size],
             q: vec![0.0; rows],
             paths,
+            supplements: Supplements::default(),
         };
         for step in 1..length {
             let (states, q) = (states.step(step - 1)?, q.step(step - 1)?);
@@ -111,7 +112,8 @@ impl Dataset {
                 space: self.space,
                 states,
                 paths: vec![0; rows.len()],
-                q: self.q[rows].to_vec(),
+                q: self.q[rows.clone()].to_vec(),
+                supplements: self.supplements.of_rows(rows),
             });
         }
         kept

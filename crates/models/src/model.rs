@@ -110,6 +110,17 @@ impl Model {
         }
     }
 
+    /// σ_zz along a path of plane `strains` from the unstressed state, one state after another.
+    /// None unless the model is plastic and the space is 2D: elsewhere the strain tells σ_zz.
+    pub fn out_of_plane_stresses(&self, space: Space, strains: &[f64]) -> Option<Vec<f64>> {
+        match self {
+            Self::DruckerPrager(model) if space.dimension == 2 => {
+                Plastic::out_of_plane_stresses(model, space, strains)
+            }
+            _ => None,
+        }
+    }
+
     pub(crate) fn law(&self, space: Space) -> Result<Box<dyn Law>> {
         let metric = self.moduli().metric(space)?;
         Ok(match self {

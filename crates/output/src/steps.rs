@@ -101,6 +101,8 @@ impl Steps {
             "empty_windows",
             "iterations",
             "time",
+            "trusted",
+            "doubtful_share",
         ]
         .into_iter()
         .for_each(|name| add(name, stored(name)));

@@ -17,8 +17,10 @@ mod basis;
 mod metric;
 mod moduli;
 mod space;
+mod supplement;
 
 pub use basis::Component;
 pub use metric::Metric;
 pub use moduli::Moduli;
 pub use space::{Continuum, Space, Term};
+pub use supplement::{Supplement, Supplements};

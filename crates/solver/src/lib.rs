@@ -34,7 +34,7 @@ mod warnings;
 
 pub use material::Material;
 pub use solver::{Solver, Step};
-pub use spec::{Method, SolverSpec};
+pub use spec::{Method, QConditions, SolverSpec};
 
 /// The most strains that a state has: those of a full micromorphic continuum in 3D.
 const MOST_STRAINS: usize = 42;

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use ddmorph_phase::Metric;
+use ddmorph_phase::{Metric, Supplements};
 use ddmorph_search::{Index, Match, Query, States};
 
 /// The default TOL_q is at least this share of the range of q.
@@ -10,6 +10,7 @@ const LEAST_TOLERANCE: f64 = 0.01;
 pub struct Material {
     pub(crate) index: Index,
     pub(crate) metric: Metric,
+    pub(crate) supplements: Supplements,
     q_tolerance: f64,
     is_tolerance_given: bool,
     /// The range of q in the data.
@@ -52,12 +53,21 @@ impl Material {
             index,
             blocks: metric.space().blocks(),
             metric,
+            supplements: Supplements::default(),
             q_tolerance,
             is_tolerance_given,
             least_q,
             greatest_q,
             path_starts,
             has_paths,
+        }
+    }
+
+    /// Adds the dataset's optional columns, in the order of the index's rows.
+    pub fn with_supplements(self, supplements: Supplements) -> Self {
+        Self {
+            supplements,
+            ..self
         }
     }
 

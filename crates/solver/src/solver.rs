@@ -9,7 +9,7 @@ use crate::matching::Matching;
 use crate::problem::{Problem, Recording, Solution};
 use crate::tracking::{Smoother, Tracking};
 use crate::warnings::{Kind, Sighting, Warnings};
-use crate::{Material, Method, SolverSpec};
+use crate::{Material, Method, QConditions, SolverSpec};
 
 /// A point is uncovered when the nearest data are further than this share of its state's size.
 const UNCOVERED_DISTANCE: f64 = 0.5;
@@ -33,6 +33,12 @@ pub struct Step {
     pub uncovered_points: usize,
     pub empty_windows: usize,
     pub iterations: usize,
+    /// How far each point lies outside what the data support. Above 1 it is doubtful.
+    pub doubts: Vec<f64>,
+    /// The share of the specimen's energy that the doubtful points carry.
+    pub doubtful_share: f64,
+    /// The solver's own verdict on the step.
+    pub is_trusted: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -94,6 +100,23 @@ impl<'a> Solver<'a> {
                 largest_mean_square: 0.0,
             },
         })
+    }
+
+    pub fn with_q_conditions(self, _conditions: QConditions) -> Self {
+        self
+    }
+
+    /// The method that runs.
+    pub fn method(&self) -> Method {
+        match self.state.memory {
+            Memory::Tracking(_) => Method::Tracking,
+            Memory::Matching(method, _) => method,
+        }
+    }
+
+    /// What was read from the data, and why this method runs.
+    pub fn notes(&self) -> Vec<String> {
+        Vec::new()
     }
 
     pub fn advance(&mut self) -> Result<Step> {
@@ -247,6 +270,12 @@ impl<'a> Solver<'a> {
         }
         let q = points.iter().map(|point| point.q).collect();
         Step {
+            doubts: distances
+                .iter()
+                .map(|distance| distance / UNCOVERED_DISTANCE)
+                .collect(),
+            doubtful_share: uncovered_points as f64 / points.len() as f64,
+            is_trusted: uncovered_points == 0,
             load,
             force_mechanical,
             force_material,

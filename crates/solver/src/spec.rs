@@ -53,3 +53,21 @@ impl SolverSpec {
         Ok(())
     }
 }
+
+/// The conditions of the test that bear on the balance law of q.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct QConditions {
+    /// Nodes at which q keeps its first value.
+    pub held_nodes: Vec<usize>,
+    /// How far the load travels in one unit of the data's time.
+    pub load_rate: f64,
+}
+
+impl Default for QConditions {
+    fn default() -> Self {
+        Self {
+            held_nodes: Vec::new(),
+            load_rate: 1.0,
+        }
+    }
+}

@@ -6,11 +6,12 @@ mod source;
 
 use std::path::{Path, PathBuf};
 
-use ddmorph_diagnostics::{Error, Result};
+use ddmorph_diagnostics::{Error, Result, require_positive};
 use ddmorph_fem::{LoadSpec, Loading};
 use ddmorph_mesh::Mesh;
 use ddmorph_models::Model;
 use ddmorph_phase::{Continuum, Metric, Space};
+use ddmorph_solver::QConditions;
 
 pub(crate) use settings::{DataSpec, MaterialSpec};
 use settings::{Settings, conditions};
@@ -197,6 +198,34 @@ impl Case {
         Loading::new(mesh, self.space(mesh), &loads).map_err(|error| self.locate(rename(error)))
     }
 
+    /// Where q is held, and how fast the load runs. Both belong to the test and not to the
+    /// material, so the sets that a model holds undamaged stand in when the loading names none.
+    pub(crate) fn q_conditions(&self, mesh: &Mesh) -> Result<QConditions> {
+        let loading = &self.settings.loading;
+        let locate = |error: Error| self.locate(error.under("loading"));
+        require_positive("rate", loading.rate).map_err(locate)?;
+        let materials = self.materials(mesh)?.list;
+        let of_model = |material: Material| match material.spec.model {
+            Some(Model::Damage(damage)) => damage.undamaged,
+            _ => Vec::new(),
+        };
+        let names = loading
+            .undamaged
+            .clone()
+            .unwrap_or_else(|| materials.into_iter().flat_map(of_model).collect());
+        let mut held_nodes = Vec::new();
+        for name in &names {
+            held_nodes.extend(
+                mesh.set(name)
+                    .map_err(|error| locate(error.under("undamaged")))?,
+            );
+        }
+        Ok(QConditions {
+            held_nodes,
+            load_rate: loading.rate,
+        })
+    }
+
     pub(crate) fn materials(&self, mesh: &Mesh) -> Result<Materials> {
         let Settings {
             model,
@@ -302,6 +331,7 @@ impl Case {
             .try_for_each(check_material)
             .map_err(|error| self.locate(error))?;
         self.solver_loading(mesh)?;
+        self.q_conditions(mesh)?;
         if self.models(&materials).is_some() {
             self.reference_loading(mesh)?;
         }

@@ -44,6 +44,10 @@ pub(crate) struct Settings {
 pub(crate) struct LoadingSpec {
     pub(crate) steps: usize,
     pub(crate) history: History,
+    /// Sets on which q keeps its first value; by default, those that the models name.
+    pub(crate) undamaged: Option<Vec<String>>,
+    /// How far the load travels in one unit of the data's time.
+    pub(crate) rate: f64,
 }
 
 impl Default for LoadingSpec {
@@ -51,6 +55,8 @@ impl Default for LoadingSpec {
         Self {
             steps: 1,
             history: History::default(),
+            undamaged: None,
+            rate: 1.0,
         }
     }
 }

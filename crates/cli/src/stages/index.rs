@@ -5,7 +5,7 @@ use clap::Parser;
 use ddmorph_data::{Dataset, import};
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_mesh::Mesh;
-use ddmorph_phase::{Metric, Space};
+use ddmorph_phase::{Metric, Space, Supplement, Supplements};
 use ddmorph_search::{IndexSpec, States};
 use ddmorph_store::{Manifest, hash_file, read_array, write_array};
 use serde::{Deserialize, Serialize};
@@ -84,6 +84,23 @@ impl IndexDetails {
             ))
         };
         details.materials.iter().map(open).collect()
+    }
+
+    /// Each material's optional columns, from a folder that [`IndexDetails::open`] has checked.
+    pub(super) fn supplements(folder: &Path) -> Result<Vec<Supplements>> {
+        let details: Self = Manifest::read(folder)?.details(folder)?;
+        let read = |material: &IndexedMaterial| {
+            let mut supplements = Supplements::default();
+            for supplement in Supplement::ALL {
+                let path = supplement_file(&folder.join(&material.folder), supplement);
+                if path.exists() {
+                    let column: ndarray::Array1<f32> = read_array(&path)?;
+                    supplements.set(supplement, column.to_vec());
+                }
+            }
+            Ok(supplements)
+        };
+        details.materials.iter().map(read).collect()
     }
 }
 
@@ -247,10 +264,20 @@ fn build(dataset: Dataset, case: &Case, material: &Material, folder: &Path) -> R
     fs::create_dir_all(folder).in_file(folder)?;
     dataset.write(&folder.join("dataset.parquet"))?;
     write_array(&folder.join("metric.npy"), metric.stiffness())?;
+    for (supplement, column) in dataset.supplements().iter() {
+        write_array(
+            &supplement_file(folder, supplement),
+            &ndarray::aview1(column),
+        )?;
+    }
     let (values, q, paths) = dataset.into_whitened(&metric);
     ddmorph_search::Index::build(
         States::new(space.state_size(), values, q, paths),
         &case.settings.index,
     )
     .save(folder)
+}
+
+fn supplement_file(folder: &Path, supplement: Supplement) -> PathBuf {
+    folder.join(format!("{}.npy", supplement.name()))
 }

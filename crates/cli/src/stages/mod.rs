@@ -6,6 +6,7 @@ mod mesh;
 mod recorder;
 pub(crate) mod reference;
 mod solve;
+mod supplements;
 mod synth;
 
 use std::path::Path;

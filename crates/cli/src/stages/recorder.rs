@@ -4,7 +4,13 @@ use ddmorph_diagnostics::{Error, Progress, Result};
 use ddmorph_store::{Column, Draft, SeriesWriter, Table};
 
 /// Columns of `steps.parquet` that count something.
-const COUNTS: [&str; 4] = ["step", "iterations", "uncovered_points", "empty_windows"];
+const COUNTS: [&str; 5] = [
+    "step",
+    "trusted",
+    "iterations",
+    "uncovered_points",
+    "empty_windows",
+];
 
 pub(super) struct Recorder<'a> {
     draft: &'a Draft,

@@ -13,6 +13,7 @@ use ddmorph_store::{Draft, Inputs, Manifest, Series};
 use serde::{Deserialize, Serialize};
 
 use super::recorder::Recorder;
+use super::supplements::SampledRun;
 use super::{Description, ensure};
 use crate::case::Case;
 
@@ -141,7 +142,8 @@ impl<'a> Reference<'a> {
                 ),
             ));
         }
-        let of_point = Discretisation::new(self.mesh.clone()).spread(&self.model_of_cell);
+        let grid = Discretisation::new(self.mesh.clone());
+        let of_point = grid.spread(&self.model_of_cell);
         let candidates: Vec<_> = (0..of_point.len())
             .filter(|&point| of_point[point] == material)
             .collect();
@@ -150,13 +152,25 @@ impl<'a> Reference<'a> {
             .into_iter()
             .map(|place| candidates[place])
             .collect();
-        Dataset::from_run(
+        let mut dataset = Dataset::from_run(
             &Series::open(&folder.join("states.npy"))?,
             &Series::open(&folder.join("q.npy"))?,
             &points,
             own,
             space,
-        )
+        )?;
+        // States reduced to Cauchy's are those of no material that the optional columns describe.
+        if own == space {
+            let run = SampledRun {
+                folder,
+                grid: &grid,
+                model: &self.models[material],
+                has_material: of_point.iter().map(|&own| own == material).collect(),
+                points: &points,
+            };
+            run.supplement(&mut dataset)?;
+        }
+        Ok(dataset)
     }
 
     fn simulate(&self, draft: &Draft) -> Result<ReferenceDetails> {

@@ -2,7 +2,7 @@ use clap::Parser;
 use ddmorph_diagnostics::{Progress, Result};
 use ddmorph_fem::{Discretisation, Loading};
 use ddmorph_phase::Space;
-use ddmorph_solver::{Material, Solver, Step};
+use ddmorph_solver::{Material, Method, Solver, Step};
 use ddmorph_store::{Draft, Manifest, write_array};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,8 @@ const COLUMNS: &[&str] = &[
     "uncovered_points",
     "empty_windows",
     "iterations",
+    "trusted",
+    "doubtful_share",
 ];
 
 /// Solves a case from the data alone, into OUT/solution.
@@ -46,6 +48,12 @@ pub(super) struct SolutionDetails {
     description: Description,
     /// TOL_q of each material.
     q_tolerances: Vec<f64>,
+    /// The method that ran. Release 0.1.0 did not record it.
+    #[serde(default)]
+    pub(super) method: Option<Method>,
+    /// What the solver read from the data, and why this method ran.
+    #[serde(default)]
+    pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -63,19 +71,29 @@ impl crate::Tool for Solve {
             out.join("index"),
             out.join("solution"),
         );
+        let q_conditions = case.q_conditions(&mesh)?;
         let inputs = release_inputs()
             .with("mesh", &(&mesh_manifest.content, &of_cell))
             .with("index", &Manifest::read(&index_folder)?.content)
             .with("loads", &(space, &case.loads))
-            .with("solver", &(spec, self.record_queries));
+            .with("solver", &(spec, self.record_queries))
+            .with("q conditions", &q_conditions);
         let manifest = ensure(&folder, "solve", inputs, |draft| {
             let indexes = IndexDetails::open(&index_folder, &case, &mesh)?;
             let materials: Vec<_> = indexes
                 .into_iter()
-                .map(|(index, metric)| Material::new(index, metric, spec.q_tolerance))
+                .zip(IndexDetails::supplements(&index_folder)?)
+                .map(|((index, metric), supplements)| {
+                    Material::new(index, metric, spec.q_tolerance).with_supplements(supplements)
+                })
                 .collect();
             let grid = Discretisation::new(mesh);
-            let mut solver = Solver::new(&grid, &loading, &materials, &of_cell, spec)?;
+            let mut solver = Solver::new(&grid, &loading, &materials, &of_cell, spec)?
+                .with_q_conditions(q_conditions);
+            solver
+                .notes()
+                .iter()
+                .for_each(|note| crate::say(format!("solve: {note}")));
             if self.record_queries {
                 solver.record_queries();
             }
@@ -90,6 +108,8 @@ impl crate::Tool for Solve {
             Ok(SolutionDetails {
                 description: Description::new(space, &case.settings.units),
                 q_tolerances,
+                method: Some(solver.method()),
+                notes: solver.notes(),
                 warnings: solver.warnings(),
             })
         })?;
@@ -110,11 +130,12 @@ fn solve(
     draft: &Draft,
 ) -> Result<()> {
     let states = [grid.point_count(), space.state_size()];
-    let arrays: [(_, &[usize]); 5] = [
+    let arrays: [(_, &[usize]); 6] = [
         ("mechanical.npy", &states),
         ("material.npy", &states),
         ("q.npy", &states[..1]),
         ("distance.npy", &states[..1]),
+        ("doubt.npy", &states[..1]),
         ("nodal.npy", &[grid.mesh().nodes.len(), space.fields()]),
     ];
     let (mut recorder, snapshot) = Recorder::open(
@@ -155,14 +176,16 @@ fn record(recorder: &mut Recorder, loading: &Loading, step: Option<Step>) -> Res
     ];
     let counts =
         [step.uncovered_points, step.empty_windows, step.iterations].map(|count| count as f64);
+    let verdict = [f64::from(step.is_trusted), step.doubtful_share];
     recorder.push(
         &[
             &step.mechanical,
             &step.material,
             &step.q,
             &step.distances,
+            &step.doubts,
             &step.nodal,
         ],
-        &[&measures[..], &counts].concat(),
+        &[&measures[..], &counts, &verdict].concat(),
     )
 }

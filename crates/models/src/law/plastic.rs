@@ -80,6 +80,31 @@ impl Plastic {
         })
     }
 
+    /// σ_zz along a path of plane `strains`, one state after another.
+    pub(crate) fn out_of_plane_stresses(
+        model: &DruckerPrager,
+        plane: Space,
+        strains: &[f64],
+    ) -> Option<Vec<f64>> {
+        const ZZ: usize = 2;
+        let solid = Space::new(3, plane.continuum);
+        let embedding = Self::new(model, plane).ok()?.embedding;
+        let law = Self::new(model, solid).ok()?;
+        let mut memory = vec![0.0; law.memory_size()];
+        let (mut strain, mut stress) = (
+            vec![0.0; solid.strain_size()],
+            vec![0.0; solid.strain_size()],
+        );
+        let advance = |in_plane: &[f64]| {
+            for (&place, &value) in embedding.iter().zip(in_plane) {
+                strain[place] = value;
+            }
+            law.respond(&strain, &mut memory, &mut stress, &mut [])
+                .then_some(stress[ZZ])
+        };
+        strains.chunks(plane.strain_size()).map(advance).collect()
+    }
+
     fn elastic_stress(&self, mut strain: Tensors) -> Tensors {
         for (tensor, [lambda, shear]) in strain.iter_mut().zip(&self.lame) {
             let pressure = lambda * (tensor[0] + tensor[1] + tensor[2]);
@@ -140,6 +165,9 @@ impl Law for Plastic {
         }
         for (j, &place) in self.embedding.iter().enumerate() {
             stress[j] = returned.as_flattened()[place];
+            if tangent.is_empty() {
+                continue;
+            }
             let mut unit = Tensors::default();
             unit.as_flattened_mut()[place] = 1.0;
             let mut change = self.elastic_stress(unit);

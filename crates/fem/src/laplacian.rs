@@ -1,0 +1,112 @@
+//! The weak Laplacian of a nodal field that is known by its values at the material points.
+
+use ddmorph_linalg::dense::add_scaled;
+use ddmorph_linalg::{Cholesky, SparseMatrix};
+
+use crate::{Discretisation, ScalarSystem};
+
+/// One point in a simplex leaves the mass matrix singular. This many h² of the stiffness matrix
+/// are added to it, which picks the smoothest solution and keeps rounding from growing.
+const REGULARISATION: f64 = 1e-3;
+/// Each pass of refinement takes the regularisation out of the modes that the points do see.
+const PASSES: usize = 4;
+
+/// Solves M x = −K q, with the consistent mass M, on a part of the mesh.
+pub struct Laplacian<'a> {
+    system: ScalarSystem<'a>,
+    is_inside: Vec<bool>,
+    held: &'a [usize],
+    mass: SparseMatrix,
+    stiffness: SparseMatrix,
+    regularised_mass: Cholesky,
+}
+
+impl<'a> Laplacian<'a> {
+    /// `is_inside` marks the points of the part. The field is zero at the `held` nodes, whose
+    /// reactions are no part of its Laplacian. None if a cell has no volume.
+    pub fn new(grid: &'a Discretisation, is_inside: Vec<bool>, held: &'a [usize]) -> Option<Self> {
+        let mut system = ScalarSystem::new(grid);
+        let mut matrix = |coefficients: &dyn Fn(usize) -> [f64; 2]| {
+            let inside = |point: usize| match is_inside[point] {
+                true => coefficients(point),
+                false => [0.0; 2],
+            };
+            system.assemble(&Vec::from_iter((0..grid.point_count()).map(inside)));
+            system.matrix().clone()
+        };
+        let sizes = cell_sizes(grid);
+        let mass = matrix(&|_| [1.0, 0.0]);
+        let stiffness = matrix(&|_| [0.0, 1.0]);
+        let mut regularised = matrix(&|point| [1.0, REGULARISATION * sizes[point].powi(2)]);
+        regularised.constrain(held);
+        let mut regularised_mass = Cholesky::analyse(&regularised, &grid.mesh().nodes);
+        regularised_mass.factorise(&regularised).then_some(Self {
+            system,
+            is_inside,
+            held,
+            mass,
+            stiffness,
+            regularised_mass,
+        })
+    }
+
+    /// ∇²q at the points, from q at the points.
+    pub fn of(&self, q: &[f64]) -> Vec<f64> {
+        let inside = |(&q, &is_inside): (&f64, &bool)| if is_inside { q } else { 0.0 };
+        let q: Vec<_> = q.iter().zip(&self.is_inside).map(inside).collect();
+        let nodal = self.solve_mass(&self.system.source(&q));
+        let mut flux = self.stiffness.multiply(&nodal);
+        flux.iter_mut().for_each(|value| *value = -*value);
+        self.system.at_points(&self.solve_mass(&flux))
+    }
+
+    fn solve_mass(&self, side: &[f64]) -> Vec<f64> {
+        let mut solution = vec![0.0; side.len()];
+        for _ in 0..PASSES {
+            let mut residual = side.to_vec();
+            add_scaled(&mut residual, -1.0, &self.mass.multiply(&solution));
+            self.held.iter().for_each(|&node| residual[node] = 0.0);
+            self.regularised_mass.solve(&mut residual);
+            add_scaled(&mut solution, 1.0, &residual);
+        }
+        solution
+    }
+}
+
+/// At each point, the side of a cube with its cell's volume.
+fn cell_sizes(grid: &Discretisation) -> Vec<f64> {
+    let mesh = grid.mesh();
+    let size = |cell: usize| {
+        let volume: f64 = grid.weights()[grid.points_of(cell)].iter().sum();
+        (volume / mesh.cells[cell].section).powf(1.0 / mesh.dimension as f64)
+    };
+    grid.spread(&Vec::from_iter((0..mesh.cells.len()).map(size)))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use ddmorph_mesh::{CellKind, generate};
+
+    use super::*;
+
+    #[test]
+    fn a_cosine_is_its_own_laplacian() {
+        for (kind, divisions) in [
+            (CellKind::Line, &[40][..]),
+            (CellKind::Quadrilateral, &[40, 3]),
+            (CellKind::Hexahedron, &[40, 2, 2]),
+        ] {
+            let size = &[1.0, 0.1, 0.1][..divisions.len()];
+            let grid = Discretisation::new(generate::block(size, divisions, kind));
+            let nodes = &grid.mesh().nodes;
+            let nodal: Vec<_> = nodes.iter().map(|x| (PI * x[0]).cos()).collect();
+            let q = ScalarSystem::new(&grid).at_points(&nodal);
+            let laplacian = Laplacian::new(&grid, vec![true; q.len()], &[]).unwrap();
+            for (found, q) in laplacian.of(&q).iter().zip(&q) {
+                assert!((found / PI.powi(2) + q).abs() < 0.01, "{kind:?}");
+            }
+        }
+    }
+}
