@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -8,10 +8,12 @@ use ddmorph_diagnostics::{Error, InFile, Result};
 use rayon::prelude::*;
 use serde::Serialize;
 
+use crate::claim::{Claim, unless_missing};
 use crate::file::{with_suffix, write_error};
 use crate::manifest::MANIFEST_FILE;
-use crate::series::CHECKPOINT_FILE;
-use crate::{FORMAT_VERSION, Inputs, Manifest, hash_file, write_atomically};
+use crate::{FORMAT_VERSION, Inputs, Manifest, hash_file, lock, write_atomically};
+
+pub(crate) const CHECKPOINT_FILE: &str = "checkpoint";
 
 /// A stage's folder while it is written: `FOLDER.partial`, under a lock on `.FOLDER.lock`.
 pub struct Draft {
@@ -19,17 +21,43 @@ pub struct Draft {
     partial: PathBuf,
     stage: String,
     inputs: Inputs,
+    /// The files in the folder that the draft replaces.
+    replaced: Claim,
     started: Instant,
     _lock: File,
 }
 
 impl Draft {
     /// Waits for any other writer of `folder`, whose result the caller may then find current.
-    /// An earlier draft is kept only if it has a checkpoint.
+    /// An earlier draft is kept only if it has a checkpoint. A folder that holds files, and no
+    /// manifest of this stage, is refused.
     pub fn begin(folder: &Path, stage: &str, inputs: Inputs) -> Result<Self> {
-        let lock = lock(&Self::lock_path(folder))?;
-        refuse_foreign_folder(folder, stage)?;
+        Self::start(folder, stage, inputs, false)
+    }
+
+    /// Like [`Draft::begin`], for a folder whose very name shows that it is this stage's, so that
+    /// it is rebuilt even if it has lost its manifest.
+    pub fn reclaim(folder: &Path, stage: &str, inputs: Inputs) -> Result<Self> {
+        Self::start(folder, stage, inputs, true)
+    }
+
+    fn start(folder: &Path, stage: &str, inputs: Inputs, is_ours: bool) -> Result<Self> {
         let partial = with_suffix(folder, ".partial");
+        if !is_ours && holds_files(&partial) && !has_been_drafted(folder) {
+            return Err(foreign_folder(&partial, stage));
+        }
+        let lock_path = Self::lock_path(folder);
+        let lock = fs::create_dir_all(folder.parent().unwrap_or(Path::new("")))
+            .and_then(|()| lock(&lock_path))
+            .map_err(|cause| write_error(&lock_path, cause))?;
+        let replaced = match Claim::on(folder)? {
+            Some(claim) if claim.stage == stage => claim,
+            None if is_ours || !holds_files(folder) => Claim {
+                is_complete: !is_ours,
+                ..Claim::default()
+            },
+            _ => return Err(foreign_folder(folder, stage)),
+        };
         if !partial.join(CHECKPOINT_FILE).exists() {
             remove_folder(&partial)?;
         }
@@ -39,6 +67,7 @@ impl Draft {
             partial,
             stage: stage.to_owned(),
             inputs,
+            replaced,
             started: Instant::now(),
             _lock: lock,
         })
@@ -50,6 +79,17 @@ impl Draft {
             ".{}.lock",
             folder.file_name().unwrap_or_default().to_string_lossy()
         ))
+    }
+
+    /// Removes what writing `folder` has left beside it: an unfinished draft, and the lock's file.
+    pub fn remove_traces(folder: &Path) -> Result<()> {
+        if has_been_drafted(folder) {
+            let lock_path = Self::lock_path(folder);
+            let _waits_for_a_writer = lock(&lock_path).in_file(&lock_path)?;
+            remove_folder(&with_suffix(folder, ".partial"))?;
+            fs::remove_file(&lock_path).in_file(&lock_path)?;
+        }
+        Ok(())
     }
 
     /// Where to write.
@@ -66,8 +106,23 @@ impl Draft {
         remove_folder(&self.partial)
     }
 
-    /// Writes the manifest and puts the draft in the folder's place.
+    /// Writes the manifest, and puts the draft's files in the place of those that the folder's old
+    /// manifest lists. Any other file in the folder stays.
     pub fn commit(self, details: &impl Serialize) -> Result<Manifest> {
+        let manifest = self.write_manifest(details)?;
+        if self.folder.exists() {
+            self.refuse_to_overwrite_unlisted(&manifest)?;
+            self.move_files_in(&manifest)?;
+        } else {
+            fs::rename(&self.partial, &self.folder)
+                .map_err(|cause| write_error(&self.folder, cause))?;
+            unless_missing(fs::remove_file(self.folder.join(CHECKPOINT_FILE)))
+                .in_file(&self.folder)?;
+        }
+        Ok(manifest)
+    }
+
+    fn write_manifest(&self, details: &impl Serialize) -> Result<Manifest> {
         let mut files = Vec::new();
         list_outputs(&self.partial, "", &mut files)?;
         let outputs = files
@@ -77,8 +132,8 @@ impl Draft {
             .collect::<Result<BTreeMap<_, _>>>()?;
         let mut manifest = Manifest {
             format_version: FORMAT_VERSION,
-            stage: self.stage,
-            inputs: self.inputs,
+            stage: self.stage.clone(),
+            inputs: self.inputs.clone(),
             outputs,
             details: serde_json::to_value(details).in_file(&self.folder)?,
             content: String::new(),
@@ -90,51 +145,59 @@ impl Draft {
             serde_json::to_writer_pretty(&mut *writer, &manifest)?;
             writeln!(writer)
         })?;
-        // The old folder moves aside first, so that a kill never leaves half of it in place.
-        let old = with_suffix(&self.folder, ".replaced");
-        remove_folder(&old)?;
-        unless_missing(fs::rename(&self.folder, &old)).in_file(&self.folder)?;
-        fs::rename(&self.partial, &self.folder)
-            .map_err(|cause| write_error(&self.folder, cause))?;
-        unless_missing(fs::remove_file(self.folder.join(CHECKPOINT_FILE))).in_file(&self.folder)?;
-        remove_folder(&old)?;
         Ok(manifest)
     }
-}
 
-fn lock(path: &Path) -> Result<File> {
-    let open = || {
-        fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
-        let file = File::options().create(true).append(true).open(path)?;
-        match file.try_lock() {
-            Err(TryLockError::WouldBlock) => {
-                eprintln!("waiting for the run that holds {}", path.display());
-                file.lock()?;
+    /// A damaged manifest cannot show that a file under one of the stage's own names is not its own.
+    fn refuse_to_overwrite_unlisted(&self, manifest: &Manifest) -> Result<()> {
+        if !self.replaced.is_complete {
+            return Ok(());
+        }
+        for name in manifest.outputs.keys() {
+            let path = self.folder.join(name);
+            if path.symlink_metadata().is_ok() && !self.replaced.files.contains(name) {
+                let message = format!(
+                    "the {} stage did not write this file, and now needs its name; move it, and run again",
+                    self.stage
+                );
+                return Err(Error::in_file(&path, message));
             }
-            other => other?,
         }
-        Ok(file)
-    };
-    open().map_err(|cause| write_error(path, cause))
+        Ok(())
+    }
+
+    /// The old files go before their manifest does, and the new ones come after theirs. So wherever
+    /// a kill falls, a manifest lists every file of ours, and shows that the folder is not whole.
+    fn move_files_in(&self, manifest: &Manifest) -> Result<()> {
+        self.replaced.remove_files(&self.folder)?;
+        let outputs = manifest.outputs.keys().map(String::as_str);
+        for name in std::iter::once(MANIFEST_FILE).chain(outputs) {
+            let (from, to) = (self.partial.join(name), self.folder.join(name));
+            fs::create_dir_all(to.parent().unwrap_or(&self.folder))
+                .and_then(|()| fs::rename(&from, &to))
+                // The folder may be a link to another file system.
+                .or_else(|_| fs::copy(&from, &to).map(drop))
+                .map_err(|cause| write_error(&to, cause))?;
+        }
+        remove_folder(&self.partial)
+    }
 }
 
-/// Committing replaces the folder whole, so it must be one that this stage wrote.
-fn refuse_foreign_folder(folder: &Path, stage: &str) -> Result<()> {
-    let foreign = match Manifest::read_if_sound(folder)? {
-        Some(manifest) => manifest.stage != stage,
-        None if folder.join(MANIFEST_FILE).exists() => false,
-        None => {
-            folder.is_file()
-                || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some())
-        }
-    };
-    if foreign {
-        let message = format!(
-            "holds files that the {stage} stage did not write, or has lost its manifest; move or remove it, or choose another output folder"
-        );
-        return Err(Error::in_file(folder, message));
-    }
-    Ok(())
+/// Whether `FOLDER.partial`, if there is one, is a draft of ours.
+fn has_been_drafted(folder: &Path) -> bool {
+    let checkpoint = with_suffix(folder, ".partial").join(CHECKPOINT_FILE);
+    Draft::lock_path(folder).exists() || checkpoint.exists()
+}
+
+fn holds_files(path: &Path) -> bool {
+    path.is_file() || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_some())
+}
+
+fn foreign_folder(folder: &Path, stage: &str) -> Error {
+    let message = format!(
+        "holds files that the {stage} stage did not write, or has lost its manifest; move or remove it, or choose another output folder"
+    );
+    Error::in_file(folder, message)
 }
 
 fn list_outputs(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>) -> Result<()> {
@@ -154,16 +217,6 @@ fn list_outputs(folder: &Path, prefix: &str, files: &mut Vec<(String, PathBuf)>)
 
 fn remove_folder(path: &Path) -> Result<()> {
     unless_missing(fs::remove_dir_all(path)).in_file(path)
-}
-
-fn unless_missing(result: io::Result<()>) -> io::Result<()> {
-    result.or_else(|cause| {
-        if cause.kind() == ErrorKind::NotFound {
-            Ok(())
-        } else {
-            Err(cause)
-        }
-    })
 }
 
 /// The process's peak resident memory, where Linux's `/proc` tells it.

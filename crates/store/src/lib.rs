@@ -1,7 +1,8 @@
 //! Stage folders: manifests, tables, arrays and checkpoints.
 //!
-//! A stage writes into a [`Draft`] beside its folder, and commits it by a rename. A folder is
-//! [current](Manifest::current) when its inputs are the same and its files are unaltered.
+//! A stage writes into a [`Draft`] beside its folder, and commits it by renaming. Only files that a
+//! manifest lists are ever replaced. A folder is [current](Manifest::current) when its inputs are the
+//! same and its files are unaltered.
 //!
 //! ```
 //! use ddmorph_store::{Draft, Inputs, Manifest, write_array};
@@ -17,15 +18,19 @@
 //! ```
 
 mod array;
+mod claim;
 mod draft;
 mod file;
+mod lock;
 mod manifest;
 mod series;
 mod table;
 
 pub use array::{Mapped, read_array, write_array};
+pub use claim::remove_listed;
 pub use draft::{Draft, peak_memory_mb};
 pub use file::{hash_file, write_atomically, write_error};
+pub use lock::lock;
 pub use manifest::{FORMAT_VERSION, Inputs, Manifest};
 pub use series::{Checkpoint, Series, SeriesWriter};
 pub use table::{Column, Table};

@@ -37,6 +37,11 @@ impl Inputs {
             .all(|(name, hash)| self.0.get(name) == Some(hash))
     }
 
+    /// Whether these and the `other` inputs have the same value under a name.
+    pub fn agree_on(&self, name: &str, other: &Self) -> bool {
+        self.0.get(name) == other.0.get(name)
+    }
+
     /// One hash for them all.
     pub fn key(&self) -> String {
         hash_value(self)

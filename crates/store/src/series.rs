@@ -9,10 +9,10 @@ use ddmorph_diagnostics::{Error, InFile, Result};
 use ndarray_npy::npy::header::{Header, Layout};
 use serde::{Deserialize, Serialize};
 
+use crate::draft::CHECKPOINT_FILE;
 use crate::file::write_error;
 use crate::{Draft, write_atomically};
 
-pub(crate) const CHECKPOINT_FILE: &str = "checkpoint";
 /// Sets the seconds between checkpoints. Without it they are at least a second apart, and take at
 /// most about one part in `CHECKPOINT_COST_RATIO` of a run's time.
 const INTERVAL_VARIABLE: &str = "DDMORPH_CHECKPOINT_SECONDS";
