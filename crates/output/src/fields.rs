@@ -5,33 +5,6 @@ use ddmorph_linalg::dense::{dot, squared_gap};
 use crate::Results;
 use crate::results::Frame;
 
-/// The names of a case's units. `1` stands for none.
-#[derive(Debug, Clone)]
-pub struct UnitNames {
-    pub length: String,
-    pub stress: String,
-    pub force: String,
-    /// Of the `load` column.
-    pub load: String,
-}
-
-impl UnitNames {
-    /// A field's name with its unit, for an axis.
-    pub fn label(&self, name: &str) -> String {
-        let unit = match name.split('_').next().unwrap_or_default() {
-            _ if self.length == "1" => "1".into(),
-            "x" | "ux" | "uy" | "uz" => self.length.clone(),
-            "sigma" | "tau" => self.stress.clone(),
-            "zeta" => format!("1/{}", self.length),
-            "mu" => format!("{}·{}", self.stress, self.length),
-            "force" => self.force.clone(),
-            "load" => self.load.clone(),
-            _ => "1".into(),
-        };
-        format!("{name} [{}]", if unit == "1" { "–" } else { &unit })
-    }
-}
-
 pub(crate) type Field = (String, Vec<f64>);
 
 fn split(values: &[f64], names: Vec<(String, f64)>) -> Vec<Field> {
@@ -50,15 +23,29 @@ fn split(values: &[f64], names: Vec<(String, f64)>) -> Vec<Field> {
 }
 
 impl Results<'_> {
+    /// A field's name with its unit, for an axis.
+    pub(crate) fn label(&self, name: &str) -> String {
+        match name {
+            "q" if self.is_q_derived => self.units.derived_q_label(),
+            _ => self.units.label(name),
+        }
+    }
+
+    /// Whether the reference's field of this name is the same quantity as the solution's.
+    pub(crate) fn is_comparable(&self, name: &str) -> bool {
+        !(name == "q" && self.is_q_derived)
+    }
+
     /// u and χ at the nodes.
     pub(crate) fn nodal_fields(&self, frame: &Frame) -> Vec<Field> {
         split(&frame.nodal, self.space.field_names())
     }
 
-    /// The state's components and q at the material points.
+    /// The state's components and q at the material points, and then a solution's doubt.
     pub(crate) fn point_fields(&self, frame: &Frame) -> Vec<Field> {
         let mut fields = split(&frame.states, self.space.tensor_names());
         fields.push(("q".into(), frame.q.clone()));
+        fields.extend(frame.doubt.clone().map(|doubt| ("doubt".into(), doubt)));
         fields
     }
 

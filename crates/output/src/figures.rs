@@ -1,12 +1,12 @@
-//! The paper's kinds of plot, for any run.
+//! Profiles along a bar, and the data as clouds of states.
 
 use ddmorph_diagnostics::Result;
 use ddmorph_linalg::dense::dot;
 
+use crate::fields::Field;
 use crate::markup::short;
 use crate::plot::GREY;
 use crate::results::Frame;
-use crate::steps::PARTS;
 use crate::{Curve, Plot, Results, Steps, Stroke};
 
 const PROFILE_STEPS: usize = 4;
@@ -16,80 +16,7 @@ const CLOUD_STEPS: usize = 30;
 /// Each plot with the stem of its file's name.
 pub(crate) type Figures = Vec<(String, Plot)>;
 
-pub(crate) fn histories(results: &Results, steps: &Steps) -> Figures {
-    let plot =
-        |stem: &str, title: &str, y_label: &str, x: &str, scale: f64, curves: &[(&str, &str)]| {
-            let mut plot = Plot::new(title, &results.units.label(x), y_label);
-            for (colour, (label, column)) in curves.iter().enumerate() {
-                let points = steps
-                    .column(x)
-                    .iter()
-                    .zip(steps.column(column))
-                    .map(|(&x, &y)| (x, scale * y))
-                    .collect();
-                let stroke = if column.ends_with("_reference") {
-                    Stroke::Reference
-                } else {
-                    Stroke::Solid
-                };
-                plot.curves.push(Curve::new(label, points, stroke, colour));
-            }
-            (stem.to_owned(), plot)
-        };
-    let forces = [
-        ("reference", "force_reference"),
-        ("mechanical state", "force_mechanical"),
-        ("material state", "force_material"),
-    ];
-    let columns = PARTS.map(|part| format!("distance_{part}"));
-    let parts = ["ε", "γ", "ζ", "σ", "τ", "μ"]
-        .into_iter()
-        .zip(columns.iter().map(String::as_str));
-    let distances: Vec<_> = [("total", "distance")]
-        .into_iter()
-        .chain(parts)
-        .chain([("to the nearest data", "data_distance")])
-        .collect();
-    let mut figures = vec![
-        plot(
-            "force",
-            "Force against load",
-            &results.units.label("force"),
-            "load",
-            1.0,
-            &forces,
-        ),
-        plot(
-            "distance",
-            "Distance, by component",
-            "‖z − y‖ / ‖z‖ [%]",
-            "step",
-            100.0,
-            &distances,
-        ),
-    ];
-    if steps.force_gap().is_some() {
-        figures.push(plot(
-            "error",
-            "Error against the reference",
-            "relative error [%]",
-            "step",
-            100.0,
-            &[("state", "error"), ("q", "q_error")],
-        ));
-    }
-    figures.push(plot(
-        "q",
-        "Largest q",
-        &results.units.label("q"),
-        "step",
-        1.0,
-        &[("reference", "q_max_reference"), ("prediction", "q_max")],
-    ));
-    figures
-}
-
-fn along_x(positions: &[[f64; 3]], values: Vec<f64>) -> Vec<(f64, f64)> {
+pub(crate) fn along_x(positions: &[[f64; 3]], values: Vec<f64>) -> Vec<(f64, f64)> {
     let mut points: Vec<_> = positions
         .iter()
         .map(|position| position[0])
@@ -102,46 +29,43 @@ fn along_x(positions: &[[f64; 3]], values: Vec<f64>) -> Vec<(f64, f64)> {
 /// A bar's fields at a few steps: the reference as lines, and the prediction as dots.
 pub(crate) fn profiles(results: &Results, steps: &Steps) -> Result<Figures> {
     let mut plots = PROFILE_FIELDS.map(|name| {
-        (
-            name,
-            Plot::new(
-                &format!("Profile of {name}"),
-                &results.units.label("x"),
-                &results.units.label(name),
-            ),
-        )
+        let title = format!("Profile of {name}");
+        Plot::new(&title, &results.label("x"), &results.label(name))
     });
-    let mut drawn = Vec::new();
     for (colour, step) in (1..).zip(results.chosen_steps(None, PROFILE_STEPS)) {
-        let label = format!("load {}", short(steps.column("load")[step]));
-        for (frame, stroke, label) in [
-            (results.reference(step)?, Stroke::Solid, ""),
-            (Some(results.mechanical.frame(step)?), Stroke::Dots, &label),
-        ] {
-            let Some(frame) = frame else { continue };
-            for (fields, positions) in [
-                (results.nodal_fields(&frame), &results.grid.mesh().nodes[..]),
-                (results.point_fields(&frame), results.grid.positions()),
-            ] {
-                for (name, values) in fields {
-                    if let Some((name, plot)) = plots.iter_mut().find(|(known, _)| *known == name) {
-                        plot.curves.push(Curve::new(
-                            label,
-                            along_x(positions, values),
-                            stroke,
-                            colour,
-                        ));
-                        drawn.push(*name);
-                    }
-                }
+        let label = format!("load {}", short(steps.try_column("load")?[step]));
+        let predicted = results.mechanical.frame(step)?;
+        let reference = results.reference(step)?;
+        for (name, plot) in PROFILE_FIELDS.iter().zip(&mut plots) {
+            if let Some(reference) = &reference
+                && results.is_comparable(name)
+                && let Some(points) = profile(results, reference, name)
+            {
+                plot.curves
+                    .push(Curve::new("", points, Stroke::Solid, colour));
+            }
+            if let Some(points) = profile(results, &predicted, name) {
+                plot.curves
+                    .push(Curve::new(&label, points, Stroke::Dots, colour));
             }
         }
     }
-    Ok(plots
-        .into_iter()
-        .filter(|(name, _)| drawn.contains(name))
+    Ok(PROFILE_FIELDS
+        .iter()
+        .zip(plots)
+        .filter(|(_, plot)| !plot.curves.is_empty())
         .map(|(name, plot)| (format!("profile-{name}"), plot))
         .collect())
+}
+
+/// None if the continuum has no such field.
+fn profile(results: &Results, frame: &Frame, name: &str) -> Option<Vec<(f64, f64)>> {
+    let find = |fields: Vec<Field>| fields.into_iter().find(|(known, _)| known == name);
+    if let Some((_, values)) = find(results.nodal_fields(frame)) {
+        return Some(along_x(&results.grid.mesh().nodes, values));
+    }
+    let (_, values) = find(results.point_fields(frame))?;
+    Some(along_x(results.grid.positions(), values))
 }
 
 /// For each of ε, γ and ζ, the component that does the most work at a frame.

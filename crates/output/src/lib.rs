@@ -8,19 +8,24 @@
 //! assert!(plot.svg().contains("force [N]"));
 //! ```
 
+mod doubt;
 mod fields;
 mod figures;
+mod histories;
 mod maps;
 mod markup;
 mod plot;
 mod report;
 mod results;
 mod steps;
+mod summary;
+mod units;
 mod vtk;
 
-pub use fields::UnitNames;
 pub use plot::{Curve, Plot, Stroke};
-pub use report::{Report, StageCost};
+pub use report::{Provenance, Report, StageCost};
 pub use results::{Results, Run};
 pub use steps::Steps;
+pub use summary::Summary;
+pub use units::UnitNames;
 pub use vtk::write_vtk;

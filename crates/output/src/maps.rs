@@ -4,17 +4,20 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use ddmorph_diagnostics::Result;
-use ddmorph_mesh::Mesh;
+use ddmorph_mesh::{Cell, Mesh};
 use serde::Serialize;
 
 use crate::Results;
 use crate::markup::{escape, short};
+use crate::results::Frame;
 
 /// The longer side of a picture, in its own integer coordinates.
 const EXTENT: f64 = 2000.0;
 /// Faces smaller than a tile are drawn as the tile, which bounds the size of the report.
 const TILE: i32 = 12;
 const MOST_FACES: usize = 20_000;
+/// The same at every step, with the limit of 1 in the middle of the colours.
+const DOUBT_RANGE: [f64; 2] = [0.0, 2.0];
 
 /// The visible faces, from the back to the front.
 #[derive(Serialize)]
@@ -118,71 +121,51 @@ impl Picture {
         step: usize,
         names: &[String],
     ) -> Result<Vec<Vec<Panel>>> {
-        let on_faces = |frame| -> BTreeMap<String, Vec<f64>> {
-            let cells = &results.grid.mesh().cells;
-            let nodal_means = |values: &[f64]| {
-                cells
-                    .iter()
-                    .map(|cell| {
-                        cell.nodes.iter().map(|&node| values[node]).sum::<f64>()
-                            / cell.nodes.len() as f64
-                    })
-                    .collect()
-            };
-            let nodal = results
-                .nodal_fields(&frame)
-                .into_iter()
-                .map(|(name, values)| (name, nodal_means(&values)));
-            nodal
-                .chain(
-                    results
-                        .point_fields(&frame)
-                        .into_iter()
-                        .map(|(name, values)| (name, results.cell_means(&values))),
-                )
-                .collect()
+        let frame = results.mechanical.frame(step)?;
+        let mut predicted = cell_fields(results, &frame);
+        let distances = results.cell_means(&results.data_distance.step(step)?);
+        predicted.insert("data_distance".into(), distances);
+        let mut references = match results.reference(step)? {
+            Some(reference) => cell_fields(results, &reference),
+            None => BTreeMap::new(),
         };
-        let (mut predicted, reference) = (
-            on_faces(results.mechanical.frame(step)?),
-            results.reference(step)?.map(on_faces).unwrap_or_default(),
-        );
-        predicted.insert(
-            "data_distance".into(),
-            results.cell_means(&results.data_distance.step(step)?),
-        );
-        let field = |name: &String| {
-            let (values, reference) = (&predicted[name], reference.get(name));
-            let shared = || {
-                values
-                    .iter()
-                    .chain(reference.into_iter().flatten())
-                    .copied()
-            };
-            let range = [
-                shared().fold(f64::INFINITY, f64::min),
-                shared().fold(f64::NEG_INFINITY, f64::max),
-            ];
-            let prediction = self.panel("prediction", values, range, name == "data_distance");
-            let Some(reference) = reference else {
-                return vec![prediction];
-            };
-            let gaps: Vec<_> = values
-                .iter()
-                .zip(reference)
-                .map(|(a, b)| (a - b).abs())
-                .collect();
-            vec![
-                self.panel("reference", reference, range, false),
-                prediction,
-                self.panel(
-                    "absolute error",
-                    &gaps,
-                    [0.0, gaps.iter().copied().fold(0.0, f64::max)],
-                    true,
-                ),
-            ]
-        };
-        Ok(names.iter().map(field).collect())
+        references.retain(|name, _| results.is_comparable(name));
+        let mut fields = Vec::new();
+        for name in names {
+            let values = &predicted[name];
+            fields.push(match (name.as_str(), &frame.doubt, references.get(name)) {
+                ("doubt", Some(doubt), _) => vec![self.doubt_panel(results, "prediction", doubt)],
+                (_, _, Some(reference)) => self.comparison(reference, values),
+                (_, _, None) => {
+                    let is_gap = name == "data_distance";
+                    vec![self.panel("prediction", values, extremes(values.iter()), is_gap)]
+                }
+            });
+        }
+        Ok(fields)
+    }
+
+    fn comparison(&self, reference: &[f64], predicted: &[f64]) -> Vec<Panel> {
+        let range = extremes(reference.iter().chain(predicted));
+        let gaps = Vec::from_iter(predicted.iter().zip(reference).map(|(a, b)| (a - b).abs()));
+        let [_, largest_gap] = extremes(gaps.iter());
+        vec![
+            self.panel("reference", reference, range, false),
+            self.panel("prediction", predicted, range, false),
+            self.panel("absolute error", &gaps, [0.0, largest_gap], true),
+        ]
+    }
+
+    /// Each cell shows its most doubtful point, which a mean would hide.
+    pub(crate) fn doubt_panel(
+        &self,
+        results: &Results,
+        title: &'static str,
+        of_points: &[f64],
+    ) -> Panel {
+        let worst = |cell: usize| extremes(of_points[results.grid.points_of(cell)].iter())[1];
+        let of_cells = Vec::from_iter((0..results.grid.mesh().cells.len()).map(worst));
+        self.panel(title, &of_cells, DOUBT_RANGE, true)
     }
 
     fn panel(&self, title: &'static str, of_cells: &[f64], range: [f64; 2], is_gap: bool) -> Panel {
@@ -247,6 +230,27 @@ impl Picture {
         }
         svg + "</svg>\n"
     }
+}
+
+fn extremes<'a>(values: impl Iterator<Item = &'a f64>) -> [f64; 2] {
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &value| {
+        [low.min(value), high.max(value)]
+    })
+}
+
+/// Each field's mean over each cell.
+fn cell_fields(results: &Results, frame: &Frame) -> BTreeMap<String, Vec<f64>> {
+    let mut fields = BTreeMap::new();
+    for (name, values) in results.nodal_fields(frame) {
+        let mean = |cell: &Cell| {
+            cell.nodes.iter().map(|&node| values[node]).sum::<f64>() / cell.nodes.len() as f64
+        };
+        fields.insert(name, results.grid.mesh().cells.iter().map(mean).collect());
+    }
+    for (name, values) in results.point_fields(frame) {
+        fields.insert(name, results.cell_means(&values));
+    }
+    fields
 }
 
 /// A 2D mesh's cells, or the boundary faces of a solid that look at the viewer.

@@ -26,6 +26,8 @@ const PALETTE: [RGBColor; 8] = [
     RGBColor(86, 180, 233),
     RGBColor(185, 185, 185),
 ];
+/// The pale orange behind untrusted steps.
+const SHADE: RGBColor = RGBColor(253, 224, 197);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Stroke {
@@ -73,15 +75,32 @@ pub struct Plot {
     /// Whether each axis is logarithmic.
     pub logarithmic: [bool; 2],
     pub curves: Vec<Curve>,
+    /// The ranges of x that are not to be trusted.
+    shaded: Vec<Range<f64>>,
 }
 
 impl Plot {
+    /// How every plot begins, which tells it from other pictures.
+    pub const OPENING: &'static str = "<svg width=\"560\" height=\"400\" viewBox=\"0 0 560 400\"";
+
     pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
         Self {
             title: title.into(),
             labels: [x_label.into(), y_label.into()],
             logarithmic: [false; 2],
             curves: Vec::new(),
+            shaded: Vec::new(),
+        }
+    }
+
+    /// Shades a range of a linear x axis as untrusted. One that touches the last is joined to it.
+    pub(crate) fn shade(&mut self, from: f64, to: f64) {
+        let (start, end) = (from.min(to), from.max(to));
+        match self.shaded.last_mut() {
+            Some(last) if start <= last.end && last.start <= end => {
+                *last = last.start.min(start)..last.end.max(end);
+            }
+            _ => self.shaded.push(start..end),
         }
     }
 
@@ -137,13 +156,21 @@ impl Plot {
             .iter()
             .filter(|curve| !curve.label.is_empty() && !curve.points.is_empty())
             .collect();
+        let legend_rows =
+            (labelled.len() + usize::from(!self.shaded.is_empty())).div_ceil(LEGEND_COLUMNS);
+        let (x_range, y_range) = (self.range(0), self.range(1));
         let mut chart = ChartBuilder::on(&root)
             .caption(&self.title, (FONT, 20))
             .margin(12)
-            .margin_bottom(10 + 18 * labelled.len().div_ceil(LEGEND_COLUMNS) as u32)
+            .margin_bottom(10 + 18 * legend_rows as u32)
             .x_label_area_size(42)
             .y_label_area_size(76)
-            .build_cartesian_2d(self.range(0), self.range(1))?;
+            .build_cartesian_2d(x_range.clone(), y_range.clone())?;
+        chart.draw_series(self.shaded.iter().map(|band| {
+            let start = band.start.max(x_range.start);
+            let corners = [(start, y_range.start), (band.end, y_range.end)];
+            Rectangle::new(corners, SHADE.filled())
+        }))?;
         let tick = |axis: usize, value: f64| {
             short(if self.logarithmic[axis] {
                 format!("{:.1e}", 10_f64.powf(value))
@@ -183,12 +210,23 @@ impl Plot {
             }
         }
         // The legend goes under the axes, where it hides no data.
-        for (place, curve) in labelled.iter().enumerate() {
-            let rows_below = labelled.len().div_ceil(LEGEND_COLUMNS) - place / LEGEND_COLUMNS;
-            let (x, y) = (
+        let legend_entry = |place: usize| {
+            let rows_below = legend_rows - place / LEGEND_COLUMNS;
+            (
                 24 + 178 * (place % LEGEND_COLUMNS) as i32,
                 SIZE.1 as i32 + 4 - 18 * rows_below as i32,
-            );
+            )
+        };
+        if !self.shaded.is_empty() {
+            let (x, y) = legend_entry(labelled.len());
+            root.draw(&Rectangle::new(
+                [(x, y - 6), (x + 16, y + 6)],
+                SHADE.filled(),
+            ))?;
+            root.draw(&Text::new("untrusted", (x + 22, y - 5), (FONT, 15)))?;
+        }
+        for (place, curve) in labelled.iter().enumerate() {
+            let (x, y) = legend_entry(place);
             match curve.stroke {
                 Stroke::Dots => root.draw(&Circle::new((x + 8, y), 3, curve.line().filled()))?,
                 _ => root.draw(&PathElement::new([(x, y), (x + 16, y)], curve.line()))?,

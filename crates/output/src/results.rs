@@ -16,6 +16,7 @@ pub(crate) struct Frame {
     pub(crate) q: Vec<f64>,
     pub(crate) nodal: Vec<f64>,
     pub(crate) force: f64,
+    pub(crate) doubt: Option<Vec<f64>>,
 }
 
 /// One sequence of states in a stage's folder.
@@ -27,6 +28,9 @@ pub struct Run {
     states: Series,
     q: Series,
     nodal: Series,
+    /// How far each point lies outside what the data support. A reference has none, nor has a
+    /// solution of release 0.1.0.
+    pub(crate) doubt: Option<Series>,
 }
 
 impl Run {
@@ -40,8 +44,10 @@ impl Run {
         let table = Table::read(&path)?;
         let column = |name| table.floats(name).map(<[f64]>::to_vec).in_file(&path);
         let series = |name| Series::open(&folder.join(name));
+        let has_verdict = table.columns.iter().any(|(name, _)| name == "trusted");
         Ok(Self {
             space,
+            doubt: has_verdict.then(|| series("doubt.npy")).transpose()?,
             times: column("time")?,
             forces: column(force)?,
             states: series(states)?,
@@ -57,6 +63,11 @@ impl Run {
             q: self.q.step(step)?,
             nodal: self.nodal.step(step)?,
             force: self.forces[step],
+            doubt: self
+                .doubt
+                .as_ref()
+                .map(|doubt| doubt.step(step))
+                .transpose()?,
         })
     }
 
@@ -100,6 +111,7 @@ pub struct Results<'a> {
     pub(crate) mechanical: Run,
     pub(crate) material: Run,
     pub(crate) data_distance: Series,
+    pub(crate) is_q_derived: bool,
     reference: Option<Run>,
 }
 
@@ -120,8 +132,18 @@ impl<'a> Results<'a> {
             mechanical: Run::open(solution, space, "mechanical.npy", "force_mechanical")?,
             material: Run::open(solution, space, "material.npy", "force_material")?,
             data_distance: Series::open(&solution.join("distance.npy"))?,
+            is_q_derived: false,
             reference,
         })
+    }
+
+    /// A q that was derived from imported curves is work per volume. It then has the unit of stress,
+    /// and is not compared with the reference's q, which is another quantity.
+    pub fn with_derived_q(self, is_q_derived: bool) -> Self {
+        Self {
+            is_q_derived,
+            ..self
+        }
     }
 
     pub(crate) fn steps(&self) -> usize {

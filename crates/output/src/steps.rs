@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ddmorph_diagnostics::{InFile, Result};
+use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_linalg::dense::{add_scaled, dot};
 use ddmorph_store::{Column, write_atomically};
 use rayon::prelude::*;
@@ -11,6 +11,16 @@ use crate::Results;
 
 /// The six parts of a state.
 pub(crate) const PARTS: [&str; 6] = ["eps", "gamma", "zeta", "sigma", "tau", "mu"];
+/// Copied from the solution's own table.
+const SOLVERS_COLUMNS: [&str; 7] = [
+    "data_distance",
+    "uncovered_points",
+    "empty_windows",
+    "iterations",
+    "time",
+    "trusted",
+    "doubtful_share",
+];
 /// A ratio's denominator is at least this share of its largest value so far, so that it means
 /// something when the load returns to zero.
 const SMALLEST_SCALE: f64 = 1e-3;
@@ -27,103 +37,92 @@ struct Integrals {
     reference_size: f64,
     q_error: f64,
     reference_q: f64,
-    /// The largest q and the reference's force and largest q.
-    plain: [f64; 3],
+    q_max: f64,
+    force_reference: f64,
+    q_max_reference: f64,
 }
 
 impl Steps {
+    /// How every `steps.csv` begins, which tells it from other tables.
+    pub const OPENING: &'static str = "step,load,force_reference,force_mechanical,force_material,";
+
     pub fn measure(results: &Results) -> Result<Self> {
         let sums = (0..results.steps())
             .into_par_iter()
             .map(|step| integrate(results, step))
             .collect::<Result<Vec<_>>>()?;
-        let ratio = |part: &dyn Fn(&Integrals) -> f64, whole: fn(&Integrals) -> f64| -> Vec<f64> {
-            let relative = |largest: &mut f64, sums: &Integrals| {
-                *largest = largest.max(whole(sums));
-                Some(if part(sums) == 0.0 {
-                    0.0
-                } else {
-                    (part(sums) / whole(sums).max(SMALLEST_SCALE.powi(2) * *largest)).sqrt()
-                })
-            };
-            sums.iter().scan(0.0, relative).collect()
-        };
-        let plain = |place: usize| sums.iter().map(|sums| sums.plain[place]).collect();
-        let stored = |name: &str| match results
-            .mechanical
-            .table
-            .columns
-            .iter()
-            .find(|(known, _)| known == name)
-        {
-            Some((_, Column::Float(values))) => values.clone(),
-            Some((_, Column::Integer(values))) => {
-                values.iter().map(|&value| value as f64).collect()
+        let stored = |name: &str| stored_column(results, name);
+        let each = |value: fn(&Integrals) -> f64| Vec::from_iter(sums.iter().map(value));
+        let sizes = each(|sums| sums.size);
+        let mut steps = Self(Vec::new());
+        steps.add("step", stored("step"));
+        steps.add("load", stored("load"));
+        steps.add("force_reference", each(|sums| sums.force_reference));
+        steps.add("force_mechanical", stored("force_mechanical"));
+        steps.add("force_material", stored("force_material"));
+        let distances = each(|sums| sums.distance.iter().sum());
+        steps.add("distance", relative_norms(&distances, &sizes));
+        let (errors, reference_sizes) = (each(|sums| sums.error), each(|sums| sums.reference_size));
+        steps.add("error", relative_norms(&errors, &reference_sizes));
+        steps.add("q_max", each(|sums| sums.q_max));
+        let (q_errors, q_sizes) = (each(|sums| sums.q_error), each(|sums| sums.reference_q));
+        steps.add("q_error", relative_norms(&q_errors, &q_sizes));
+        steps.add("q_max_reference", each(|sums| sums.q_max_reference));
+        for (place, part) in PARTS.iter().enumerate() {
+            if !results.space.blocks()[place % 3].is_empty() {
+                let distances = Vec::from_iter(sums.iter().map(|sums| sums.distance[place]));
+                steps.add(
+                    &format!("distance_{part}"),
+                    relative_norms(&distances, &sizes),
+                );
             }
-            _ => vec![f64::NAN; sums.len()],
-        };
-        let mut columns = Vec::new();
-        let mut add = |name: &str, values| columns.push((name.to_owned(), values));
-        ["step", "load"]
-            .into_iter()
-            .for_each(|name| add(name, stored(name)));
-        add("force_reference", plain(1));
-        ["force_mechanical", "force_material"]
-            .into_iter()
-            .for_each(|name| add(name, stored(name)));
-        add(
-            "distance",
-            ratio(&|sums| sums.distance.iter().sum(), |sums| sums.size),
-        );
-        add(
-            "error",
-            ratio(&|sums| sums.error, |sums| sums.reference_size),
-        );
-        add("q_max", plain(0));
-        add(
-            "q_error",
-            ratio(&|sums| sums.q_error, |sums| sums.reference_q),
-        );
-        add("q_max_reference", plain(2));
-        for (place, part) in PARTS
-            .iter()
-            .enumerate()
-            .filter(|(place, _)| !results.space.blocks()[place % 3].is_empty())
-        {
-            add(
-                &format!("distance_{part}"),
-                ratio(&|sums| sums.distance[place], |sums| sums.size),
-            );
         }
-        [
-            "data_distance",
-            "uncovered_points",
-            "empty_windows",
-            "iterations",
-            "time",
-            "trusted",
-            "doubtful_share",
-        ]
-        .into_iter()
-        .for_each(|name| add(name, stored(name)));
-        Ok(Self(columns))
+        for name in SOLVERS_COLUMNS {
+            steps.add(name, stored(name));
+        }
+        Ok(steps)
     }
 
-    /// Empty if there is no such column.
+    fn add(&mut self, name: &str, values: Vec<f64>) {
+        self.0.push((name.to_owned(), values));
+    }
+
+    /// An error if there is no such column.
+    pub fn try_column(&self, name: &str) -> Result<&[f64]> {
+        match self.0.iter().find(|(known, _)| known == name) {
+            Some((_, values)) => Ok(values),
+            None => Err(Error::new(format!(
+                "the table of steps has no column `{name}`; run ddmorph-export again"
+            ))),
+        }
+    }
+
+    /// Empty if there is no such column. [`Steps::try_column`] catches a misspelt name.
     pub fn column(&self, name: &str) -> &[f64] {
-        self.0
-            .iter()
-            .find(|(known, _)| known == name)
-            .map_or(&[], |(_, values)| values)
+        self.try_column(name).unwrap_or_default()
+    }
+
+    /// The steps that the solver does not trust, from 0. None if it gave no verdict.
+    pub(crate) fn untrusted(&self) -> Option<Vec<usize>> {
+        let trusted = self.try_column("trusted").ok()?;
+        let has_verdict = trusted.iter().all(|verdict| verdict.is_finite());
+        has_verdict.then(|| Vec::from_iter((0..trusted.len()).filter(|&step| trusted[step] == 0.0)))
+    }
+
+    /// The step of the largest force, from 0.
+    pub(crate) fn peak(&self) -> Result<usize> {
+        let forces = self.try_column("force_mechanical")?;
+        let by_size = |&a: &usize, &b: &usize| forces[a].abs().total_cmp(&forces[b].abs());
+        Ok((0..forces.len()).max_by(by_size).unwrap_or_default())
     }
 
     /// The largest gap between the mechanical and the reference force, over the reference's peak.
     pub fn force_gap(&self) -> Option<f64> {
+        let references = self.try_column("force_reference").ok()?;
+        let forces = self.try_column("force_mechanical").ok()?;
         let pairs = || {
-            self.column("force_reference")
-                .iter()
-                .zip(self.column("force_mechanical"))
-                .filter(|(reference, _)| reference.is_finite())
+            let pairs = references.iter().zip(forces);
+            pairs.filter(|(reference, _)| reference.is_finite())
         };
         let peak = pairs()
             .map(|(reference, _)| reference.abs())
@@ -170,6 +169,33 @@ impl Steps {
     }
 }
 
+/// NaN at every step if the solution is older than the column.
+fn stored_column(results: &Results, name: &str) -> Vec<f64> {
+    let columns = &results.mechanical.table.columns;
+    match columns.iter().find(|(known, _)| known == name) {
+        Some((_, Column::Float(values))) => values.clone(),
+        Some((_, Column::Integer(values))) => values.iter().map(|&value| value as f64).collect(),
+        _ => vec![f64::NAN; results.steps()],
+    }
+}
+
+/// √(part / whole) at each step. NaN where a part has no whole to be measured against.
+fn relative_norms(parts: &[f64], wholes: &[f64]) -> Vec<f64> {
+    let (mut largest, mut norms) = (0.0_f64, Vec::new());
+    for (&part, &whole) in parts.iter().zip(wholes) {
+        largest = largest.max(whole);
+        let whole = whole.max(SMALLEST_SCALE.powi(2) * largest);
+        norms.push(if part == 0.0 {
+            0.0
+        } else if whole == 0.0 {
+            f64::NAN
+        } else {
+            (part / whole).sqrt()
+        });
+    }
+    norms
+}
+
 fn integrate(results: &Results, step: usize) -> Result<Integrals> {
     let (mechanical, material, reference) = (
         results.mechanical.frame(step)?,
@@ -179,7 +205,7 @@ fn integrate(results: &Results, step: usize) -> Result<Integrals> {
     let (size, blocks) = (results.space.state_size(), results.space.blocks());
     let largest = |q: &[f64]| q.iter().copied().fold(f64::NAN, f64::max);
     let mut sums = Integrals {
-        plain: [largest(&mechanical.q), f64::NAN, f64::NAN],
+        q_max: largest(&mechanical.q),
         ..Integrals::default()
     };
     let (mut own, mut other) = (vec![0.0; size], vec![0.0; size]);
@@ -208,10 +234,12 @@ fn integrate(results: &Results, step: usize) -> Result<Integrals> {
         }
     }
     match &reference {
-        Some(reference) => {
-            sums.plain[1..].copy_from_slice(&[reference.force, largest(&reference.q)])
-        }
-        None => [sums.error, sums.q_error] = [f64::NAN; 2],
+        Some(reference) => sums.force_reference = reference.force,
+        None => [sums.force_reference, sums.error] = [f64::NAN; 2],
+    }
+    match reference.filter(|_| results.is_comparable("q")) {
+        Some(reference) => sums.q_max_reference = largest(&reference.q),
+        None => [sums.q_max_reference, sums.q_error] = [f64::NAN; 2],
     }
     Ok(sums)
 }

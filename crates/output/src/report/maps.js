@@ -1,5 +1,5 @@
 "use strict";
-const { picture, palettes, labels, frames } = JSON.parse(document.getElementById("map-data").textContent);
+const { picture, palettes, labels, frames, missing } = JSON.parse(document.getElementById("map-data").textContent);
 const fieldChoice = document.getElementById("field");
 const slider = document.getElementById("frame");
 
@@ -29,19 +29,21 @@ function paint(panel) {
   return canvas;
 }
 
-function figure(panel) {
+function figure(panel, label) {
   const bar = element("div", { className: "bar" });
   bar.style.background = `linear-gradient(to right, ${palettes[panel.palette].join(",")})`;
-  const ticks = [panel.range[0], labels[fieldChoice.value], panel.range[1]].map((text) => element("span", {}, text));
+  const ticks = [panel.range[0], label, panel.range[1]].map((text) => element("span", {}, text));
   return element("figure", {}, element("figcaption", {}, panel.title), paint(panel), bar, element("div", { className: "scale" }, ...ticks));
 }
 
 function draw() {
   const frame = frames[slider.value];
   document.getElementById("caption").textContent = frame.caption;
-  document.getElementById("maps").replaceChildren(...frame.fields[fieldChoice.value].map(figure));
+  const figures = frame.fields[fieldChoice.value].map((panel) => figure(panel, labels[fieldChoice.value]));
+  document.getElementById("maps").replaceChildren(...figures);
 }
 
+document.getElementById("missing")?.append(...missing.panels.map((panel) => figure(panel, missing.label)));
 labels.forEach((label, place) => fieldChoice.append(new Option(label, place)));
 slider.max = frames.length - 1;
 slider.value = slider.max;

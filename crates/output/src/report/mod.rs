@@ -1,23 +1,23 @@
 //! `report.html`: one file that needs no network.
 
+mod provenance;
+mod viewer;
+
 use std::fmt::Write as _;
 use std::io::Write as _;
 use std::path::Path;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use ddmorph_diagnostics::Result;
 use ddmorph_store::write_atomically;
-use serde_json::json;
 
+use crate::doubt::Doubts;
 use crate::figures::{self, Figures};
-use crate::maps::{Panel, Picture, colour};
-use crate::markup::{escape, short};
-use crate::{Results, Steps};
-
-const MOST_FRAMES: usize = 33;
-/// What the maps' shades may take, before base64.
-const MAP_BYTES: usize = 4_500_000;
+use crate::histories::histories;
+use crate::maps::Picture;
+use crate::markup::escape;
+use crate::{Results, Steps, Summary};
+pub use provenance::Provenance;
+use viewer::Viewer;
 
 /// What a stage cost.
 pub struct StageCost {
@@ -39,42 +39,109 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
+    /// How every report begins, which tells it from other pages.
+    pub const OPENING: &'static str = "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n<title>";
+
     /// Writes the page, and each of its figures as SVG into the folder `plots`.
     pub fn write(&self, page: &Path, plots: &Path) -> Result<()> {
+        self.write_with(&Provenance::default(), page, plots)
+    }
+
+    /// Like [`Report::write`], and tells how the result was made.
+    pub fn write_with(&self, provenance: &Provenance, page: &Path, plots: &Path) -> Result<()> {
         let results = self.results;
-        let forces = self.steps.column("force_mechanical");
-        let peak = (0..forces.len())
-            .max_by(|&a, &b| forces[a].abs().total_cmp(&forces[b].abs()))
-            .unwrap_or_default();
-        let components = figures::leading_components(results, &results.mechanical.frame(peak)?);
-        let gallery = |heading: &str, figures: Figures| -> Result<String> {
-            figures
-                .iter()
-                .try_for_each(|(stem, plot)| plot.save(&plots.join(format!("{stem}.svg"))))?;
-            Ok(format!(
-                "<h2>{heading}</h2>\n<div class=\"gallery\">{}</div>\n",
-                figures
-                    .iter()
-                    .map(|(_, plot)| plot.svg())
-                    .collect::<String>()
-            ))
+        let at_peak = results.mechanical.frame(self.steps.peak()?)?;
+        let components = figures::leading_components(results, &at_peak);
+        let clouds = figures::clouds(results, self.data, &components)?;
+        for (stem, svg) in &provenance.figures {
+            write_atomically(&plots.join(format!("{stem}.svg")), |file| {
+                file.write_all(svg.as_bytes())
+            })?;
+        }
+        let sections = [
+            self.head(),
+            self.summary()?,
+            self.warning_list(),
+            gallery("Response", histories(results, self.steps)?, plots)?,
+            self.fields(&components, plots)?,
+            gallery("Data", clouds, plots)?,
+            provenance.files_section(),
+            provenance.method_section(),
+            self.timings(),
+            format!(
+                "<h2>Settings</h2>\n<pre>{}</pre>\n</html>\n",
+                escape(self.settings)
+            ),
+        ];
+        write_atomically(page, |file| file.write_all(sections.concat().as_bytes()))
+    }
+
+    fn head(&self) -> String {
+        let (title, style) = (escape(self.title), include_str!("report.css"));
+        format!(
+            "{}{title}</title>\n<style>{style}</style>\n<h1>{title}</h1>\n",
+            Self::OPENING
+        )
+    }
+
+    fn summary(&self) -> Result<String> {
+        let summary = Summary::new(self.results, self.steps)?;
+        let class = match summary.is_trusted {
+            Some(true) => "trusted",
+            Some(false) => "untrusted",
+            None => "unknown",
         };
-        let title = escape(self.title);
         let mut html = format!(
-            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>{}</style>\n<h1>{title}</h1>\n",
-            include_str!("report.css")
+            "<p class=\"verdict {class}\">{}</p>\n<div class=\"summary\">",
+            escape(&summary.verdict)
         );
-        html += &self.summary(peak);
-        html += &gallery("Response", figures::histories(results, self.steps))?;
-        html += &match results.space.dimension {
-            1 => gallery(
-                "Profiles <small>lines: reference; dots: prediction</small>",
-                figures::profiles(results, self.steps)?,
-            )?,
-            _ => self.maps(&components, plots)?,
+        for measure in &summary.measures {
+            let name = escape(&measure.name);
+            let _ = write!(html, "<div><b>{}</b>{name}</div>", measure.value);
+        }
+        Ok(html + "</div>\n")
+    }
+
+    fn warning_list(&self) -> String {
+        let warnings = match self.warnings {
+            [] => "<p>None. A small distance alone does not prove a solution right.</p>\n".into(),
+            warnings => provenance::list("warnings", warnings),
         };
-        html += &gallery("Data", figures::clouds(results, self.data, &components)?)?;
-        html += "<h2>Timings</h2>\n<table>\n<tr><th>stage<th>time [s]<th>peak memory [MB]\n";
+        format!("<h2>Warnings</h2>\n{warnings}")
+    }
+
+    /// Where data are missing, and then the solution: as profiles for a bar, and else as maps.
+    fn fields(&self, components: &[usize], plots: &Path) -> Result<String> {
+        const MISSING: &str = "Where data are missing";
+        let results = self.results;
+        let doubts = Doubts::read(results, self.steps)?;
+        let mut html = String::new();
+        if results.space.dimension == 1 {
+            if let Some(doubts) = &doubts {
+                let figure = ("profile-doubt".into(), doubts.profile(results));
+                html += &gallery(MISSING, vec![figure], plots)?;
+            }
+            let heading = "Profiles <small>lines: reference; dots: prediction</small>";
+            html += &gallery(heading, figures::profiles(results, self.steps)?, plots)?;
+        } else {
+            if doubts.is_some() {
+                html += &format!("<h2>{MISSING}</h2>\n<div id=\"missing\" class=\"maps\"></div>\n");
+            }
+            let viewer = Viewer {
+                results,
+                steps: self.steps,
+                picture: Picture::new(results.grid.mesh()),
+                plots,
+            };
+            html += &viewer.html(components, doubts.as_ref())?;
+        }
+        Ok(html)
+    }
+
+    fn timings(&self) -> String {
+        let mut html = String::from(
+            "<h2>Timings</h2>\n<table>\n<tr><th>stage<th>time [s]<th>peak memory [MB]\n",
+        );
         for cost in self.costs {
             let memory = cost
                 .peak_memory_mb
@@ -87,119 +154,16 @@ impl Report<'_> {
                 cost.seconds
             );
         }
-        let _ = writeln!(
-            html,
-            "</table>\n<h2>Settings</h2>\n<pre>{}</pre>\n</html>",
-            escape(self.settings)
-        );
-        write_atomically(page, |file| file.write_all(html.as_bytes()))
+        html + "</table>\n"
     }
+}
 
-    fn summary(&self, peak: usize) -> String {
-        let last = |name: &str| {
-            self.steps
-                .column(name)
-                .last()
-                .copied()
-                .filter(|value| value.is_finite())
-        };
-        let percent = |value: Option<f64>| value.map(|value| format!("{:.2}%", 100.0 * value));
-        let entries = [
-            (
-                format!("peak {}", self.results.units.label("force")),
-                Some(short(self.steps.column("force_mechanical")[peak])),
-            ),
-            ("largest q".into(), last("q_max").map(short)),
-            (
-                "final distance to the data".into(),
-                percent(last("data_distance")),
-            ),
-            (
-                "worst force gap, of the peak".into(),
-                percent(self.steps.force_gap()),
-            ),
-            ("final error".into(), percent(last("error"))),
-            ("final error in q".into(), percent(last("q_error"))),
-        ];
-        let cards = entries.iter().filter_map(|(name, value)| {
-            Some(format!(
-                "<div><b>{}</b>{}</div>",
-                value.as_ref()?,
-                escape(name)
-            ))
-        });
-        let warnings = match self.warnings {
-            [] => "<p>None. A small distance alone does not prove a solution right.</p>".into(),
-            warnings => format!(
-                "<ul class=\"warnings\">{}</ul>",
-                warnings
-                    .iter()
-                    .map(|text| format!("<li>{}", escape(text)))
-                    .collect::<String>()
-            ),
-        };
-        format!(
-            "<div class=\"summary\">{}</div>\n<h2>Warnings</h2>\n{warnings}\n",
-            cards.collect::<String>()
-        )
+/// A section of plots, which are also saved in the folder `plots`.
+fn gallery(heading: &str, figures: Figures, plots: &Path) -> Result<String> {
+    let mut html = format!("<h2>{heading}</h2>\n<div class=\"gallery\">");
+    for (stem, plot) in figures {
+        plot.save(&plots.join(format!("{stem}.svg")))?;
+        html += &plot.svg();
     }
-
-    fn maps(&self, components: &[usize], plots: &Path) -> Result<String> {
-        let (results, space) = (self.results, self.results.space);
-        let picture = Picture::new(results.grid.mesh());
-        let tensor = |component: usize| space.tensor_names()[component].0.clone();
-        let mut names = vec![
-            "q".into(),
-            format!("u{}", &tensor(components[0])[4..5]),
-            tensor(components[0]),
-        ];
-        names.extend(
-            components
-                .iter()
-                .map(|component| tensor(component + space.strain_size())),
-        );
-        names.extend(
-            components
-                .get(1)
-                .map(|&component| tensor(component).replace("gamma", "chi")),
-        );
-        names.push("data_distance".into());
-        if self.steps.column("q_max").iter().all(|&q| q == 0.0) {
-            names.remove(0);
-        }
-        let count = (MAP_BYTES / (3 * names.len() * picture.cells.len())).clamp(1, MOST_FRAMES);
-        let mut frames = Vec::new();
-        for step in results.chosen_steps(None, count) {
-            let fields = picture.panels(results, step, &names)?;
-            for (name, panels) in names
-                .iter()
-                .zip(&fields)
-                .filter(|_| step + 1 == results.steps())
-            {
-                write_atomically(&plots.join(format!("map-{name}.svg")), |file| {
-                    file.write_all(picture.svg(&results.units.label(name), panels).as_bytes())
-                })?;
-            }
-            let encode = |panel: &Panel| json!({ "title": panel.title, "range": panel.range.map(short), "palette": usize::from(panel.is_gap), "shades": STANDARD.encode(&panel.shades) });
-            let fields: Vec<Vec<_>> = fields
-                .iter()
-                .map(|panels| panels.iter().map(encode).collect())
-                .collect();
-            frames.push(json!({ "caption": format!("step {}, {} = {}", step + 1, results.units.label("load"), short(self.steps.column("load")[step])), "fields": fields }));
-        }
-        let palettes = [false, true].map(|is_gap| {
-            (0..=255)
-                .map(|shade| colour(is_gap, shade))
-                .collect::<Vec<_>>()
-        });
-        let labels: Vec<_> = names.iter().map(|name| results.units.label(name)).collect();
-        let data =
-            json!({ "picture": picture, "palettes": palettes, "labels": labels, "frames": frames });
-        Ok(format!(
-            "<h2>Maps</h2>\n<p class=\"controls\"><label>field <select id=\"field\"></select></label> <label>step <input id=\"frame\" type=\"range\" min=\"0\"></label> <output id=\"caption\"></output></p>\n\
-             <div id=\"maps\"></div>\n<script id=\"map-data\" type=\"application/json\">{}</script>\n<script>{}</script>\n",
-            data.to_string().replace('<', "\\u003c"),
-            include_str!("maps.js")
-        ))
-    }
+    Ok(html + "</div>\n")
 }

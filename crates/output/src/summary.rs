@@ -1,0 +1,92 @@
+//! A run in a few words and numbers, which the terminal and the report both show.
+
+use ddmorph_diagnostics::Result;
+
+use crate::markup::short;
+use crate::{Results, Steps};
+
+/// The solver's verdict, and the measures that exist for this run.
+pub struct Summary {
+    pub(crate) verdict: String,
+    /// None if the solution holds no verdict.
+    pub(crate) is_trusted: Option<bool>,
+    pub(crate) measures: Vec<Measure>,
+}
+
+pub(crate) struct Measure {
+    pub(crate) name: String,
+    pub(crate) value: String,
+}
+
+impl Summary {
+    pub fn new(results: &Results, steps: &Steps) -> Result<Self> {
+        let untrusted = steps.untrusted();
+        let verdict = match &untrusted {
+            Some(untrusted) => verdict(results, steps.try_column("load")?, untrusted),
+            None => {
+                "no verdict on the steps, as release 0.1.0 solved them; solve again for one".into()
+            }
+        };
+        Ok(Self {
+            verdict,
+            is_trusted: untrusted.map(|untrusted| untrusted.is_empty()),
+            measures: measures(results, steps)?,
+        })
+    }
+
+    /// The verdict, and then the measures.
+    pub fn lines(&self) -> [String; 2] {
+        let measures: Vec<_> = self
+            .measures
+            .iter()
+            .map(|Measure { name, value }| format!("{name} {value}"))
+            .collect();
+        [self.verdict.clone(), measures.join(", ")]
+    }
+}
+
+fn verdict(results: &Results, loads: &[f64], untrusted: &[usize]) -> String {
+    let trusted = loads.len() - untrusted.len();
+    let count = format!("{trusted} of {} steps trusted", loads.len());
+    let Some(&first) = untrusted.first() else {
+        return count;
+    };
+    let unit = match results.units.load.as_str() {
+        "1" => String::new(),
+        unit => format!(" {unit}"),
+    };
+    format!(
+        "{count}; first untrusted at step {} (load {}{unit})",
+        first + 1,
+        short(loads[first])
+    )
+}
+
+fn measures(results: &Results, steps: &Steps) -> Result<Vec<Measure>> {
+    let last = |name: &str| -> Result<f64> {
+        Ok(steps.try_column(name)?.last().copied().unwrap_or(f64::NAN))
+    };
+    let peak_force = steps.try_column("force_mechanical")?[steps.peak()?];
+    let sizes = [
+        (format!("peak {}", results.label("force")), peak_force),
+        (format!("largest {}", results.label("q")), last("q_max")?),
+    ];
+    let shares = [
+        ("final data distance", last("data_distance")?),
+        ("worst force gap", steps.force_gap().unwrap_or(f64::NAN)),
+        ("final error", last("error")?),
+        ("final error in q", last("q_error")?),
+    ];
+    let mut measures = Vec::new();
+    for (name, size) in sizes.into_iter().filter(|(_, size)| size.is_finite()) {
+        let value = short(size);
+        measures.push(Measure { name, value });
+    }
+    for (name, share) in shares.into_iter().filter(|(_, share)| share.is_finite()) {
+        measures.push(Measure {
+            name: name.into(),
+            value: format!("{:.2}%", 100.0 * share),
+        });
+    }
+    Ok(measures)
+}
