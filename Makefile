@@ -5,23 +5,19 @@ TOOLS := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/release/
 VENV := .venv
 CONVERGENCE_SAMPLES := 0.13 0.25 0.5 0.75 1
 
-.PHONY: help $(CASES) test verify lint check-outputs check-docs check-install check-slurm convergence bench dist
+.PHONY: $(CASES) test verify lint check-outputs check-docs check-install check-slurm convergence bench dist
 
-help:
+help::
 	@echo 'Cases, each run from pipelines/CASE.toml into out/CASE:'
 	@for name in $(CASES); do \
 		printf '  make %-20s %s\n' $$name "$$(sed -n 's/^title = "\(.*\)"/\1/p' pipelines/$$name.toml)"; done
-	@printf '  make %-20s %s\n' 'run CASE=file.toml' 'Any case file'
-	@echo 'Settings:'
-	@sed -n 's/^#   /  /p' pipelines/stages.mk
-	@echo 'Other targets:'
+
+include pipelines/stages.mk
+
+help::
+	@echo 'Studies and checks:'
 	@printf '  make %-20s %s\n' \
-		'inspect DATA=file' 'Show what is read from a data file' \
 		convergence 'Distance and error against the size of the dataset, for both bars' \
-		campaign 'Run and merge CAMPAIGN=file.toml; takes -j and LAUNCHER=srun' \
-		member-NAME 'Run one member of the campaign' \
-		cache 'List the cached reference runs' \
-		clean 'Remove out/, and spare the cache' \
 		test 'The tests' \
 		verify 'The cases at full size, against their accuracy targets' \
 		lint 'rustfmt, clippy, ruff and mypy' \
@@ -30,18 +26,17 @@ help:
 		check-install 'Install from git and from the archive, and run a case' \
 		check-slurm 'Run a campaign on a one-node Slurm' \
 		bench 'Time the indexes against SciPy, scikit-learn and FAISS' \
-		dist 'Build the release archive' \
-		help 'This list'
-
-include pipelines/stages.mk
+		dist 'Build the release archive'
 
 tools:
 	@$(CARGO) build --release --locked --workspace
 
 $(CASES): %: tools
+	$(call refuse,CASE,use make run CASE=file.toml)
 	$(call run_stages,pipelines/$@.toml)
 
 convergence: tools
+	$(call refuse,SAMPLE,it runs its own shares)
 	@set -e; study="$${OUT:-out/convergence}"; again="$(MAKE) --no-print-directory --old-file=tools"; \
 	for case in bar notched-bar; do \
 		set --; \

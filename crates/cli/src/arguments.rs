@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use clap::builder::BoolishValueParser;
 use ddmorph_diagnostics::{Error, Result};
 use toml::Value;
 
@@ -27,9 +28,17 @@ pub(crate) struct CaseArguments {
     /// An outside dataset, in place of the case's data and model (repeat it for several files)
     #[arg(long, value_name = "FILE")]
     data: Vec<PathBuf>,
-    /// With --data, still run the case's model and compare with it
-    #[arg(long)]
-    compare: bool,
+    /// Whether to compare with the case's model [default: yes, but no with --data]
+    #[arg(
+        long,
+        value_name = "1|0",
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = "1",
+        hide_possible_values = true,
+        value_parser = BoolishValueParser::new()
+    )]
+    compare: Option<bool>,
     #[command(flatten)]
     settings: Settings,
     #[command(flatten)]
@@ -73,30 +82,29 @@ impl CaseArguments {
     /// The case with the flags applied, and the run's folder.
     pub(crate) fn open(&self) -> Result<(Case, PathBuf)> {
         self.threads.start()?;
+        let files = self.data.iter().flat_map(|list| split_list(list)).collect();
+        let case = Case::open_with(&self.case, self.overrides()?, files, self.compare)?;
+        let out = self.out.clone();
+        Ok((case, out.unwrap_or_else(|| default_folder(&self.case))))
+    }
+
+    fn overrides(&self) -> Result<Vec<Override>> {
         let mut overrides = self.settings.overrides()?;
-        let flags = [
+        for (flag, key, value) in [
             ("--sample", "data.sample", self.sample.map(Value::from)),
             ("--steps", "solver.steps", self.steps.map(Value::from)),
             ("--index", "index.kind", self.index.clone().map(Value::from)),
-        ];
-        overrides.extend(
-            flags
-                .into_iter()
-                .filter_map(|(flag, key, value)| Some(Override::new(flag, key, value?))),
-        );
-        let mut case = Case::open(&self.case, overrides)?;
-        if !self.data.is_empty() {
-            case.swap_data(
-                self.data.iter().flat_map(|list| split_list(list)).collect(),
-                self.compare,
-            )?;
+        ] {
+            let Some(value) = value else { continue };
+            let change = Override::new(flag, key, value);
+            if let Some(other) = overrides.iter().find(|other| other.contradicts(&change)) {
+                return Err(other.refuse(format!(
+                    "{flag} gives `{key}` another value; keep one of them"
+                )));
+            }
+            overrides.push(change);
         }
-        Ok((
-            case,
-            self.out
-                .clone()
-                .unwrap_or_else(|| default_folder(&self.case)),
-        ))
+        Ok(overrides)
     }
 }
 

@@ -1,29 +1,14 @@
-//! The cache of reference runs.
+//! Lists and prunes the cache of reference runs.
 
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
-use clap::{ArgGroup, Args, Parser, Subcommand};
+use clap::{ArgGroup, Parser, Subcommand};
 use ddmorph_diagnostics::{InFile, Result};
-use ddmorph_store::{Draft, Manifest, write_error};
+use ddmorph_store::{Draft, Manifest, remove_listed};
 
-use crate::stages::reference::ReferenceDetails;
-
-const KEY_LENGTH: usize = 32;
-
-#[derive(Args)]
-pub(crate) struct CacheFolder {
-    /// The cache of reference runs; cases, folders and simultaneous runs may share one
-    #[arg(
-        long = "cache",
-        value_name = "DIR",
-        env = "DDMORPH_CACHE",
-        default_value = ".cache",
-        global = true
-    )]
-    pub(crate) path: PathBuf,
-}
+use crate::stages::cache::{CacheFolder, KEY_LENGTH, lock_file};
+use crate::stages::reference::{self, ReferenceDetails};
 
 /// Lists and prunes the cache of reference runs.
 #[derive(Parser)]
@@ -68,34 +53,6 @@ struct Entry {
     unused_days: f64,
 }
 
-fn lock_file(cache: &Path) -> Result<File> {
-    let path = cache.join("in-use.lock");
-    fs::create_dir_all(cache)
-        .and_then(|()| {
-            File::options()
-                .read(true)
-                .create(true)
-                .append(true)
-                .open(&path)
-        })
-        .map_err(|cause| write_error(&path, cause))
-}
-
-/// While the result lives, nothing is pruned.
-pub(crate) fn hold(cache: &Path) -> Result<File> {
-    let file = lock_file(cache)?;
-    file.lock_shared().in_file(cache)?;
-    Ok(file)
-}
-
-/// The folder of the run with this key, whose time of last use becomes now.
-pub(crate) fn use_entry(cache: &Path, key: &str) -> PathBuf {
-    let entry = cache.join(&key[..KEY_LENGTH]);
-    // A run that is not there yet gets its time when it is written.
-    let _ = File::open(&entry).and_then(|folder| folder.set_modified(SystemTime::now()));
-    entry
-}
-
 fn entries(cache: &Path) -> Vec<Entry> {
     let entry = |found: fs::DirEntry| {
         let (name, metadata) = (
@@ -137,6 +94,18 @@ fn entries(cache: &Path) -> Vec<Entry> {
 }
 
 impl Entry {
+    /// Any file that a run does not write stays.
+    fn remove(&self) -> Result<()> {
+        Draft::remove_traces(&self.path.with_extension(""))?;
+        remove_listed(&self.path)?;
+        // An entry may have lost its manifest.
+        for name in reference::FILES {
+            let _ = fs::remove_file(self.path.join(name));
+        }
+        let _ = fs::remove_dir(&self.path);
+        Ok(())
+    }
+
     fn describe(&self) -> String {
         let what = match Manifest::read(&self.path).and_then(|manifest| {
             Ok((
@@ -184,8 +153,7 @@ impl crate::Tool for Cache {
                     || keys.iter().any(|key| entry.name.starts_with(key))
                 {
                     crate::print(format!("removing {}", entry.describe()));
-                    fs::remove_dir_all(&entry.path).in_file(&entry.path)?;
-                    let _ = fs::remove_file(Draft::lock_path(&entry.path.with_extension("")));
+                    entry.remove()?;
                 } else {
                     kept += entry.bytes;
                 }

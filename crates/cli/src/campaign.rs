@@ -6,15 +6,29 @@ use std::path::{Path, PathBuf};
 use clap::{Parser, Subcommand};
 use ddmorph_data::Dataset;
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_store::Inputs;
 use serde::Deserialize;
 use toml::{Table, Value};
 
 use crate::arguments::{Threads, default_folder};
-use crate::cache::CacheFolder;
-use crate::case::{Case, Override, Source, typed};
+use crate::case::{Case, Override, Source, is_under, typed};
+use crate::stages::cache::CacheFolder;
+use crate::stages::description::Description;
+use crate::stages::recipe::Recipe;
 use crate::stages::reference::{Reference, refuse_failure};
-use crate::stages::{Description, ensure};
+
+/// A member is only run and sampled, so these would have no effect on it.
+const UNUSED_BY_MEMBERS: [&str; 10] = [
+    "solver",
+    "index",
+    "metric",
+    "export",
+    "data.files",
+    "data.cases",
+    "data.import",
+    "data.history",
+    "data.copies",
+    "data.noise",
+];
 
 /// Runs the reference simulations of a campaign, and merges them into one dataset.
 ///
@@ -24,7 +38,7 @@ use crate::stages::{Description, ensure};
 #[command(
     name = "ddmorph-campaign",
     version,
-    after_help = "Example:\n  ddmorph-campaign pipelines/campaigns/notch-depths.toml run depth-20"
+    after_help = "Example:\n  ddmorph-campaign pipelines/campaigns/notch-depths.toml run depth-33"
 )]
 pub struct Campaign {
     /// The campaign file (TOML)
@@ -92,11 +106,15 @@ fn members(path: &Path, only: Option<&str>) -> Result<Vec<Member>> {
                 "name a member with letters and digits, and - or _ between them",
             )));
         }
-        let case = Case::open(
-            &source.resolve(&plan.case),
-            overrides(&format!("member {name}"), "", changes),
-        )
-        .map_err(blame)?;
+        let overrides = overrides(&format!("member {name}"), "", changes);
+        let is_unused = |change: &&Override| is_under(&change.name, &UNUSED_BY_MEMBERS);
+        if let Some(change) = overrides.iter().find(is_unused) {
+            return Err(blame(Error::new(format!(
+                "`{}` has no effect on a member, which is only run and sampled; set it in the case that uses the dataset",
+                change.name
+            ))));
+        }
+        let case = Case::open(&source.resolve(&plan.case), overrides).map_err(blame)?;
         let mesh = case.build_mesh().map_err(blame)?;
         Reference::required(&case, &mesh).map_err(blame)?;
         Ok(Member {
@@ -146,7 +164,8 @@ impl crate::Tool for Campaign {
 }
 
 fn merge(members: &[Member], out: &Path) -> Result<()> {
-    let (mut inputs, mut failures, mut runs) = (Inputs::new(), String::new(), Vec::new());
+    let mut inputs = Recipe::new("campaign", &members[0].case).rerun_on_release();
+    let (mut failures, mut runs) = (String::new(), Vec::new());
     let (space, units) = (
         members[0].case.space(&members[0].mesh),
         &members[0].case.settings.units,
@@ -166,8 +185,8 @@ fn merge(members: &[Member], out: &Path) -> Result<()> {
             refuse_failure(&folder, &manifest, data.partial).map(|()| manifest)
         }) {
             Ok(manifest) => {
-                inputs = inputs.with(
-                    name,
+                inputs = inputs.rerun_on(
+                    &format!("member {name}"),
                     &(&manifest.inputs, &manifest.outputs, data.sample(), space),
                 )
             }
@@ -180,19 +199,20 @@ fn merge(members: &[Member], out: &Path) -> Result<()> {
             "these members failed or have not run; run the campaign again, which retries only them:{failures}"
         )));
     }
-    ensure(&out.join("merged"), "campaign", inputs, |draft| {
-        let mut dataset = Dataset::empty(space);
-        for (reference, folder, sample) in &runs {
-            dataset.append(reference.sample(folder, 0, sample, space)?);
-        }
-        crate::say(format!(
-            "campaign: {} states from {} members",
-            dataset.rows(),
-            runs.len()
-        ));
-        dataset
-            .write(&draft.path().join("dataset.parquet"))
-            .map(|()| Description::new(space, units))
-    })
-    .map(drop)
+    inputs
+        .ensure(&out.join("merged"), |draft| {
+            let mut dataset = Dataset::empty(space);
+            for (reference, folder, sample) in &runs {
+                dataset.append(reference.sample(folder, 0, sample, space)?);
+            }
+            crate::say(format!(
+                "campaign: {} states from {} members",
+                dataset.rows(),
+                runs.len()
+            ));
+            dataset
+                .write(&draft.path().join("dataset.parquet"))
+                .map(|()| Description::new(space, units))
+        })
+        .map(drop)
 }

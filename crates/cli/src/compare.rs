@@ -2,13 +2,32 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
-use ddmorph_diagnostics::Result;
+use ddmorph_diagnostics::{InFile, Result};
 use ddmorph_output::{Curve, Plot, Steps, Stroke};
 use ddmorph_store::{Manifest, Series, Table, write_atomically, write_error};
 
-use crate::stages::IndexDetails;
+use crate::stages::index::IndexDetails;
+use crate::stages::run_folder::refuse_foreign_file;
 
 const MEASURES: [&str; 4] = ["distance", "data_distance", "error", "q_error"];
+const TABLE: &str = "convergence.csv";
+const PROFILES: &str = "final-q.svg";
+
+/// The name of each file that a comparison writes, and how the file begins.
+pub(crate) fn files() -> Vec<(String, &'static str)> {
+    let mut files = vec![
+        (TABLE.into(), "run,paths,states,load,"),
+        (PROFILES.into(), Plot::OPENING),
+    ];
+    for measure in MEASURES {
+        files.extend(plot_names(measure).map(|name| (name, Plot::OPENING)));
+    }
+    files
+}
+
+fn plot_names(measure: &str) -> [String; 2] {
+    ["load", "size"].map(|axis| format!("{measure}-by-{axis}.svg"))
+}
 
 /// Compares finished runs: distance and error against the size of the dataset.
 ///
@@ -36,10 +55,32 @@ struct Run<'a> {
     folder: &'a Path,
     name: String,
     index: IndexDetails,
-    steps: Steps,
+    has_reference: bool,
+    /// The load and the measures, at each step.
+    columns: BTreeMap<&'static str, Vec<f64>>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    fn open(folder: &'a Path) -> Result<Self> {
+        let (index, table) = (folder.join("index"), folder.join("steps.csv"));
+        let index = Manifest::read(&index)?.details(&index)?;
+        let (steps, mut columns) = (Steps::read(&table)?, BTreeMap::new());
+        for name in MEASURES.into_iter().chain(["load"]) {
+            columns.insert(name, steps.try_column(name).in_file(&table)?.to_vec());
+        }
+        Ok(Self {
+            folder,
+            name: folder
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
+            index,
+            has_reference: steps.force_gap().is_some(),
+            columns,
+        })
+    }
+
     fn paths(&self) -> usize {
         self.index
             .materials
@@ -50,7 +91,7 @@ impl Run<'_> {
 
     /// The steps nearest to each load, then the last step.
     fn chosen_steps(&self, at: &[f64]) -> Vec<usize> {
-        let loads = self.steps.column("load");
+        let loads = &self.columns["load"];
         let nearest = |wanted: &f64| {
             (0..loads.len()).min_by(|&a, &b| {
                 (loads[a] - wanted)
@@ -63,32 +104,16 @@ impl Run<'_> {
             .chain(loads.len().checked_sub(1))
             .collect()
     }
-
-    fn value(&self, column: &str, step: usize) -> f64 {
-        self.steps
-            .column(column)
-            .get(step)
-            .copied()
-            .unwrap_or(f64::NAN)
-    }
 }
 
 impl crate::Tool for Compare {
     fn run(self) -> Result<()> {
         let mut runs = Vec::new();
         for folder in &self.runs {
-            let index = Manifest::read(&folder.join("index"))?.details(&folder.join("index"))?;
-            let name = folder
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into();
-            runs.push(Run {
-                folder,
-                name,
-                index,
-                steps: Steps::read(&folder.join("steps.csv"))?,
-            });
+            runs.push(Run::open(folder)?);
+        }
+        for (name, opening) in files() {
+            refuse_foreign_file(&self.out.join(name), opening)?;
         }
         runs.sort_by_key(Run::paths);
         std::fs::create_dir_all(&self.out).map_err(|cause| write_error(&self.out, cause))?;
@@ -100,7 +125,7 @@ impl crate::Tool for Compare {
             .iter()
             .all(|run| run.index.description.space.dimension == 1)
         {
-            profiles(&runs)?.save(&self.out.join("final-q.svg"))?;
+            profiles(&runs)?.save(&self.out.join(PROFILES))?;
         }
         crate::say(format!("compare: wrote {}", self.out.display()));
         Ok(())
@@ -109,7 +134,7 @@ impl crate::Tool for Compare {
 
 impl Compare {
     fn write_table(&self, runs: &[Run]) -> Result<()> {
-        write_atomically(&self.out.join("convergence.csv"), |file| {
+        write_atomically(&self.out.join(TABLE), |file| {
             let mut writer = csv::Writer::from_writer(file);
             writer.write_record(["run", "paths", "states", "load"].iter().chain(&MEASURES))?;
             for run in runs {
@@ -129,7 +154,7 @@ impl Compare {
                     let values = ["load"]
                         .iter()
                         .chain(&MEASURES)
-                        .map(|column| run.value(column, step));
+                        .map(|column| run.columns[column][step]);
                     let cells = values.map(|value| {
                         if value.is_finite() {
                             format!("{value:.6e}")
@@ -160,11 +185,9 @@ impl Compare {
         );
         let mut at_loads = BTreeMap::<usize, (f64, Vec<_>)>::new();
         for (colour, run) in runs.iter().enumerate() {
-            let points = run
-                .steps
-                .column("load")
+            let points = run.columns["load"]
                 .iter()
-                .zip(run.steps.column(measure))
+                .zip(&run.columns[measure])
                 .map(|(&load, value)| (load, 100.0 * value));
             history.curves.push(Curve::new(
                 &format!("{}: {} paths", run.name, run.paths()),
@@ -175,9 +198,9 @@ impl Compare {
             for (place, step) in run.chosen_steps(&self.at).into_iter().enumerate() {
                 at_loads
                     .entry(place)
-                    .or_insert((run.value("load", step), Vec::new()))
+                    .or_insert((run.columns["load"][step], Vec::new()))
                     .1
-                    .push((run.paths() as f64, 100.0 * run.value(measure, step)));
+                    .push((run.paths() as f64, 100.0 * run.columns[measure][step]));
             }
         }
         let mut by_size = Plot::new(
@@ -196,8 +219,9 @@ impl Compare {
                     place + 1,
                 )
             }));
-        history.save(&self.out.join(format!("{measure}-by-load.svg")))?;
-        by_size.save(&self.out.join(format!("{measure}-by-size.svg")))
+        let [by_load_name, by_size_name] = plot_names(measure);
+        history.save(&self.out.join(by_load_name))?;
+        by_size.save(&self.out.join(by_size_name))
     }
 }
 
@@ -219,8 +243,14 @@ fn profiles(runs: &[Run]) -> Result<Plot> {
             .collect())
     };
     let units = crate::inspect::unit_names(&runs[0].index.description.units);
-    let mut plot = Plot::new("Final profile of q", &units.label("x"), &units.label("q"));
-    if runs[0].steps.force_gap().is_some() {
+    let is_q_derived = runs[0].index.is_q_derived();
+    let label = if is_q_derived {
+        units.derived_q_label()
+    } else {
+        units.label("q")
+    };
+    let mut plot = Plot::new("Final profile of q", &units.label("x"), &label);
+    if runs[0].has_reference && !is_q_derived {
         plot.curves.push(Curve::new(
             "reference",
             profile(&runs[0], "reference")?,
@@ -228,7 +258,9 @@ fn profiles(runs: &[Run]) -> Result<Plot> {
             0,
         ));
     }
-    for (colour, run) in (1..).zip(runs) {
+    // A derived q and a model's are different quantities, which share no axis.
+    let is_alike = |run: &&Run| run.index.is_q_derived() == is_q_derived;
+    for (colour, run) in (1..).zip(runs.iter().filter(is_alike)) {
         plot.curves.push(Curve::new(
             &run.name,
             profile(run, "solution")?,

@@ -4,6 +4,7 @@ mod arguments;
 mod cache;
 mod campaign;
 mod case;
+mod clean;
 mod compare;
 mod inspect;
 mod new;
@@ -18,6 +19,7 @@ use ddmorph_diagnostics::Result;
 pub use {
     cache::Cache,
     campaign::Campaign,
+    clean::Clean,
     compare::Compare,
     inspect::Inspect,
     new::New,

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
@@ -7,17 +8,8 @@ use clap::builder::PossibleValuesParser;
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_store::{write_atomically, write_error};
 
-macro_rules! shipped {
-    ($folder:literal, $ending:literal: $($name:literal),+) => {
-        &[$(($name, include_str!(concat!("../../../", $folder, "/", $name, $ending)))),+]
-    };
-}
-
-const CASES: &[(&str, &str)] = shipped!("pipelines", ".toml":
-    "bar", "bar-cauchy", "biaxial", "bimaterial", "cantilever", "cyclic", "micromorphic-plate", "noisy-plate", "notched-bar",
-    "notched-prism", "shear-layer", "tensile", "v-notch", "v-notch-transfer"
-);
-const DATA: &[(&str, &str)] = shipped!("data", "": "tensile.csv", "cyclic.csv");
+// CASES and DATA, each a list of names and contents, from build.rs.
+include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 const STAGES: &str = include_str!("../../../pipelines/stages.mk");
 
 /// Writes a shipped case and its Makefile into a folder, where plain `make` runs it.
@@ -38,43 +30,47 @@ pub struct New {
 impl crate::Tool for New {
     fn run(self) -> Result<()> {
         let name = &self.case;
-        let text = CASES
-            .iter()
-            .find(|(known, _)| known == name)
-            .map(|(_, text)| text.replace("\"../data/", "\""))
-            .unwrap_or_default();
         let makefile = format!("CASE ?= {name}.toml\n\n.PHONY: {name}\n{name}: run\n\n{STAGES}");
-        let mut files = vec![("Makefile".to_owned(), makefile)];
-        let others = CASES
-            .iter()
-            .map(|(name, text)| (format!("{name}.toml"), *text))
-            .chain(DATA.iter().map(|(name, text)| (name.to_string(), *text)));
-        files.extend(
-            others
-                .filter(|(file, _)| text.contains(&format!("\"{file}\"")))
-                .map(|(file, text)| (file, text.to_owned())),
-        );
-        files.push((format!("{name}.toml"), text));
-        if let Some(path) = files
-            .iter()
-            .map(|(file, _)| self.folder.join(file))
-            .find(|path| path.exists())
-        {
-            return Err(Error::in_file(
-                &path,
-                "this file exists; choose another folder",
-            ));
+        let mut files = BTreeMap::from([("Makefile".to_owned(), makefile.into_bytes())]);
+        add_case(name, &mut files);
+        for path in files.keys().map(|file| self.folder.join(file)) {
+            if path.exists() {
+                return Err(Error::in_file(
+                    &path,
+                    "this file exists; choose another folder",
+                ));
+            }
         }
-        fs::create_dir_all(&self.folder).map_err(|cause| write_error(&self.folder, cause))?;
-        files.iter().try_for_each(|(file, text)| {
-            write_atomically(&self.folder.join(file), |writer| {
-                writer.write_all(text.as_bytes())
-            })
-        })?;
+        for (file, content) in &files {
+            let path = self.folder.join(file);
+            let folder = path.parent().unwrap_or(&self.folder);
+            fs::create_dir_all(folder).map_err(|cause| write_error(folder, cause))?;
+            write_atomically(&path, |writer| writer.write_all(content))?;
+        }
         crate::say(format!(
             "new: wrote {name}.toml and a Makefile into {}; run make there",
             self.folder.display()
         ));
         Ok(())
+    }
+}
+
+/// Adds a case, and the data files and other cases that it names, all in one folder.
+fn add_case(name: &str, files: &mut BTreeMap<String, Vec<u8>>) {
+    let file = format!("{name}.toml");
+    let case = CASES.iter().find(|(known, _)| *known == name);
+    let Some((_, text)) = case.filter(|_| !files.contains_key(&file)) else {
+        return;
+    };
+    files.insert(file, text.replace("\"../data/", "\"").into_bytes());
+    for (data, content) in DATA {
+        if text.contains(&format!("\"../data/{data}\"")) {
+            files.insert(data.to_string(), content.to_vec());
+        }
+    }
+    for (other, _) in CASES {
+        if text.contains(&format!("\"{other}.toml\"")) {
+            add_case(other, files);
+        }
     }
 }

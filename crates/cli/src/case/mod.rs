@@ -1,8 +1,11 @@
 //! A case file, read and checked. Every error that leaves here points at its line.
 
+mod keys;
+mod material;
 mod metric;
 mod settings;
 mod source;
+mod unused;
 
 use std::path::{Path, PathBuf};
 
@@ -10,52 +13,57 @@ use ddmorph_diagnostics::{Error, Result, require_positive};
 use ddmorph_fem::{LoadSpec, Loading};
 use ddmorph_mesh::Mesh;
 use ddmorph_models::Model;
-use ddmorph_phase::{Continuum, Metric, Space};
+use ddmorph_phase::{Continuum, Space};
 use ddmorph_solver::QConditions;
 
-pub(crate) use settings::{DataSpec, MaterialSpec};
+pub(crate) use keys::{KeyValues, is_under};
+pub(crate) use material::{Material, Materials};
+pub(crate) use settings::DataSpec;
 use settings::{Settings, conditions};
 pub(crate) use source::{Override, Source, typed};
+use unused::Usage;
 
 pub(crate) struct Case {
     pub(crate) source: Source,
     pub(crate) settings: Settings,
     pub(crate) loads: LoadSpec,
-    /// False when outside data have put the model aside.
-    runs_model: bool,
-}
-
-/// A region's material, or that of all other cells.
-pub(crate) struct Material {
-    pub(crate) region: Option<String>,
-    pub(crate) spec: MaterialSpec,
-}
-
-pub(crate) struct Materials {
-    pub(crate) list: Vec<Material>,
-    pub(crate) of_cell: Vec<usize>,
-}
-
-impl Material {
-    /// Puts an error's key under this material's table.
-    pub(crate) fn blame(&self, table: &str, error: Error) -> Error {
-        self.region.iter().fold(error.under(table), |error, name| {
-            error.under(name).under("regions")
-        })
-    }
-
-    /// None if the data are to decide.
-    pub(crate) fn metric(&self, space: Space) -> Result<Option<Metric>> {
-        self.spec
-            .metric
-            .build(space, self.spec.model.as_ref().map(Model::moduli))
-            .map_err(|error| self.blame("metric", error))
-    }
+    /// The keys that the file and the overrides give.
+    values: KeyValues,
+    /// `--compare`, if it was given.
+    compare: Option<bool>,
 }
 
 impl Case {
     pub(crate) fn open(path: &Path, overrides: Vec<Override>) -> Result<Self> {
         Self::read(Source::open(path, overrides)?)
+    }
+
+    /// With any `outside_files` in place of the case's data. They put its model aside, unless it
+    /// is kept to `compare` with.
+    pub(crate) fn open_with(
+        path: &Path,
+        overrides: Vec<Override>,
+        outside_files: Vec<PathBuf>,
+        compare: Option<bool>,
+    ) -> Result<Self> {
+        let mut source = Source::open(path, overrides)?;
+        source.outside_files.clone_from(&outside_files);
+        let mut case = Self::read(source)?;
+        case.compare = compare;
+        if outside_files.is_empty() {
+            return Ok(case);
+        }
+        if !case.settings.regions.is_empty() {
+            return Err(case.locate(Error::setting(
+                "regions",
+                "--data would not say which material it is for; give each region's `data.files`",
+            )));
+        }
+        for file in &outside_files {
+            ddmorph_text::check_file(file)?;
+        }
+        case.settings.data.files = outside_files;
+        Ok(case)
     }
 
     /// The defaults, with the overrides.
@@ -64,80 +72,77 @@ impl Case {
     }
 
     fn read(source: Source) -> Result<Self> {
-        let read = || {
-            let settings = Settings::from_table(source.table()?)?;
-            let (fix, load) = (
-                conditions("fix", &settings.fix)?,
-                conditions("load", &settings.load)?,
-            );
-            settings
-                .units
-                .validate()
-                .map_err(|error| error.under("units"))?;
-            settings
-                .index
-                .validate()
-                .map_err(|error| error.under("index"))?;
-            settings
-                .solver
-                .validate()
-                .map_err(|error| error.under("solver"))?;
-            Ok((
-                LoadSpec {
-                    steps: settings.loading.steps,
-                    history: settings.loading.history.clone(),
-                    fix,
-                    load,
-                },
-                settings,
-            ))
-        };
-        let (loads, mut settings) = read().map_err(|error| source.locate(error))?;
-        let data = settings
-            .regions
-            .values_mut()
-            .map(|region| &mut region.data)
-            .chain([&mut settings.data]);
-        for path in data
-            .flat_map(|data| data.files.iter_mut().chain(&mut data.cases))
-            .chain(&mut settings.mesh.file)
-        {
+        let table = source.table()?;
+        let values = keys::flatten(&table);
+        let (mut settings, loads) = parse(table).map_err(|error| source.locate(error))?;
+        let regions = settings.regions.values_mut().map(|region| &mut region.data);
+        for data in regions.chain([&mut settings.data]) {
+            for path in data.files.iter_mut().chain(&mut data.cases) {
+                *path = source.resolve(path);
+            }
+        }
+        if let Some(path) = &mut settings.mesh.file {
             *path = source.resolve(path);
         }
         Ok(Self {
             source,
             settings,
             loads,
-            runs_model: true,
+            values,
+            compare: None,
         })
     }
 
-    /// Outside files take the place of the case's data, and of how those were thinned and disturbed.
-    pub(crate) fn swap_data(&mut self, files: Vec<PathBuf>, keep_model: bool) -> Result<()> {
-        if !self.settings.regions.is_empty() {
-            return Err(self.locate(Error::setting(
-                "regions",
-                "--data would not say which material it is for; give each region's `data.files`",
-            )));
+    /// The values that the case gives to these keys, and within these tables.
+    pub(crate) fn values_under(&self, tables: &[&str]) -> KeyValues {
+        let mut values = self.values.clone();
+        values.retain(|key, _| is_under(key, tables));
+        values
+    }
+
+    /// The settings that ran, as text.
+    pub(crate) fn listing(&self) -> String {
+        let listing = self.source.listing();
+        match self.settings.model {
+            Some(_) if !self.compares() => {
+                format!("# The results are not compared with the [model].\n{listing}")
+            }
+            _ => listing,
         }
+    }
+
+    /// The data files, and the case files that supply data.
+    pub(crate) fn data_files(&self) -> Vec<PathBuf> {
+        let regions = self.settings.regions.values().map(|region| &region.data);
+        regions
+            .chain([&self.settings.data])
+            .flat_map(|data| data.files.iter().chain(&data.cases).cloned())
+            .collect()
+    }
+
+    /// Every file that the case is made of.
+    pub(crate) fn input_files(&self) -> Vec<PathBuf> {
+        let mut files = self.data_files();
+        files.push(self.source.path.clone());
+        files.extend(self.settings.mesh.file.clone());
         files
-            .iter()
-            .try_for_each(|file| ddmorph_text::check_file(file).map(drop))?;
-        let old = self.settings.data.clone();
-        let sample = if self.source.is_overridden(&["data", "sample"]) {
-            old.sample
-        } else {
-            1.0
+    }
+
+    /// The files' names, which do not change with the way in which the case file is reached.
+    pub(crate) fn names_as_given(&self, files: &[PathBuf]) -> Vec<String> {
+        let folder = self.source.resolve(Path::new(""));
+        let name = |file: &PathBuf| {
+            file.strip_prefix(&folder)
+                .unwrap_or(file)
+                .display()
+                .to_string()
         };
-        self.settings.data = DataSpec {
-            files,
-            cases: Vec::new(),
-            sample,
-            noise: None,
-            ..old
-        };
-        self.runs_model = keep_model;
-        Ok(())
+        files.iter().map(name).collect()
+    }
+
+    /// Whether the results are compared with the case's model, if it has one.
+    pub(crate) fn compares(&self) -> bool {
+        self.compare.unwrap_or(self.source.outside_files.is_empty())
     }
 
     pub(crate) fn locate(&self, error: Error) -> Error {
@@ -160,6 +165,10 @@ impl Case {
             .mesh
             .build()
             .map_err(|error| self.locate(error.under("mesh")))
+    }
+
+    pub(crate) fn build_mesh_with_warnings(&self) -> Result<(Mesh, Vec<String>)> {
+        Ok((self.build_mesh()?, Vec::new()))
     }
 
     pub(crate) fn space(&self, mesh: &Mesh) -> Space {
@@ -227,66 +236,16 @@ impl Case {
     }
 
     pub(crate) fn materials(&self, mesh: &Mesh) -> Result<Materials> {
-        let Settings {
-            model,
-            data,
-            metric,
-            regions,
-            ..
-        } = &self.settings;
-        let (mut list, mut of_cell) = (
-            Vec::<Material>::new(),
-            vec![regions.len(); mesh.cells.len()],
-        );
-        for (name, spec) in regions {
-            let refuse =
-                |message: String| self.locate(Error::setting(name, message).under("regions"));
-            let known = || {
-                mesh.regions
-                    .keys()
-                    .fold(String::new(), |list, name| format!("{list} `{name}`"))
-            };
-            let cells = mesh.regions.get(name).ok_or_else(|| {
-                refuse(format!(
-                    "the mesh has no region `{name}`; define it in [mesh.regions], or use one that it has:{}",
-                    known()
-                ))
-            })?;
-            for &cell in cells {
-                if let Some(other) = list
-                    .get(std::mem::replace(&mut of_cell[cell], list.len()))
-                    .and_then(|other| other.region.as_ref())
-                {
-                    return Err(refuse(format!(
-                        "the regions `{name}` and `{other}` overlap; give each cell one material"
-                    )));
-                }
-            }
-            list.push(Material {
-                region: Some(name.clone()),
-                spec: spec.clone(),
-            });
-        }
-        if of_cell.contains(&regions.len()) {
-            list.push(Material {
-                region: None,
-                spec: MaterialSpec {
-                    model: model.clone(),
-                    data: data.clone(),
-                    metric: metric.clone(),
-                },
-            });
-        }
-        Ok(Materials { list, of_cell })
+        Materials::of(&self.settings, mesh).map_err(|error| self.locate(error))
     }
 
-    /// Each material's model, if a reference is to be run.
+    /// Each material's model, if a reference is to be run: to compare with, or to make the data.
     pub(crate) fn models(&self, materials: &Materials) -> Option<Vec<Model>> {
-        materials
-            .list
-            .iter()
-            .map(|material| material.spec.model.clone().filter(|_| self.runs_model))
-            .collect()
+        let specs = || materials.list.iter().map(|material| &material.spec);
+        if !self.compares() && !specs().any(|spec| spec.data.is_own_run()) {
+            return None;
+        }
+        specs().map(|spec| spec.model.clone()).collect()
     }
 
     /// Finds what is wrong with the case on this mesh, before any long work. A file that holds
@@ -307,34 +266,50 @@ impl Case {
         {
             return Ok(());
         }
-        let check_material = |material: &Material| {
-            let MaterialSpec { model, data, .. } = &material.spec;
-            model
-                .iter()
-                .try_for_each(|model| model.validate(mesh, self.reference_space(mesh)))
-                .map_err(|error| material.blame("model", error))?;
-            data.validate().map_err(|error| {
-                material.blame(
-                    "data",
-                    if error.key().is_empty() {
-                        error.under("files")
-                    } else {
-                        error
-                    },
-                )
-            })?;
-            material.metric(space).map(drop)
-        };
-        materials
-            .list
-            .iter()
-            .try_for_each(check_material)
-            .map_err(|error| self.locate(error))?;
+        for material in &materials.list {
+            material
+                .validate(mesh, space, self.reference_space(mesh))
+                .map_err(|error| self.locate(error))?;
+        }
         self.solver_loading(mesh)?;
         self.q_conditions(mesh)?;
         if self.models(&materials).is_some() {
             self.reference_loading(mesh)?;
         }
-        Ok(())
+        self.refuse_unused_settings(&materials)
     }
+
+    fn refuse_unused_settings(&self, materials: &Materials) -> Result<()> {
+        let runs_model = self.models(materials).is_some();
+        if self.compare == Some(true) && !runs_model {
+            return Err(Error::new(
+                "--compare: there is no model to compare with; give every material a [model], or leave COMPARE out",
+            ));
+        }
+        let usage = Usage {
+            values: &self.values,
+            materials,
+            index: self.settings.index.kind,
+            is_model_put_aside: !runs_model && !self.compares(),
+        };
+        usage.refuse_unused(&self.source.overrides)
+    }
+}
+
+fn parse(table: toml::Value) -> Result<(Settings, LoadSpec)> {
+    let settings = Settings::from_table(table)?;
+    let loads = LoadSpec {
+        steps: settings.loading.steps,
+        history: settings.loading.history.clone(),
+        fix: conditions("fix", &settings.fix)?,
+        load: conditions("load", &settings.load)?,
+    };
+    for (table, verdict) in [
+        ("units", settings.units.validate()),
+        ("index", settings.index.validate()),
+        ("solver", settings.solver.validate()),
+    ] {
+        verdict.map_err(|error| error.under(table))?;
+    }
+    Ok((settings, loads))
 }

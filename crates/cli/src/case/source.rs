@@ -11,10 +11,17 @@ use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::keys::is_under;
+
+/// Outside files take the place of the case's data, and of how those were thinned and disturbed.
+const REPLACED_BY_OUTSIDE_FILES: [&str; 4] = ["files", "cases", "sample", "noise"];
+
 /// A change to one key, and where the user asked for it.
 #[derive(Clone)]
 pub(crate) struct Override {
     origin: String,
+    /// The dotted key, as the user counts.
+    pub(crate) name: String,
     key: Vec<String>,
     value: Value,
 }
@@ -31,6 +38,7 @@ impl Override {
         };
         Self {
             origin: origin.into(),
+            name: Vec::from_iter(key.split('.').map(str::trim)).join("."),
             key: key.split('.').map(from_zero).collect(),
             value,
         }
@@ -48,6 +56,23 @@ impl Override {
         ))
     }
 
+    /// Whether the two give one key different values.
+    pub(crate) fn contradicts(&self, other: &Self) -> bool {
+        let number = |value: &Value| {
+            value
+                .as_float()
+                .or(value.as_integer().map(|whole| whole as f64))
+        };
+        let is_same_number =
+            number(&self.value).is_some() && number(&self.value) == number(&other.value);
+        self.key == other.key && self.value != other.value && !is_same_number
+    }
+
+    /// An error that blames this override.
+    pub(crate) fn refuse(&self, reason: impl std::fmt::Display) -> Error {
+        Error::new(format!("{}: {reason}", self.origin))
+    }
+
     fn apply(&self, mut place: &mut Value) -> Result<()> {
         for part in &self.key {
             let entry = match place {
@@ -58,12 +83,8 @@ impl Override {
                     .and_then(|number: usize| entries.get_mut(number)),
                 _ => None,
             };
-            place = entry.ok_or_else(|| {
-                Error::new(format!(
-                    "{}: the case has no such table or entry; check the key",
-                    self.origin
-                ))
-            })?;
+            place = entry
+                .ok_or_else(|| self.refuse("the case has no such table or entry; check the key"))?;
         }
         *place = self.value.clone();
         Ok(())
@@ -73,7 +94,9 @@ impl Override {
 pub(crate) struct Source {
     pub(crate) path: PathBuf,
     text: String,
-    overrides: Vec<Override>,
+    pub(super) overrides: Vec<Override>,
+    /// From `--data`, relative to the working folder.
+    pub(super) outside_files: Vec<PathBuf>,
 }
 
 impl Source {
@@ -82,6 +105,7 @@ impl Source {
             path: path.to_owned(),
             text: ddmorph_text::read_text(path)?,
             overrides,
+            outside_files: Vec::new(),
         })
     }
 
@@ -90,37 +114,64 @@ impl Source {
             path: "--set".into(),
             text: String::new(),
             overrides,
+            outside_files: Vec::new(),
         }
     }
 
-    /// The file's keys, with the overrides.
+    /// The file's keys, with the outside files and the overrides.
     pub(crate) fn table(&self) -> Result<Value> {
         let table: Table = self.text.parse().map_err(|error: toml::de::Error| {
             self.point_at(error.span().unwrap_or_default(), error.message())
         })?;
         let mut table = Value::Table(table);
-        self.overrides
-            .iter()
-            .try_for_each(|change| change.apply(&mut table))?;
+        let has_outside_files = !self.outside_files.is_empty();
+        if has_outside_files && let Some(Value::Table(data)) = table.get_mut("data") {
+            data.retain(|key, _| !REPLACED_BY_OUTSIDE_FILES.contains(&key));
+        }
+        for change in &self.overrides {
+            change.apply(&mut table)?;
+        }
+        if has_outside_files {
+            let data = table.get("data");
+            if ["files", "cases"]
+                .iter()
+                .any(|key| data.and_then(|data| data.get(key)).is_some())
+            {
+                return Err(Error::new(
+                    "--data and --set both name the data; give the files with one of them",
+                ));
+            }
+            let names = self
+                .outside_files
+                .iter()
+                .map(|file| file.display().to_string());
+            Override::new("--data", "data.files", Vec::from_iter(names).into())
+                .apply(&mut table)?;
+        }
         Ok(table)
     }
 
-    pub(crate) fn is_overridden(&self, key: &[&str]) -> bool {
-        self.overrides.iter().any(|change| change.key == key)
+    /// The overridden keys that lie within these tables.
+    pub(crate) fn overridden_under(&self, tables: &[&str]) -> Vec<&str> {
+        let names = self.overrides.iter().map(|change| change.name.as_str());
+        names.filter(|name| is_under(name, tables)).collect()
     }
 
-    /// The text, and then the overrides as comments.
-    pub(crate) fn listing(&self) -> String {
-        self.overrides
-            .iter()
-            .fold(self.text.clone(), |text, change| {
-                format!(
-                    "{text}\n# {}: {} = {}",
-                    change.origin,
-                    change.key.join("."),
-                    change.value
-                )
-            })
+    /// The settings that ran: the text if nothing changed it, and else the keys as they became.
+    pub(super) fn listing(&self) -> String {
+        let mut origins =
+            Vec::from_iter(self.overrides.iter().map(|change| change.origin.as_str()));
+        if !self.outside_files.is_empty() {
+            origins.push("--data");
+        }
+        match self
+            .table()
+            .ok()
+            .and_then(|table| toml::to_string(&table).ok())
+        {
+            Some(keys) if !origins.is_empty() => format!("# With {}\n\n{keys}", origins.join(", ")),
+            _ => self.text.clone(),
+        }
     }
 
     /// A path that the file gives, which is relative to the file.
@@ -140,7 +191,7 @@ impl Source {
             return error;
         }
         if let Some(change) = self.overrides.iter().rev().find(concerns) {
-            return Error::new(format!("{}: {error}", change.origin));
+            return change.refuse(error);
         }
         let Ok(root) = DeTable::parse(&self.text) else {
             return error;

@@ -2,23 +2,27 @@ use std::path::Path;
 use std::time::Instant;
 
 use clap::Parser;
-use ddmorph_diagnostics::{Error, Result};
+use ddmorph_diagnostics::Result;
 use ddmorph_fem::Discretisation;
-use ddmorph_output::{Report, Results, Run, StageCost, Steps, UnitNames, write_vtk};
+use ddmorph_output::{Report, Results, Run, StageCost, Steps, Summary, UnitNames, write_vtk};
 use ddmorph_phase::Metric;
-use ddmorph_search::Index;
-use ddmorph_store::{Inputs, Manifest, hash_file};
+use ddmorph_store::{Manifest, hash_file};
 use serde::{Deserialize, Serialize};
 
-use super::reference::{Reference, ReferenceDetails};
-use super::solve::SolutionDetails;
-use super::{Description, IndexDetails, ensure, release_inputs};
+use super::description::Description;
+use super::index::{MaterialData, StoredIndex};
+use super::mesh::StoredMesh;
+use super::provenance::Stages;
+use super::recipe::Recipe;
+use super::reference::Reference;
+use super::run_folder::{self, LOOSE_FILES, REPORT, STEPS};
+use super::solve::StoredSolution;
 use crate::arguments::CaseArguments;
 use crate::case::Case;
 
-/// The files that lie beside the stages' folders.
-const LOOSE_FILES: [&str; 2] = ["steps.csv", "report.html"];
 const CLOUD_STATES: usize = 2000;
+/// Steps of this size through the rows share no rhythm with the length of the paths.
+const GOLDEN_RATIO: f64 = 0.618_033_988_75;
 
 /// Compares OUT/solution with the reference, and writes what people look at.
 ///
@@ -39,134 +43,171 @@ pub struct Export {
 struct PlotDetails {
     /// The hashes of the loose files.
     beside: Vec<Option<String>>,
-    summary: String,
+    method: Option<String>,
+    summary: Vec<String>,
+}
+
+/// What both the VTK files and the report are made from.
+fn inputs<'a>(case: &'a Case, stages: &Stages) -> Recipe<'a> {
+    let reference = stages.reference.as_ref();
+    Recipe::new("export", case)
+        .rerun_on_release()
+        .rerun_on("solution", &stages.solution.manifest.content)
+        .rerun_on(
+            "reference",
+            &reference.map(|run| (&run.inputs, &run.outputs)),
+        )
+        .naming(case.settings.mesh.file.as_slice())
+        .naming(&stages.index.files)
+}
+
+fn vtk_inputs<'a>(case: &'a Case, stages: &Stages) -> Recipe<'a> {
+    inputs(case, stages).with("export", &case.settings.export, &["export"])
+}
+
+fn report_inputs<'a>(case: &'a Case, stages: &Stages) -> Recipe<'a> {
+    inputs(case, stages).rerun_on("case", &(case.title(), case.listing()))
 }
 
 impl crate::Tool for Export {
     fn run(self) -> Result<()> {
         let started = Instant::now();
         let (case, out) = self.arguments.open()?;
-        let (mesh, mesh_manifest) = super::load_mesh(&case, &out)?;
-        let (space, materials, reference) = (
-            case.space(&mesh),
-            case.materials(&mesh)?,
-            Reference::of(&case, &mesh)?,
-        );
-        let (solution, reference_folder) = (out.join("solution"), out.join("reference"));
-        let (solved, indexed) = (
-            Manifest::read(&solution)?,
-            Manifest::read(&out.join("index"))?,
-        );
-        let expected = Inputs::new()
-            .with("mesh", &(&mesh_manifest.content, &materials.of_cell))
-            .with("index", &indexed.content)
-            .with("loads", &(space, &case.loads));
-        if !solved.inputs.includes(&expected) {
-            return Err(Error::in_file(
-                &solution,
-                "this is the solution for another mesh, index or loading; run ddmorph-solve again",
-            ));
-        }
-        let synthesised = reference
-            .as_ref()
-            .map(|reference| reference.find(&reference_folder, false))
-            .transpose()?;
-        let inputs = release_inputs().with("solution", &solved.content).with(
-            "reference",
-            &synthesised.as_ref().map(|run| (&run.inputs, &run.outputs)),
-        );
-        let vtk_inputs = inputs.clone().with("export", &case.settings.export);
-        let plot_inputs = inputs.with("case", &(case.title(), case.source.listing()));
-        let loose_hashes = || {
-            LOOSE_FILES
-                .map(|name| hash_file(&out.join(name)).ok())
-                .to_vec()
+        let _lock = run_folder::enter(&case, &out)?;
+        let mesh = StoredMesh::open(&case, &out)?;
+        let stages = open_stages(&case, &mesh, &out)?;
+        let export = Exporting {
+            case: &case,
+            out: &out,
+            stages,
+            started,
         };
-        let plots = Manifest::current(&out.join("plots"), &plot_inputs)?
-            .and_then(|manifest| manifest.details::<PlotDetails>(&out).ok());
-        let plots = plots.filter(|details| details.beside == loose_hashes());
-        if let Some(details) = &plots
-            && Manifest::current(&out.join("vtk"), &vtk_inputs)?.is_some()
-        {
-            crate::say(format!(
-                "export: {} is up to date\n{}",
-                out.display(),
-                details.summary
-            ));
-            return Ok(());
+        let vtk = vtk_inputs(&case, &export.stages).current(&out.join("vtk"))?;
+        let report = match export.current_report()? {
+            Some(report) if vtk.is_some() => {
+                crate::say(format!("export: {} is up to date", out.display()));
+                report
+            }
+            report => export.write(report)?,
+        };
+        for line in report.summary {
+            crate::say(format!("export: {line}"));
         }
+        crate::say(format!("export: open {}", out.join(REPORT.name).display()));
+        Ok(())
+    }
+}
 
-        Manifest::read_verified(&solution)?;
-        let open_reference = |reference: Reference| {
-            reference
-                .find(&reference_folder, true)
-                .and_then(|_| Run::reference(&reference_folder, case.reference_space(&mesh)))
-        };
-        let reference = reference.map(open_reference).transpose()?;
-        let indexes = IndexDetails::open(&out.join("index"), &case, &mesh)?;
-        let metrics = match case.models(&materials) {
+fn open_stages<'a>(case: &Case, mesh: &'a StoredMesh, out: &Path) -> Result<Stages<'a>> {
+    let reference = match Reference::of(case, &mesh.mesh)? {
+        Some(reference) if case.compares() => Some(reference.find(&out.join("reference"), false)?),
+        _ => None,
+    };
+    let index = StoredIndex::open(case, &mesh.mesh, out)?;
+    let solution = StoredSolution::open(case, mesh, &index, out)?;
+    Ok(Stages {
+        mesh,
+        reference,
+        index,
+        solution,
+    })
+}
+
+struct Exporting<'a> {
+    case: &'a Case,
+    out: &'a Path,
+    stages: Stages<'a>,
+    started: Instant,
+}
+
+impl Exporting<'_> {
+    fn loose_hashes(&self) -> Vec<Option<String>> {
+        Vec::from(LOOSE_FILES.map(|file| hash_file(&self.out.join(file.name)).ok()))
+    }
+
+    /// None if the plots or the loose files must be written.
+    fn current_report(&self) -> Result<Option<PlotDetails>> {
+        let folder = self.out.join("plots");
+        let manifest = report_inputs(self.case, &self.stages).current(&folder)?;
+        let details = manifest.and_then(|manifest| manifest.details::<PlotDetails>(&folder).ok());
+        Ok(details.filter(|details| details.beside == self.loose_hashes()))
+    }
+
+    /// Writes the VTK files unless they are current, and the report unless one is given.
+    fn write(&self, current_report: Option<PlotDetails>) -> Result<PlotDetails> {
+        let (case, mesh) = (self.case, &self.stages.mesh.mesh);
+        let (solution, index) = (&self.stages.solution.folder, &self.stages.index);
+        Manifest::read_verified(solution)?;
+        let data = index.load()?;
+        let metrics = self.metrics(&data)?;
+        let of_cell = case.materials(mesh)?.of_cell;
+        let metric_of_cell = Vec::from_iter(of_cell.iter().map(|&material| &metrics[material]));
+        let units = unit_names(case, case.solver_loading(mesh)?.is_displacement_driven());
+        let grid = Discretisation::new(mesh.clone());
+        let results = Results::open(solution, self.reference()?, &grid, &metric_of_cell, units)?
+            .with_derived_q(index.details.is_q_derived());
+        vtk_inputs(case, &self.stages).ensure(&self.out.join("vtk"), |draft| {
+            let every = case.settings.export.every.map(usize::from);
+            write_vtk(&results, every, draft.path())?;
+            Ok(Description::new(case.space(mesh), &case.settings.units))
+        })?;
+        match current_report {
+            Some(report) => Ok(report),
+            None => self.write_report(&results, &cloud(&data)),
+        }
+    }
+
+    fn reference(&self) -> Result<Option<Run>> {
+        if self.stages.reference.is_none() {
+            return Ok(None);
+        }
+        let folder = self.out.join("reference");
+        Manifest::read_verified(&folder)?;
+        Run::reference(&folder, self.case.reference_space(&self.stages.mesh.mesh)).map(Some)
+    }
+
+    /// Each material's metric for the measures: its model's undamaged one, or else its index's.
+    fn metrics(&self, data: &[MaterialData]) -> Result<Vec<Metric>> {
+        let mesh = &self.stages.mesh.mesh;
+        let space = self.case.space(mesh);
+        match self.case.models(&self.case.materials(mesh)?) {
             Some(models) => models
                 .iter()
                 .map(|model| model.moduli().metric(space))
-                .collect::<Result<Vec<_>>>()?,
-            None => indexes.iter().map(|(_, metric)| metric.clone()).collect(),
-        };
-        let units = unit_names(&case, case.solver_loading(&mesh)?.is_displacement_driven());
-        let grid = Discretisation::new(mesh);
-        let results = Results::open(
-            &solution,
-            reference,
-            &grid,
-            &materials
-                .of_cell
-                .iter()
-                .map(|&material| &metrics[material])
-                .collect::<Vec<_>>(),
-            units,
-        )?;
-        let every = case.settings.export.every.map(usize::from);
-        ensure(&out.join("vtk"), "export", vtk_inputs, |draft| {
-            write_vtk(&results, every, draft.path())
-                .map(|()| Description::new(space, &case.settings.units))
-        })?;
-        if plots.is_none() {
-            let draft = ddmorph_store::Draft::begin(&out.join("plots"), "export", plot_inputs)?;
-            let steps = Steps::measure(&results)?;
-            steps.write(&out.join(LOOSE_FILES[0]))?;
-            let mut costs = costs(
-                [
-                    Some(mesh_manifest),
-                    synthesised,
-                    Some(indexed),
-                    Some(solved.clone()),
-                ],
-                &out,
-            );
-            costs.push(StageCost {
-                stage: "export".into(),
-                seconds: started.elapsed().as_secs_f64(),
-                peak_memory_mb: ddmorph_store::peak_memory_mb(),
-            });
-            let warnings = solved.details::<SolutionDetails>(&solution)?.warnings;
-            let (title, settings, data) = (&case.title(), &case.source.listing(), &cloud(&indexes));
-            Report {
-                title,
-                results: &results,
-                steps: &steps,
-                data,
-                warnings: &warnings,
-                settings,
-                costs: &costs,
-            }
-            .write(&out.join(LOOSE_FILES[1]), draft.path())?;
-            let summary = summary(&steps, &out);
-            crate::say(&summary);
-            draft.commit(&PlotDetails {
-                beside: loose_hashes(),
-                summary,
-            })?;
+                .collect(),
+            None => Ok(data.iter().map(|data| data.metric.clone()).collect()),
         }
-        Ok(())
+    }
+
+    fn write_report(&self, results: &Results, data: &[f64]) -> Result<PlotDetails> {
+        let recipe = report_inputs(self.case, &self.stages);
+        let draft = recipe.begin(&self.out.join("plots"))?;
+        let steps = Steps::measure(results)?;
+        steps.write(&self.out.join(STEPS.name))?;
+        let mut costs = self.stages.costs(self.out)?;
+        costs.push(StageCost {
+            stage: "export".into(),
+            seconds: self.started.elapsed().as_secs_f64(),
+            peak_memory_mb: ddmorph_store::peak_memory_mb(),
+        });
+        let report = Report {
+            title: &self.case.title(),
+            results,
+            steps: &steps,
+            data,
+            warnings: &self.stages.warnings(),
+            settings: &self.case.listing(),
+            costs: &costs,
+        };
+        let provenance = self.stages.provenance(self.case)?;
+        report.write_with(&provenance, &self.out.join(REPORT.name), draft.path())?;
+        let details = PlotDetails {
+            beside: self.loose_hashes(),
+            method: self.stages.solution.details.method_name(),
+            summary: Summary::new(results, &steps)?.lines().into(),
+        };
+        recipe.commit(draft, &details)?;
+        Ok(details)
     }
 }
 
@@ -182,67 +223,23 @@ fn unit_names(case: &Case, is_displacement_driven: bool) -> UnitNames {
     }
 }
 
-fn costs(manifests: [Option<Manifest>; 4], out: &Path) -> Vec<StageCost> {
-    let cost = |manifest: Manifest| match manifest.details(out) {
-        Ok(ReferenceDetails {
-            run_seconds: Some(seconds),
-            run_peak_memory_mb,
-            ..
-        }) => StageCost {
-            stage: manifest.stage,
-            seconds,
-            peak_memory_mb: run_peak_memory_mb,
-        },
-        _ => StageCost {
-            stage: manifest.stage,
-            seconds: manifest.seconds,
-            peak_memory_mb: manifest.peak_memory_mb,
-        },
-    };
-    manifests.into_iter().flatten().map(cost).collect()
-}
-
 /// A sample of the data, in the case's units.
-fn cloud(indexes: &[(Index, Metric)]) -> Vec<f64> {
-    let mut cloud = Vec::new();
-    for (index, metric) in indexes {
-        let (rows, count) = (index.states().rows(), CLOUD_STATES / indexes.len());
-        // Steps of the golden ratio share no rhythm with the length of the paths.
-        for row in (0..count.min(rows)).map(|k| {
-            if rows <= count {
-                k
+fn cloud(materials: &[MaterialData]) -> Vec<f64> {
+    let (mut cloud, count) = (Vec::new(), CLOUD_STATES / materials.len());
+    for MaterialData { index, metric } in materials {
+        let rows = index.states().rows();
+        for number in 0..count.min(rows) {
+            let row = if rows <= count {
+                number
             } else {
-                ((k as f64 * 0.618_033_988_75).fract() * rows as f64) as usize
-            }
-        }) {
-            let whitened: Vec<f64> = index
-                .states()
-                .state(row)
-                .iter()
-                .map(|&value| value.into())
-                .collect();
+                ((number as f64 * GOLDEN_RATIO).fract() * rows as f64) as usize
+            };
+            let whitened = index.states().state(row).iter();
+            let whitened = Vec::from_iter(whitened.map(|&value| f64::from(value)));
             let mut state = whitened.clone();
             metric.unwhiten(&whitened, &mut state);
             cloud.extend(state);
         }
     }
     cloud
-}
-
-fn summary(steps: &Steps, out: &Path) -> String {
-    let last = |name| 100.0 * steps.column(name).last().copied().unwrap_or(f64::NAN);
-    let comparison = steps.force_gap().map(|gap| {
-        format!(
-            ", error {:.2}%, error in q {:.2}%; worst force gap {:.2}% of the peak",
-            last("error"),
-            last("q_error"),
-            100.0 * gap
-        )
-    });
-    format!(
-        "export: at the last step, distance {:.2}%{}\nexport: open {}",
-        last("distance"),
-        comparison.unwrap_or_default(),
-        out.join(LOOSE_FILES[1]).display()
-    )
 }

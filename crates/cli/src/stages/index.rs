@@ -2,19 +2,25 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Parser;
-use ddmorph_data::{Dataset, import};
+use ddmorph_data::Dataset;
 use ddmorph_diagnostics::{Error, InFile, Result};
-use ddmorph_mesh::Mesh;
-use ddmorph_phase::{Metric, Space, Supplement, Supplements};
+use ddmorph_phase::{Metric, Supplement, Supplements};
 use ddmorph_search::{IndexSpec, States};
-use ddmorph_store::{Manifest, hash_file, read_array, write_array};
+use ddmorph_store::{Manifest, read_array, write_array};
 use serde::{Deserialize, Serialize};
 
-use super::reference::{Reference, refuse_failure};
-use super::synth::suppliers;
-use super::{Description, ensure, release_inputs};
+use super::dataset::{Import, gather};
+use super::description::Description;
+use super::mesh::StoredMesh;
+use super::recipe::{Origin, Recipe, other_settings};
+use super::reference::{self, refuse_failure};
+use super::sources::{Sources, content_of, file_hashes};
+use super::{release_0_1, run_folder};
 use crate::arguments::CaseArguments;
-use crate::case::{Case, DataSpec, Material};
+use crate::case::{Case, Material};
+
+/// In the folder of a material whose data are imported.
+pub(super) const AS_READ_PLOT: &str = "as-read.svg";
 
 /// Gathers a case's dataset into OUT/index, whitens it by the metric and indexes it.
 ///
@@ -43,209 +49,156 @@ pub(crate) struct IndexDetails {
 pub(crate) struct IndexedMaterial {
     pub(super) region: Option<String>,
     /// Within the index's folder.
-    folder: PathBuf,
+    pub(super) folder: PathBuf,
     pub(crate) states: usize,
     pub(crate) paths: usize,
+    #[serde(default)]
+    pub(super) imports: Vec<Import>,
+    #[serde(default)]
+    is_q_derived: bool,
 }
 
 impl IndexDetails {
-    /// Each material's index and metric, from a folder that is whole and fits the case.
-    pub(super) fn open(
-        folder: &Path,
-        case: &Case,
-        mesh: &Mesh,
-    ) -> Result<Vec<(ddmorph_search::Index, Metric)>> {
-        let details: Self = Manifest::read_verified(folder)?.details(folder)?;
-        let regions = case
-            .materials(mesh)?
-            .list
-            .into_iter()
-            .map(|material| material.region);
-        if details.description.space != case.space(mesh)
-            || !regions.eq(details
-                .materials
-                .iter()
-                .map(|material| material.region.clone()))
-        {
-            return Err(Error::in_file(
-                folder,
-                "this index is for another continuum or other regions; run ddmorph-index again",
-            ));
-        }
-        let open = |material: &IndexedMaterial| {
-            let folder = folder.join(&material.folder);
-            let metric = Metric::from_stiffness(
-                details.description.space,
-                &read_array(&folder.join("metric.npy"))?,
-            )?;
-            Ok((
-                ddmorph_search::Index::open(&folder, &details.index)?,
-                metric,
-            ))
-        };
-        details.materials.iter().map(open).collect()
+    /// Whether q is the dissipated work per volume, derived from imported curves.
+    pub(crate) fn is_q_derived(&self) -> bool {
+        self.materials.iter().any(|material| material.is_q_derived)
     }
 
-    /// Each material's optional columns, from a folder that [`IndexDetails::open`] has checked.
-    pub(super) fn supplements(folder: &Path) -> Result<Vec<Supplements>> {
-        let details: Self = Manifest::read(folder)?.details(folder)?;
-        let read = |material: &IndexedMaterial| {
-            let mut supplements = Supplements::default();
-            for supplement in Supplement::ALL {
-                let path = supplement_file(&folder.join(&material.folder), supplement);
-                if path.exists() {
-                    let column: ndarray::Array1<f32> = read_array(&path)?;
-                    supplements.set(supplement, column.to_vec());
-                }
-            }
-            Ok(supplements)
-        };
-        details.materials.iter().map(read).collect()
+    pub(super) fn imports(&self) -> impl Iterator<Item = &Import> {
+        self.materials.iter().flat_map(|material| &material.imports)
     }
 }
 
-/// A reference run, its folder, and which of its materials to sample.
-type Run<'a> = (Reference<'a>, PathBuf, usize);
+/// It reads no reference run, so that a later stage can call it where there is none.
+fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
+    let (case, space) = (sources.case, sources.case.space(sources.mesh));
+    let mut recipe = Recipe::new("index", case)
+        .rerun_on_release()
+        .with("space", &space, &["continuum"])
+        .with("units", &case.settings.units, &["units"])
+        .with("index", &case.settings.index, &["index"]);
+    for (number, material) in sources.materials.list.iter().enumerate() {
+        let data = &material.spec.data;
+        let name = |part: &str| format!("material {} {part}", number + 1);
+        let data_keys = ["data", &material.key("data")];
+        let metric_keys = [
+            "metric",
+            &material.key("metric"),
+            &material.key("model.moduli"),
+        ];
+        recipe = recipe
+            .with(&name("data"), &(&material.region, data), &data_keys)
+            .with(
+                &name("metric"),
+                &material.metric_entries(space)?,
+                &metric_keys,
+            );
+        let runs = sources.runs(number)?;
+        // A case that names no data contradicts none: the index stage was given them by `--data`.
+        if runs.is_empty() && data.files.is_empty() {
+            continue;
+        }
+        let run_keys = Vec::from_iter(runs.iter().map(|run| run.reference.inputs().key()));
+        recipe = if data.is_own_run() {
+            recipe.with(&name("runs"), &run_keys, &reference::KEYS)
+        } else {
+            recipe
+                .with(&name("runs"), &run_keys, &[&material.key("data.cases")])
+                .and_from(content_of(&data.cases))
+        };
+        recipe = recipe
+            .with(
+                &name("files"),
+                &file_hashes(data)?,
+                &[&material.key("data.files")],
+            )
+            .and_from(content_of(&data.files));
+    }
+    let files = case.data_files();
+    Ok(recipe
+        .rerun_on("file names", &case.names_as_given(&files))
+        .naming(&files))
+}
 
 impl crate::Tool for Index {
     fn run(self) -> Result<()> {
         let (case, out) = self.arguments.open()?;
-        let (mesh, _) = super::load_mesh(&case, &out)?;
-        let (space, materials) = (case.space(&mesh), case.materials(&mesh)?);
-        let suppliers = suppliers(&case, &materials, &out)?;
-        let mut inputs = release_inputs()
-            .with("space", &space)
-            .with("units", &case.settings.units)
-            .with("index", &case.settings.index);
-        let mut runs_of_material = Vec::new();
-        for (number, material) in materials.list.iter().enumerate() {
-            let data = &material.spec.data;
-            let supplied = suppliers
-                .iter()
-                .filter(|supplier| supplier.material == number);
-            let mut runs = supplied
-                .map(|supplier| {
-                    Ok((
-                        Reference::required(&supplier.case, &supplier.mesh)?,
-                        supplier.folder.clone(),
-                        0,
-                    ))
-                })
-                .collect::<Result<Vec<Run>>>()?;
-            if data.is_own_run() {
-                let missing = Error::new(
-                    "there are no data: give a [model] for every material, `files` in [data], or DATA=file",
-                );
-                runs.push((
-                    Reference::of(&case, &mesh)?
-                        .ok_or_else(|| case.locate(material.blame("data", missing)))?,
-                    out.join("reference"),
-                    number,
-                ));
-            }
-            let content = |(reference, folder, _): &Run| {
-                let manifest = reference.find(folder, false)?;
-                refuse_failure(folder, &manifest, data.partial)
-                    .map(|()| (manifest.inputs, manifest.outputs))
-            };
-            let contents = (
-                runs.iter().map(content).collect::<Result<Vec<_>>>()?,
-                data.files
-                    .iter()
-                    .map(|file| hash_file(file))
-                    .collect::<Result<Vec<_>>>()?,
-            );
-            let metric = material
-                .metric(space)?
-                .map(|metric| metric.stiffness().iter().copied().collect::<Vec<_>>());
-            inputs = inputs.with(
-                &format!("material {}", number + 1),
-                &(&material.region, data, contents, metric),
-            );
-            runs_of_material.push(runs);
-        }
-        ensure(&out.join("index"), "index", inputs, |draft| {
-            let index = |(number, (material, runs)): (usize, (&Material, &Vec<Run>))| {
-                let dataset =
-                    gather(&case, &material.spec.data, runs, space).map_err(|error| match error
-                        .key()
-                    {
-                        [] => error,
-                        _ => case.locate(material.blame("data", error)),
-                    })?;
-                let folder = PathBuf::from(if materials.list.len() > 1 {
-                    format!("material-{}", number + 1)
-                } else {
-                    String::new()
-                });
-                let indexed = IndexedMaterial {
-                    region: material.region.clone(),
-                    folder,
-                    states: dataset.rows(),
-                    paths: dataset.paths().count(),
-                };
-                crate::say(format!(
-                    "index: {} states on {} path(s)",
-                    indexed.states, indexed.paths
-                ));
-                build(
-                    dataset,
-                    &case,
-                    material,
-                    &draft.path().join(&indexed.folder),
-                )
-                .map(|()| indexed)
-            };
-            let materials = materials
-                .list
-                .iter()
-                .zip(&runs_of_material)
-                .enumerate()
-                .map(index)
+        let _lock = run_folder::enter(&case, &out)?;
+        let mesh = StoredMesh::open(&case, &out)?.mesh;
+        let sources = Sources::of(&case, &mesh, &out)?;
+        let sampled = check_sources(&sources)?;
+        let folder = out.join("index");
+        let mut has_read_files = false;
+        let recipe = inputs(&sources)?.rerun_on("sampled runs", &sampled);
+        let manifest = recipe.ensure(&folder, |draft| {
+            has_read_files = true;
+            let materials = (0..sources.materials.list.len())
+                .map(|number| index_material(&sources, number, draft.path()))
                 .collect::<Result<_>>()?;
             Ok(IndexDetails {
-                description: Description::new(space, &case.settings.units),
+                description: Description::new(case.space(&mesh), &case.settings.units),
                 index: case.settings.index.clone(),
                 materials,
             })
-        })
-        .map(drop)
+        })?;
+        if !has_read_files {
+            let details: IndexDetails = manifest.details(&folder)?;
+            details.imports().for_each(Import::tell);
+        }
+        Ok(())
     }
 }
 
-fn gather(case: &Case, data: &DataSpec, runs: &[Run], space: Space) -> Result<Dataset> {
-    let mut dataset = Dataset::empty(space);
-    for (reference, folder, material) in runs {
-        dataset.append(reference.sample(folder, *material, &data.sample(), space)?);
-    }
-    if !data.files.is_empty() {
-        let (imported, reports) =
-            import(&data.files, Some(space), &data.import, &case.settings.units)?;
-        for report in reports {
-            crate::say(format!(
-                "index: read {} rows from {} ({})",
-                report.rows,
-                report.file.display(),
-                report.format
-            ));
-            report
-                .notes
-                .iter()
-                .for_each(|note| crate::say(format!("index: {}: {note}", report.file.display())));
+/// Refuses a material without data, and a run that is not the case's or that failed. Gives the
+/// hashes of the runs' files.
+fn check_sources(sources: &Sources) -> Result<Vec<String>> {
+    let mut hashes = Vec::new();
+    for (number, material) in sources.materials.list.iter().enumerate() {
+        let (data, runs) = (&material.spec.data, sources.runs(number)?);
+        if runs.is_empty() && data.files.is_empty() {
+            let missing = Error::new(
+                "there are no data: give a [model] for every material, `files` in [data], or DATA=file",
+            );
+            return Err(sources.case.locate(material.blame("data", missing)));
         }
-        dataset.append(imported.sampled(&data.sample()));
+        for run in runs {
+            let manifest = run.reference.find(&run.folder, false)?;
+            refuse_failure(&run.folder, &manifest, data.partial)?;
+            hashes.extend(manifest.outputs.into_values());
+        }
     }
-    if !data.history {
-        dataset.forget_order();
+    Ok(hashes)
+}
+
+fn index_material(sources: &Sources, number: usize, draft: &Path) -> Result<IndexedMaterial> {
+    let (case, material) = (sources.case, &sources.materials.list[number]);
+    let locate = |error: Error| match error.key() {
+        [] => error,
+        _ => case.locate(material.blame("data", error)),
+    };
+    let (runs, space) = (sources.runs(number)?, case.space(sources.mesh));
+    let gathered = gather(case, &material.spec.data, &runs, space).map_err(locate)?;
+    let indexed = IndexedMaterial {
+        region: material.region.clone(),
+        folder: match sources.materials.list.len() {
+            1 => PathBuf::new(),
+            _ => format!("material-{}", number + 1).into(),
+        },
+        states: gathered.dataset.rows(),
+        paths: gathered.dataset.paths().count(),
+        imports: gathered.imports,
+        is_q_derived: gathered.is_q_derived,
+    };
+    crate::say(format!(
+        "index: {} states on {} path(s)",
+        indexed.states, indexed.paths
+    ));
+    let folder = draft.join(&indexed.folder);
+    build(gathered.dataset, case, material, &folder)?;
+    if let Some(plot) = gathered.as_read {
+        plot.save(&folder.join(AS_READ_PLOT))?;
     }
-    dataset
-        .add_copies(&data.copies)
-        .map_err(|error| error.under("copies"))?;
-    data.noise
-        .iter()
-        .for_each(|noise| dataset.add_noise(noise, data.seed));
-    dataset.ensure_zero_state();
-    Ok(dataset)
+    Ok(indexed)
 }
 
 fn build(dataset: Dataset, case: &Case, material: &Material, folder: &Path) -> Result<()> {
@@ -280,4 +233,76 @@ fn build(dataset: Dataset, case: &Case, material: &Material, folder: &Path) -> R
 
 fn supplement_file(folder: &Path, supplement: Supplement) -> PathBuf {
     folder.join(format!("{}.npy", supplement.name()))
+}
+
+/// The index in a run's folder, which is the case's.
+pub(super) struct StoredIndex {
+    pub(super) folder: PathBuf,
+    pub(super) manifest: Manifest,
+    pub(super) details: IndexDetails,
+    /// What its data were read from.
+    pub(super) files: Vec<PathBuf>,
+}
+
+/// One material's data, ready to be searched.
+pub(super) struct MaterialData {
+    pub(super) index: ddmorph_search::Index,
+    pub(super) metric: Metric,
+}
+
+impl StoredIndex {
+    pub(super) fn open(case: &Case, mesh: &ddmorph_mesh::Mesh, out: &Path) -> Result<Self> {
+        let (folder, sources) = (out.join("index"), Sources::of(case, mesh, out)?);
+        let manifest = Manifest::read(&folder)?;
+        let details: IndexDetails = manifest.details(&folder)?;
+        let regions = sources.materials.list.iter().map(|entry| &entry.region);
+        if !regions.eq(details.materials.iter().map(|entry| &entry.region)) {
+            return Err(other_settings(&folder, "index", "`regions` has changed"));
+        }
+        if release_0_1::wrote(&folder, &manifest)? {
+            release_0_1::check_index(&sources, &folder, &manifest)?;
+        } else {
+            inputs(&sources)?.check(&folder, &manifest)?;
+        }
+        let origin: Origin = manifest.details(&folder)?;
+        Ok(Self {
+            folder,
+            manifest,
+            details,
+            files: origin.files.into_iter().map(PathBuf::from).collect(),
+        })
+    }
+
+    /// Each material's data, once every file is found unaltered.
+    pub(super) fn load(&self) -> Result<Vec<MaterialData>> {
+        Manifest::read_verified(&self.folder)?;
+        let mut materials = Vec::new();
+        for material in &self.details.materials {
+            let folder = self.folder.join(&material.folder);
+            let stiffness = read_array(&folder.join("metric.npy"))?;
+            materials.push(MaterialData {
+                index: ddmorph_search::Index::open(&folder, &self.details.index)?,
+                metric: Metric::from_stiffness(self.details.description.space, &stiffness)?,
+            });
+        }
+        Ok(materials)
+    }
+
+    /// A material's optional columns, after [`StoredIndex::load`].
+    pub(super) fn supplements(&self, material: usize) -> Result<Supplements> {
+        let mut supplements = Supplements::default();
+        for supplement in Supplement::ALL {
+            let name = supplement_file(&self.details.materials[material].folder, supplement);
+            if self
+                .manifest
+                .outputs
+                .keys()
+                .any(|listed| Path::new(listed) == name)
+            {
+                let column: ndarray::Array1<f32> = read_array(&self.folder.join(name))?;
+                supplements.set(supplement, column.to_vec());
+            }
+        }
+        Ok(supplements)
+    }
 }

@@ -1,10 +1,18 @@
+use std::fs;
+use std::path::Path;
+
 use clap::Parser;
 use ddmorph_diagnostics::Result;
 use ddmorph_fem::Discretisation;
-use ddmorph_store::{Column, Inputs, Table};
+use ddmorph_store::{Column, Manifest, Table, write_error};
+use serde::Deserialize;
 use serde_json::json;
 
+use super::recipe::{Origin, Recipe, VERSION};
+use super::run_folder;
+use super::sources::content_of;
 use crate::arguments::CaseArguments;
+use crate::case::Case;
 
 /// Makes or imports a case's mesh into OUT/mesh, and checks the rest of the case against it.
 ///
@@ -21,38 +29,94 @@ pub struct Mesh {
     arguments: CaseArguments,
 }
 
+fn inputs<'a>(case: &'a Case, mesh: &ddmorph_mesh::Mesh) -> Recipe<'a> {
+    let recipe = Recipe::new("mesh", case)
+        .with("unit", &case.settings.units.length, &["units.length"])
+        .with("mesh", mesh, &["mesh"]);
+    match case.settings.mesh.file.as_slice() {
+        [] => recipe,
+        file => recipe
+            .and_from(content_of(file))
+            .rerun_on("file name", &case.names_as_given(file))
+            .naming(file),
+    }
+}
+
 impl crate::Tool for Mesh {
     fn run(self) -> Result<()> {
         let (case, out) = self.arguments.open()?;
-        let mesh = case.build_mesh()?;
-        let inputs = Inputs::new()
-            .with("mesh", &mesh)
-            .with("unit", &case.settings.units.length);
-        let names = |groups: &std::collections::BTreeMap<String, Vec<usize>>| {
-            json!(groups.keys().collect::<Vec<_>>())
-        };
-        let details = json!({
-            "dimension": mesh.dimension,
-            "nodes": mesh.nodes.len(),
-            "cells": mesh.cells.len(),
-            "sets": names(&mesh.sets),
-            "regions": names(&mesh.regions),
-            "units": { "length": case.settings.units.length },
-        });
+        let (mesh, warnings) = case.build_mesh_with_warnings()?;
         case.check(&mesh)?;
-        super::ensure(&out.join("mesh"), "mesh", inputs, |draft| {
-            let names: Vec<_> = mesh.sets.keys().map(String::as_str).collect();
+        fs::create_dir_all(&out).map_err(|cause| write_error(&out, cause))?;
+        let _lock = run_folder::enter(&case, &out)?;
+        let mut recipe = inputs(&case, &mesh);
+        // Without warnings, a folder of release 0.1.0 stays current.
+        if !warnings.is_empty() {
+            recipe = recipe.rerun_on("warnings", &warnings);
+        }
+        recipe.ensure(&out.join("mesh"), |draft| {
+            let sets = Vec::from_iter(mesh.sets.keys().map(String::as_str));
+            let (nodes, cells) = (mesh.nodes.len(), mesh.cells.len());
             crate::say(format!(
-                "mesh: {} nodes and {} cells, with the sets {}",
-                mesh.nodes.len(),
-                mesh.cells.len(),
-                names.join(", ")
+                "mesh: {nodes} nodes and {cells} cells, with the sets {}",
+                sets.join(", ")
             ));
+            let details = json!({
+                "dimension": mesh.dimension,
+                "nodes": nodes,
+                "cells": cells,
+                "sets": sets,
+                "regions": Vec::from_iter(mesh.regions.keys()),
+                "units": { "length": case.settings.units.length },
+                "warnings": warnings,
+            });
             mesh.save(draft.path())?;
             points(&Discretisation::new(mesh)).write(&draft.path().join("points.parquet"))?;
             Ok(details)
+        })?;
+        for warning in &warnings {
+            crate::say(format!("warning: {warning}"));
+        }
+        Ok(())
+    }
+}
+
+/// The mesh in a run's folder, which is whole and is the case's.
+pub(super) struct StoredMesh {
+    pub(super) mesh: ddmorph_mesh::Mesh,
+    pub(super) manifest: Manifest,
+    pub(super) warnings: Vec<String>,
+}
+
+impl StoredMesh {
+    pub(super) fn open(case: &Case, out: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Details {
+            #[serde(default)]
+            warnings: Vec<String>,
+        }
+        let folder = out.join("mesh");
+        let manifest = Manifest::read_verified(&folder)?;
+        if must_build_to_check(case, &manifest.details(&folder)?) {
+            inputs(case, &case.build_mesh()?).check(&folder, &manifest)?;
+        }
+        let mesh = ddmorph_mesh::Mesh::load(&folder)?;
+        case.check(&mesh)?;
+        Ok(Self {
+            mesh,
+            warnings: manifest.details::<Details>(&folder)?.warnings,
+            manifest,
         })
-        .map(drop)
+    }
+}
+
+/// The same settings give the same shape. A file may have been edited, but one that has not come
+/// along with the run's folder is not needed.
+fn must_build_to_check(case: &Case, stored: &Origin) -> bool {
+    let has_same_settings = stored.settings == case.values_under(&["mesh", "units.length"]);
+    match &case.settings.mesh.file {
+        Some(file) => file.exists() || (stored.version.is_some() && !has_same_settings),
+        None => !has_same_settings || stored.version.as_deref() != Some(VERSION),
     }
 }
 

@@ -1,23 +1,40 @@
 //! Reference runs, and their way through the cache.
 
-use std::fs;
+use std::fs::File;
+use std::io;
 use std::path::Path;
 
 use ddmorph_data::{Dataset, Sample};
-use ddmorph_diagnostics::{Error, Progress, Result};
+use ddmorph_diagnostics::{Error, InFile, Progress, Result};
 use ddmorph_fem::Discretisation;
 use ddmorph_mesh::Mesh;
 use ddmorph_models::{MODEL_VERSION, Model, Simulation};
 use ddmorph_phase::{Continuum, Space};
-use ddmorph_store::{Draft, Inputs, Manifest, Series};
+use ddmorph_store::{Draft, Manifest, Series, write_error};
 use serde::{Deserialize, Serialize};
 
+use super::cache;
+use super::description::Description;
+use super::recipe::Recipe;
 use super::recorder::Recorder;
 use super::supplements::SampledRun;
-use super::{Description, ensure};
 use crate::case::Case;
 
 const STAGE: &str = "synth";
+/// The keys and tables of a case that bear on its reference run.
+pub(super) const KEYS: [&str; 8] = [
+    "mesh",
+    "continuum",
+    "reference_continuum",
+    "loading",
+    "fix",
+    "load",
+    "model",
+    "regions",
+];
+pub(super) const LOAD_KEYS: [&str; 4] = ["loading.steps", "loading.history", "fix", "load"];
+/// What a run's folder holds, besides its manifest.
+pub(crate) const FILES: [&str; 4] = ["states.npy", "q.npy", "nodal.npy", "steps.parquet"];
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct ReferenceDetails {
@@ -65,32 +82,34 @@ impl<'a> Reference<'a> {
     }
 
     /// The cache's key: nothing that leaves the result as it is may enter it.
-    fn cache_inputs(&self) -> Inputs {
-        Inputs::new()
-            .with("mesh", self.mesh)
-            .with("space", &self.case.reference_space(self.mesh))
-            .with("loads", &self.case.loads)
-            .with("models", &(&self.models, &self.model_of_cell))
-            .with("model_version", &MODEL_VERSION)
+    fn cache_inputs(&self) -> Recipe<'a> {
+        let space = self.case.reference_space(self.mesh);
+        let models = (&self.models, &self.model_of_cell);
+        Recipe::new(STAGE, self.case)
+            .with("mesh", self.mesh, &["mesh"])
+            .and_from("the mesh")
+            .with("space", &space, &["continuum", "reference_continuum"])
+            .with("loads", &self.case.loads, &LOAD_KEYS)
+            .with("models", &models, &["model", "regions"])
+            .with("model_version", &MODEL_VERSION, &[])
+            .and_from("the version of the models")
+            .naming(self.case.settings.mesh.file.as_slice())
     }
 
-    fn inputs(&self) -> Inputs {
-        self.cache_inputs().with("units", &self.case.settings.units)
+    pub(super) fn inputs(&self) -> Recipe<'a> {
+        let units = &self.case.settings.units;
+        self.cache_inputs().with("units", units, &["units"])
     }
 
     /// Makes `folder` hold this run, copied from the cache and computed only if it is not there.
     pub(crate) fn provide(&self, folder: &Path, cache: &Path, accept_partial: bool) -> Result<()> {
-        let manifest = ensure(folder, STAGE, self.inputs(), |draft| {
-            let entry = crate::cache::use_entry(cache, &self.cache_inputs().key());
-            let _keeps_pruning_away = crate::cache::hold(cache)?;
-            let cached = ensure(&entry, STAGE, self.cache_inputs(), |draft| {
-                self.simulate(draft)
-            })?;
-            // A copy, not a link: harm to a run's folder must not reach the cache.
+        let manifest = self.inputs().ensure(folder, |draft| {
+            let _keeps_pruning_away = cache::hold(cache)?;
+            let recipe = self.cache_inputs();
+            let entry = cache::use_entry(cache, &recipe.key());
+            let cached = recipe.ensure_by(Draft::reclaim, &entry, |draft| self.simulate(draft))?;
             for name in cached.outputs.keys() {
-                let copy = draft.path().join(name);
-                fs::copy(entry.join(name), &copy)
-                    .map_err(|cause| ddmorph_store::write_error(&copy, cause))?;
+                copy(&entry.join(name), &draft.path().join(name))?;
             }
             let details: ReferenceDetails = cached.details(&entry)?;
             let description =
@@ -112,12 +131,7 @@ impl<'a> Reference<'a> {
         } else {
             Manifest::read(folder)
         }?;
-        if manifest.inputs != self.inputs() {
-            return Err(Error::in_file(
-                folder,
-                "this run is of another mesh, model or loading; run ddmorph-synth again",
-            ));
-        }
+        self.inputs().check(folder, &manifest)?;
         Ok(manifest)
     }
 
@@ -232,6 +246,16 @@ impl<'a> Reference<'a> {
             run_peak_memory_mb: None,
         })
     }
+}
+
+/// A copy, not a link: harm to a run's folder must not reach the cache. Nor does the copy take the
+/// permissions of a read-only cache.
+fn copy(from: &Path, to: &Path) -> Result<()> {
+    let mut original = File::open(from).in_file(from)?;
+    File::create(to)
+        .and_then(|mut copy| io::copy(&mut original, &mut copy))
+        .map(drop)
+        .map_err(|cause| write_error(to, cause))
 }
 
 pub(crate) fn refuse_failure(

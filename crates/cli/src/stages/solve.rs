@@ -1,3 +1,5 @@
+use std::path::{Path, PathBuf};
+
 use clap::Parser;
 use ddmorph_diagnostics::{Progress, Result};
 use ddmorph_fem::{Discretisation, Loading};
@@ -6,9 +8,15 @@ use ddmorph_solver::{Material, Method, Solver, Step};
 use ddmorph_store::{Draft, Manifest, write_array};
 use serde::{Deserialize, Serialize};
 
+use super::description::Description;
+use super::index::StoredIndex;
+use super::mesh::StoredMesh;
+use super::recipe::{Origin, Recipe};
 use super::recorder::Recorder;
-use super::{Description, IndexDetails, ensure, release_inputs};
+use super::reference::LOAD_KEYS;
+use super::{release_0_1, run_folder};
 use crate::arguments::CaseArguments;
+use crate::case::Case;
 
 const COLUMNS: &[&str] = &[
     "step",
@@ -26,8 +34,8 @@ const COLUMNS: &[&str] = &[
 
 /// Solves a case from the data alone, into OUT/solution.
 ///
-/// It reads OUT/mesh, OUT/index and the case's loads, and never a model or a reference run. It
-/// warns where the data do not cover the solution. An interrupted solve resumes.
+/// It reads OUT/mesh, OUT/index and the case's loads, and never runs a model or reads a
+/// reference run. It warns where the data do not cover the solution. An interrupted solve resumes.
 #[derive(Parser)]
 #[command(
     name = "ddmorph-solve",
@@ -57,68 +65,96 @@ pub(super) struct SolutionDetails {
     pub(super) warnings: Vec<String>,
 }
 
+impl SolutionDetails {
+    /// As `solver.method` spells it.
+    pub(super) fn method_name(&self) -> Option<String> {
+        Some(serde_json::to_value(self.method?).ok()?.as_str()?.into())
+    }
+}
+
+/// The inputs that say what is solved, and not how.
+fn problem_inputs<'a>(
+    case: &'a Case,
+    mesh: &StoredMesh,
+    index: &StoredIndex,
+) -> Result<Recipe<'a>> {
+    let of_cell = case.materials(&mesh.mesh)?.of_cell;
+    Ok(Recipe::new("solve", case)
+        .with("mesh", &(&mesh.manifest.content, of_cell), &["mesh"])
+        .and_from("the mesh")
+        .with(
+            "index",
+            &index.manifest.content,
+            &["data", "metric", "index"],
+        )
+        .and_from("the index")
+        .with("loads", &(case.space(&mesh.mesh), &case.loads), &LOAD_KEYS))
+}
+
+fn inputs<'a>(case: &'a Case, mesh: &StoredMesh, index: &StoredIndex) -> Result<Recipe<'a>> {
+    let q_keys = ["loading.undamaged", "loading.rate", "model.undamaged"];
+    Ok(problem_inputs(case, mesh, index)?
+        .rerun_on_release()
+        .with("solver", &case.settings.solver, &["solver"])
+        .with("q conditions", &case.q_conditions(&mesh.mesh)?, &q_keys)
+        .naming(case.settings.mesh.file.as_slice())
+        .naming(&index.files))
+}
+
 impl crate::Tool for Solve {
     fn run(self) -> Result<()> {
         let (case, out) = self.arguments.open()?;
-        let (mesh, mesh_manifest) = super::load_mesh(&case, &out)?;
-        let (space, loading, of_cell) = (
-            case.space(&mesh),
-            case.solver_loading(&mesh)?,
-            case.materials(&mesh)?.of_cell,
-        );
-        let (spec, index_folder, folder) = (
-            &case.settings.solver,
-            out.join("index"),
-            out.join("solution"),
-        );
-        let q_conditions = case.q_conditions(&mesh)?;
-        let inputs = release_inputs()
-            .with("mesh", &(&mesh_manifest.content, &of_cell))
-            .with("index", &Manifest::read(&index_folder)?.content)
-            .with("loads", &(space, &case.loads))
-            .with("solver", &(spec, self.record_queries))
-            .with("q conditions", &q_conditions);
-        let manifest = ensure(&folder, "solve", inputs, |draft| {
-            let indexes = IndexDetails::open(&index_folder, &case, &mesh)?;
-            let materials: Vec<_> = indexes
-                .into_iter()
-                .zip(IndexDetails::supplements(&index_folder)?)
-                .map(|((index, metric), supplements)| {
-                    Material::new(index, metric, spec.q_tolerance).with_supplements(supplements)
-                })
-                .collect();
-            let grid = Discretisation::new(mesh);
-            let mut solver = Solver::new(&grid, &loading, &materials, &of_cell, spec)?
-                .with_q_conditions(q_conditions);
-            solver
-                .notes()
-                .iter()
-                .for_each(|note| crate::say(format!("solve: {note}")));
-            if self.record_queries {
-                solver.record_queries();
-            }
-            solve(&mut solver, &grid, &loading, space, draft)?;
-            if self.record_queries {
-                write_array(
-                    &draft.path().join("queries.npy"),
-                    &solver.recorded_queries(),
-                )?;
-            }
-            let q_tolerances = materials.iter().map(Material::q_tolerance).collect();
-            Ok(SolutionDetails {
-                description: Description::new(space, &case.settings.units),
-                q_tolerances,
-                method: Some(solver.method()),
-                notes: solver.notes(),
-                warnings: solver.warnings(),
-            })
-        })?;
-        manifest
-            .details::<SolutionDetails>(&folder)?
-            .warnings
-            .iter()
-            .for_each(|warning| crate::say(format!("warning: {warning}")));
+        let _lock = run_folder::enter(&case, &out)?;
+        let mesh = StoredMesh::open(&case, &out)?;
+        let index = StoredIndex::open(&case, &mesh.mesh, &out)?;
+        let folder = out.join("solution");
+        let manifest = inputs(&case, &mesh, &index)?
+            .rerun_on("record queries", &self.record_queries)
+            .ensure(&folder, |draft| self.fill(draft, &case, mesh.mesh, &index))?;
+        for warning in manifest.details::<SolutionDetails>(&folder)?.warnings {
+            crate::say(format!("warning: {warning}"));
+        }
         Ok(())
+    }
+}
+
+impl Solve {
+    fn fill(
+        &self,
+        draft: &Draft,
+        case: &Case,
+        mesh: ddmorph_mesh::Mesh,
+        index: &StoredIndex,
+    ) -> Result<SolutionDetails> {
+        let spec = &case.settings.solver;
+        let mut materials = Vec::new();
+        for (number, data) in index.load()?.into_iter().enumerate() {
+            let material = Material::new(data.index, data.metric, spec.q_tolerance);
+            materials.push(material.with_supplements(index.supplements(number)?));
+        }
+        let (space, loading) = (case.space(&mesh), case.solver_loading(&mesh)?);
+        let (of_cell, q_conditions) = (case.materials(&mesh)?.of_cell, case.q_conditions(&mesh)?);
+        let grid = Discretisation::new(mesh);
+        let mut solver = Solver::new(&grid, &loading, &materials, &of_cell, spec)?
+            .with_q_conditions(q_conditions);
+        for note in solver.notes() {
+            crate::say(format!("solve: {note}"));
+        }
+        if self.record_queries {
+            solver.record_queries();
+        }
+        solve(&mut solver, &grid, &loading, space, draft)?;
+        if self.record_queries {
+            let queries = solver.recorded_queries();
+            write_array(&draft.path().join("queries.npy"), &queries)?;
+        }
+        Ok(SolutionDetails {
+            description: Description::new(space, &case.settings.units),
+            q_tolerances: materials.iter().map(Material::q_tolerance).collect(),
+            method: Some(solver.method()),
+            notes: solver.notes(),
+            warnings: solver.warnings(),
+        })
     }
 }
 
@@ -188,4 +224,38 @@ fn record(recorder: &mut Recorder, loading: &Loading, step: Option<Step>) -> Res
         ],
         &[&measures[..], &counts, &verdict].concat(),
     )
+}
+
+/// The solution in a run's folder, which is the case's.
+pub(super) struct StoredSolution {
+    pub(super) folder: PathBuf,
+    pub(super) manifest: Manifest,
+    pub(super) details: SolutionDetails,
+    /// The release that solved it.
+    pub(super) version: String,
+}
+
+impl StoredSolution {
+    pub(super) fn open(
+        case: &Case,
+        mesh: &StoredMesh,
+        index: &StoredIndex,
+        out: &Path,
+    ) -> Result<Self> {
+        let folder = out.join("solution");
+        let manifest = Manifest::read(&folder)?;
+        if release_0_1::wrote(&folder, &manifest)? {
+            let problem = problem_inputs(case, mesh, index)?;
+            release_0_1::check_solution(problem, case, &folder, &manifest)?;
+        } else {
+            inputs(case, mesh, index)?.check(&folder, &manifest)?;
+        }
+        let origin: Origin = manifest.details(&folder)?;
+        Ok(Self {
+            details: manifest.details(&folder)?,
+            version: origin.version.unwrap_or("0.1.0".into()),
+            folder,
+            manifest,
+        })
+    }
 }

@@ -1,13 +1,12 @@
-use std::path::{Path, PathBuf};
-
 use clap::Parser;
 use ddmorph_diagnostics::Result;
-use ddmorph_mesh::Mesh;
 
+use super::cache::CacheFolder;
+use super::mesh::StoredMesh;
 use super::reference::Reference;
+use super::run_folder;
+use super::sources::Sources;
 use crate::arguments::CaseArguments;
-use crate::cache::CacheFolder;
-use crate::case::{Case, Materials};
 
 /// Runs a case's reference model on OUT/mesh into OUT/reference.
 ///
@@ -26,50 +25,18 @@ pub struct Synth {
     cache: CacheFolder,
 }
 
-/// Another case whose reference run is data for one of this case's materials.
-pub(super) struct Supplier {
-    pub(super) material: usize,
-    pub(super) case: Case,
-    pub(super) mesh: Mesh,
-    pub(super) folder: PathBuf,
-}
-
-pub(super) fn suppliers(case: &Case, materials: &Materials, out: &Path) -> Result<Vec<Supplier>> {
-    let mut suppliers = Vec::new();
-    for (material, entry) in materials.list.iter().enumerate() {
-        for path in &entry.spec.data.cases {
-            ddmorph_text::check_file(path)
-                .map_err(|error| case.locate(entry.blame("data", error.under("cases"))))?;
-            let supplier = Case::open(path, Vec::new())?;
-            if supplier.settings.units != case.settings.units {
-                let error = ddmorph_diagnostics::Error::setting(
-                    "cases",
-                    format!("{} has other [units]; use the same in both", path.display()),
-                );
-                return Err(case.locate(entry.blame("data", error)));
-            }
-            let folder = out.join("sources").join((suppliers.len() + 1).to_string());
-            suppliers.push(Supplier {
-                material,
-                mesh: supplier.build_mesh()?,
-                case: supplier,
-                folder,
-            });
-        }
-    }
-    Ok(suppliers)
-}
-
 impl crate::Tool for Synth {
     fn run(self) -> Result<()> {
         let (case, out) = self.arguments.open()?;
-        let (mesh, _) = super::load_mesh(&case, &out)?;
-        let materials = case.materials(&mesh)?;
-        let accept_partial = materials
+        let _lock = run_folder::enter(&case, &out)?;
+        let mesh = StoredMesh::open(&case, &out)?.mesh;
+        let sources = Sources::of(&case, &mesh, &out)?;
+        let accept_partial = sources
+            .materials
             .list
             .iter()
             .all(|material| material.spec.data.partial);
-        for supplier in suppliers(&case, &materials, &out)? {
+        for supplier in &sources.suppliers {
             Reference::required(&supplier.case, &supplier.mesh)?.provide(
                 &supplier.folder,
                 &self.cache.path,

@@ -1,0 +1,87 @@
+//! An override is applied or refused. These are the ones that the rest of the case leaves no room for.
+//!
+//! Keys in the file itself are let be: one file serves runs with many different overrides.
+
+use ddmorph_diagnostics::Result;
+use ddmorph_search::IndexKind;
+
+use super::keys::{KeyValues, is_under};
+use super::material::{Material, Materials};
+use super::source::Override;
+
+/// The parts of a case that decide whether a key has an effect.
+pub(super) struct Usage<'a> {
+    pub(super) values: &'a KeyValues,
+    pub(super) materials: &'a Materials,
+    pub(super) index: IndexKind,
+    pub(super) is_model_put_aside: bool,
+}
+
+impl Usage<'_> {
+    pub(super) fn refuse_unused(&self, overrides: &[Override]) -> Result<()> {
+        for change in overrides {
+            if let Some(reason) = self.why_unused(&change.name) {
+                return Err(change.refuse(format!("this would have no effect, because {reason}")));
+            }
+        }
+        Ok(())
+    }
+
+    fn why_unused(&self, key: &str) -> Option<&'static str> {
+        let materials = &self.materials.list;
+        let takers = Vec::from_iter(
+            materials
+                .iter()
+                .filter(|material| self.takes(material, key)),
+        );
+        let imports = |material: &&Material| !material.spec.data.files.is_empty();
+        let is_import =
+            |material: &&Material| is_under(key, &["data.import", &material.key("data.import")]);
+        if is_under(key, &["model", "data", "metric"]) && takers.is_empty() {
+            Some("every cell is in a region that has its own; set it under `regions.NAME`")
+        } else if takers.iter().any(is_import) && !takers.iter().any(imports) {
+            Some("no file is imported; give DATA=file or `data.files`, or remove it")
+        } else if self.is_model_put_aside && is_under(key, &["model"]) && !self.outlives_model(key)
+        {
+            Some("the model is not run beside outside data; add COMPARE=1, or remove it")
+        } else if key == "index.breadth" && self.index == IndexKind::Tree {
+            Some("only the graph has a breadth; add INDEX=hnsw, or remove it")
+        } else {
+            None
+        }
+    }
+
+    /// Whether a key is the material's own, or one that it inherits.
+    fn takes(&self, material: &Material, key: &str) -> bool {
+        let gives = |own: &str| {
+            let own = material.key(own);
+            self.values.keys().any(|given| is_under(given, &[&own]))
+        };
+        if is_under(
+            key,
+            &[
+                &material.key("model"),
+                &material.key("data"),
+                &material.key("metric"),
+            ],
+        ) {
+            return true;
+        }
+        match Vec::from_iter(key.split('.'))[..] {
+            ["data"] => true,
+            ["data", "files" | "cases", ..] => false,
+            ["data", setting, ..] => !gives(&format!("data.{setting}")),
+            ["metric", ..] => !gives("metric"),
+            _ => false,
+        }
+    }
+
+    /// A model that is not run still lends its undamaged sets, and may lend its moduli.
+    fn outlives_model(&self, key: &str) -> bool {
+        let lends_moduli = self
+            .values
+            .get("metric.kind")
+            .is_some_and(|kind| kind == "initial");
+        key == "model.undamaged" || lends_moduli
+    }
+}

@@ -1,0 +1,123 @@
+//! Gathers one material's dataset from its sources.
+
+use ddmorph_data::{Dataset, FileReport, import};
+use ddmorph_diagnostics::Result;
+use ddmorph_output::Plot;
+use ddmorph_phase::Space;
+use serde::{Deserialize, Serialize};
+
+use super::sources::SourceRun;
+use crate::case::{Case, DataSpec};
+use crate::inspect::{plot, unit_names};
+
+/// How the importer marks a note that casts doubt on what it read.
+const WARNING: &str = "warning: ";
+
+/// What was read from one file.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Import {
+    file: String,
+    format: String,
+    rows: usize,
+    /// Each quantity, and its column, unit and range.
+    pub(super) columns: Vec<(String, String)>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Import {
+    fn new(report: FileReport) -> Self {
+        Self {
+            file: report.file.display().to_string(),
+            format: report.format,
+            rows: report.rows,
+            columns: report.columns,
+            notes: report.notes,
+        }
+    }
+
+    pub(super) fn heading(&self) -> String {
+        format!("{} rows from {} ({})", self.rows, self.file, self.format)
+    }
+
+    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
+        let texts = self
+            .notes
+            .iter()
+            .filter_map(|note| note.strip_prefix(WARNING));
+        texts.map(|text| format!("{}: {text}", self.file))
+    }
+
+    pub(super) fn tell(&self) {
+        crate::say(format!("index: read {}", self.heading()));
+        for (quantity, origin) in &self.columns {
+            crate::say(format!("  {quantity:<17} {origin}"));
+        }
+        for note in self.notes.iter().filter(|note| !note.starts_with(WARNING)) {
+            crate::say(format!("index: {}: {note}", self.file));
+        }
+        for warning in self.warnings() {
+            crate::say(format!("{WARNING}{warning}"));
+        }
+    }
+}
+
+pub(super) struct Gathered {
+    pub(super) dataset: Dataset,
+    pub(super) imports: Vec<Import>,
+    /// The files' curves, before they are sampled, copied or disturbed.
+    pub(super) as_read: Option<Plot>,
+    pub(super) is_q_derived: bool,
+}
+
+pub(super) fn gather(
+    case: &Case,
+    data: &DataSpec,
+    runs: &[SourceRun],
+    space: Space,
+) -> Result<Gathered> {
+    let mut gathered = Gathered {
+        dataset: Dataset::empty(space),
+        imports: Vec::new(),
+        as_read: None,
+        is_q_derived: false,
+    };
+    let dataset = &mut gathered.dataset;
+    for run in runs {
+        let reference = &run.reference;
+        dataset.append(reference.sample(&run.folder, run.material, &data.sample(), space)?);
+    }
+    if !data.files.is_empty() {
+        let units = &case.settings.units;
+        let (imported, reports) = import(&data.files, Some(space), &data.import, units)?;
+        gathered.imports = reports.into_iter().map(Import::new).collect();
+        gathered.imports.iter().for_each(Import::tell);
+        gathered.as_read = Some(plot(&imported, &unit_names(units)));
+        gathered.is_q_derived = false;
+        dataset.append(sample_paths(imported, data));
+    }
+    if !data.history {
+        dataset.forget_order();
+    }
+    dataset
+        .add_copies(&data.copies)
+        .map_err(|error| error.under("copies"))?;
+    if let Some(noise) = &data.noise {
+        dataset.add_noise(noise, data.seed);
+    }
+    dataset.ensure_zero_state();
+    Ok(gathered)
+}
+
+/// Files often have so few paths that a share of them rounds far, so the count is told.
+fn sample_paths(imported: Dataset, data: &DataSpec) -> Dataset {
+    let paths = imported.paths().count();
+    let sampled = imported.sampled(&data.sample());
+    if data.sample < 1.0 {
+        crate::say(format!(
+            "index: a sample of {} keeps {} of the files' {paths} whole path(s)",
+            data.sample,
+            sampled.paths().count()
+        ));
+    }
+    sampled
+}

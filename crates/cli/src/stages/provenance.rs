@@ -1,0 +1,118 @@
+//! What the report tells of how a run was made, from the manifests of its stages.
+
+use std::fs;
+use std::path::Path;
+
+use ddmorph_diagnostics::{InFile, Result};
+use ddmorph_output::{Provenance, StageCost};
+use ddmorph_store::Manifest;
+
+use super::index::{AS_READ_PLOT, StoredIndex};
+use super::mesh::StoredMesh;
+use super::recipe::VERSION;
+use super::reference::ReferenceDetails;
+use super::solve::StoredSolution;
+use crate::case::Case;
+
+/// The folders that the export stage reads, each checked against the case.
+pub(super) struct Stages<'a> {
+    pub(super) mesh: &'a StoredMesh,
+    /// The reference to compare with.
+    pub(super) reference: Option<Manifest>,
+    pub(super) index: StoredIndex,
+    pub(super) solution: StoredSolution,
+}
+
+impl Stages<'_> {
+    pub(super) fn provenance(&self, case: &Case) -> Result<Provenance> {
+        let mut provenance = Provenance::default();
+        let version = match self.solution.version.as_str() {
+            VERSION => format!("ddmorph {VERSION}"),
+            solver => format!("solved by ddmorph {solver}, and exported by {VERSION}"),
+        };
+        provenance.add_fact("version", &version);
+        let method = self.solution.details.method_name();
+        provenance.add_fact("method", method.as_deref().unwrap_or("not recorded"));
+        provenance.add_fact("case", &case.source.path.display().to_string());
+        if let Some(file) = &case.settings.mesh.file {
+            provenance.add_fact("mesh", &file.display().to_string());
+        }
+        provenance.add_fact("data", &self.data_sources(case));
+        if self.index.details.is_q_derived() {
+            let meaning = "the dissipated work per volume, derived from the curves; it is not compared with a model's q";
+            provenance.add_fact("q", meaning);
+        }
+        for note in &self.solution.details.notes {
+            provenance.add_note(note);
+        }
+        self.add_imports(&mut provenance)?;
+        Ok(provenance)
+    }
+
+    fn data_sources(&self, case: &Case) -> String {
+        let materials = &self.index.details.materials;
+        let states: usize = materials.iter().map(|material| material.states).sum();
+        let paths: usize = materials.iter().map(|material| material.paths).sum();
+        // An index of release 0.1.0 names no files, but has been checked against the case's.
+        let files = match self.index.files.as_slice() {
+            [] => case.data_files(),
+            files => files.to_vec(),
+        };
+        let mut sources = Vec::from_iter(files.iter().map(|file| file.display().to_string()));
+        if sources.is_empty() {
+            sources.push("the case's own reference run".into());
+        }
+        format!(
+            "{states} states on {paths} path(s), from {}",
+            sources.join(", ")
+        )
+    }
+
+    fn add_imports(&self, provenance: &mut Provenance) -> Result<()> {
+        let materials = &self.index.details.materials;
+        for (number, material) in (1..).zip(materials) {
+            for import in &material.imports {
+                provenance.add_file(&import.heading(), &import.columns, &import.notes);
+            }
+            if !material.imports.is_empty() {
+                let path = self.index.folder.join(&material.folder).join(AS_READ_PLOT);
+                let stem = match materials.len() {
+                    1 => "as-read".into(),
+                    _ => format!("as-read-{number}"),
+                };
+                provenance.add_figure(&stem, fs::read_to_string(&path).in_file(&path)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// In the order of the stages.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let mut warnings = self.mesh.warnings.clone();
+        for import in self.index.details.imports() {
+            warnings.extend(import.warnings());
+        }
+        warnings.extend_from_slice(&self.solution.details.warnings);
+        warnings
+    }
+
+    pub(super) fn costs(&self, out: &Path) -> Result<Vec<StageCost>> {
+        let cost = |manifest: &Manifest| StageCost {
+            stage: manifest.stage.clone(),
+            seconds: manifest.seconds,
+            peak_memory_mb: manifest.peak_memory_mb,
+        };
+        let mut costs = vec![cost(&self.mesh.manifest)];
+        if let Some(manifest) = &self.reference {
+            // What the run itself cost, and not its copy from the cache.
+            let run: ReferenceDetails = manifest.details(&out.join("reference"))?;
+            costs.push(StageCost {
+                stage: manifest.stage.clone(),
+                seconds: run.run_seconds.unwrap_or(manifest.seconds),
+                peak_memory_mb: run.run_peak_memory_mb.or(manifest.peak_memory_mb),
+            });
+        }
+        costs.extend([cost(&self.index.manifest), cost(&self.solution.manifest)]);
+        Ok(costs)
+    }
+}

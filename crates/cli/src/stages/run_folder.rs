@@ -1,0 +1,111 @@
+//! A run's folder: one stage works in it at a time, and none writes over a file of the user's.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_output::{Report, Steps};
+use ddmorph_store::Manifest;
+
+use crate::case::Case;
+
+pub(crate) const LOCK_FILE: &str = ".run.lock";
+pub(crate) const STAGE_FOLDERS: [&str; 6] =
+    ["mesh", "reference", "index", "solution", "vtk", "plots"];
+
+/// A file that lies outside the stages' folders, and is known by how it begins.
+pub(crate) struct LooseFile {
+    pub(crate) name: &'static str,
+    pub(crate) opening: &'static str,
+}
+
+pub(crate) const STEPS: LooseFile = LooseFile {
+    name: "steps.csv",
+    opening: Steps::OPENING,
+};
+pub(crate) const REPORT: LooseFile = LooseFile {
+    name: "report.html",
+    opening: Report::OPENING,
+};
+/// The manifest in `plots/` lists these.
+pub(crate) const LOOSE_FILES: [LooseFile; 2] = [STEPS, REPORT];
+
+/// Refuses a folder in which the run would write over a file of the user's, and waits for any
+/// other stage that works there. So no folder changes between its check and its reading, while
+/// the result lives.
+pub(super) fn enter(case: &Case, out: &Path) -> Result<Option<File>> {
+    // A folder that cannot be written is not locked, and may still be up to date.
+    let lock = ddmorph_store::lock(&out.join(LOCK_FILE)).ok();
+    refuse_to_replace_inputs(case, out)?;
+    let is_run = |stage: &&str| out.join(stage).join("manifest.json").exists();
+    let holds_run = STAGE_FOLDERS.iter().any(is_run);
+    let is_listed = Manifest::read(&out.join("plots")).is_ok();
+    for file in LOOSE_FILES {
+        let path = out.join(file.name);
+        let is_ours = (holds_run && begins_with(&path, file.opening))
+            || (is_listed && is_cut_within(&path, file.opening));
+        if path.exists() && !is_ours {
+            return Err(foreign_file(&path));
+        }
+    }
+    Ok(lock)
+}
+
+fn refuse_to_replace_inputs(case: &Case, out: &Path) -> Result<()> {
+    let mut written = Vec::from(LOOSE_FILES.map(|file| out.join(file.name)));
+    let stages = STAGE_FOLDERS.map(|stage| out.join(stage));
+    for folder in stages.into_iter().chain(subfolders(&out.join("sources"))) {
+        if let Ok(manifest) = Manifest::read(&folder) {
+            written.extend(manifest.outputs.keys().map(|name| folder.join(name)));
+        }
+    }
+    let written: Vec<_> = written.iter().flat_map(fs::canonicalize).collect();
+    for input in case.input_files() {
+        if fs::canonicalize(&input).is_ok_and(|input| written.contains(&input)) {
+            return Err(Error::in_file(
+                &input,
+                "this run would write over its own input; copy the file elsewhere, or choose another output folder",
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Links are not followed.
+pub(crate) fn subfolders(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries
+        .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
+        .map(|entry| entry.path())
+        .collect()
+}
+
+fn first_bytes(path: &Path, count: usize) -> Option<Vec<u8>> {
+    let (file, mut bytes) = (File::open(path).ok()?, Vec::new());
+    file.take(count as u64).read_to_end(&mut bytes).ok()?;
+    Some(bytes)
+}
+
+pub(crate) fn begins_with(path: &Path, opening: &str) -> bool {
+    first_bytes(path, opening.len()).is_some_and(|bytes| bytes == opening.as_bytes())
+}
+
+fn is_cut_within(path: &Path, opening: &str) -> bool {
+    first_bytes(path, opening.len()).is_some_and(|bytes| opening.as_bytes().starts_with(&bytes))
+}
+
+/// For a tool that keeps no manifest: refuses to write over a file that does not begin as its own do.
+pub(crate) fn refuse_foreign_file(path: &Path, opening: &str) -> Result<()> {
+    if path.exists() && !begins_with(path, opening) {
+        return Err(foreign_file(path));
+    }
+    Ok(())
+}
+
+fn foreign_file(path: &Path) -> Error {
+    Error::in_file(
+        path,
+        "this run did not write this file, and needs its name; move or remove it, or choose another output folder",
+    )
+}

@@ -1,0 +1,99 @@
+//! Where each material's data come from: the case's own reference run, other cases' runs, and files.
+
+use std::path::{Path, PathBuf};
+
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_mesh::Mesh;
+use ddmorph_store::hash_file;
+
+use super::reference::Reference;
+use crate::case::{Case, DataSpec, Materials};
+
+/// Another case whose reference run is data for one of this case's materials.
+pub(super) struct Supplier {
+    material: usize,
+    pub(super) case: Case,
+    pub(super) mesh: Mesh,
+    pub(super) folder: PathBuf,
+}
+
+/// A reference run that is sampled.
+pub(super) struct SourceRun<'a> {
+    pub(super) reference: Reference<'a>,
+    pub(super) folder: PathBuf,
+    /// Among the run's own materials.
+    pub(super) material: usize,
+}
+
+pub(super) struct Sources<'a> {
+    pub(super) case: &'a Case,
+    pub(super) mesh: &'a Mesh,
+    out: &'a Path,
+    pub(super) materials: Materials,
+    pub(super) suppliers: Vec<Supplier>,
+}
+
+impl<'a> Sources<'a> {
+    pub(super) fn of(case: &'a Case, mesh: &'a Mesh, out: &'a Path) -> Result<Self> {
+        let (materials, mut suppliers) = (case.materials(mesh)?, Vec::new());
+        for (number, material) in materials.list.iter().enumerate() {
+            let blame = |error: Error| case.locate(material.blame("data", error.under("cases")));
+            for path in &material.spec.data.cases {
+                ddmorph_text::check_file(path).map_err(blame)?;
+                let supplier = Case::open(path, Vec::new())?;
+                if supplier.settings.units != case.settings.units {
+                    let name = path.display();
+                    let message = format!("{name} has other [units]; use the same in both");
+                    return Err(blame(Error::new(message)));
+                }
+                suppliers.push(Supplier {
+                    material: number,
+                    mesh: supplier.build_mesh()?,
+                    case: supplier,
+                    folder: out.join("sources").join((suppliers.len() + 1).to_string()),
+                });
+            }
+        }
+        Ok(Self {
+            case,
+            mesh,
+            out,
+            materials,
+            suppliers,
+        })
+    }
+
+    /// The runs that a material is sampled from.
+    pub(super) fn runs(&self, material: usize) -> Result<Vec<SourceRun<'_>>> {
+        let mut runs = Vec::new();
+        for supplier in &self.suppliers {
+            if supplier.material == material {
+                runs.push(SourceRun {
+                    reference: Reference::required(&supplier.case, &supplier.mesh)?,
+                    folder: supplier.folder.clone(),
+                    material: 0,
+                });
+            }
+        }
+        if self.materials.list[material].spec.data.is_own_run()
+            && let Some(reference) = Reference::of(self.case, self.mesh)?
+        {
+            runs.push(SourceRun {
+                reference,
+                folder: self.out.join("reference"),
+                material,
+            });
+        }
+        Ok(runs)
+    }
+}
+
+pub(super) fn file_hashes(data: &DataSpec) -> Result<Vec<String>> {
+    data.files.iter().map(|file| hash_file(file)).collect()
+}
+
+/// The words for what [`file_hashes`] and the runs of `data.cases` come from.
+pub(super) fn content_of(files: &[PathBuf]) -> String {
+    let names = Vec::from_iter(files.iter().map(|file| file.display().to_string()));
+    format!("the content of {}", names.join(" or "))
+}
