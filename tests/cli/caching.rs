@@ -2,7 +2,7 @@ use std::fs;
 use std::process::{Command, Stdio};
 
 use crate::support::{Scratch, messages, tool};
-use crate::{SMALL_NOTCH, case_text};
+use crate::{SHORT_BAR, SMALL_NOTCH, case_text};
 
 const RAN_MODEL: &str = "running the reference model";
 
@@ -156,4 +156,41 @@ fn results_do_not_depend_on_the_number_of_threads() {
         });
         assert!(outputs[0] == outputs[1], "{case:?}");
     }
+}
+
+#[test]
+fn a_read_only_cache_is_read_and_an_entry_without_a_manifest_is_rebuilt() {
+    let scratch = Scratch::new();
+    let run = || scratch.run(&["notched-bar", SHORT_BAR]);
+    let chmod = |mode: &str| {
+        let mut command = Command::new("chmod");
+        messages(
+            command
+                .args(["-R", mode])
+                .arg(&scratch.cache)
+                .output()
+                .unwrap(),
+            true,
+        );
+    };
+    run();
+    let expected = scratch.manifest("reference").outputs;
+    let entries = fs::read_dir(&scratch.cache).unwrap();
+    let mut entries = entries.map(|entry| entry.unwrap().path());
+    let entry = entries.find(|path| path.is_dir()).unwrap();
+    fs::remove_file(entry.join("manifest.json")).unwrap();
+    scratch.clear();
+    assert!(run().contains(RAN_MODEL));
+
+    // Not even root can write to a folder as if it were a file.
+    fs::remove_file(scratch.cache.join("in-use.lock")).unwrap();
+    fs::create_dir(scratch.cache.join("in-use.lock")).unwrap();
+    chmod("a-w");
+    scratch.clear();
+    let log = run();
+    chmod("u+w");
+    assert!(!log.contains(RAN_MODEL));
+    assert_eq!(scratch.manifest("reference").outputs, expected);
+    let copy = fs::metadata(scratch.path("out/reference/q.npy")).unwrap();
+    assert!(!copy.permissions().readonly());
 }

@@ -15,6 +15,24 @@ pub struct Scratch {
     pub cache: PathBuf,
 }
 
+/// A `steps.csv`, in which a wrong column's name fails the test.
+pub struct StepTable(Steps);
+
+impl StepTable {
+    pub fn read(path: &Path) -> Self {
+        Self(Steps::read(path).unwrap())
+    }
+
+    #[track_caller]
+    pub fn column(&self, name: &str) -> &[f64] {
+        self.0.try_column(name).unwrap()
+    }
+
+    pub fn force_gap(&self) -> Option<f64> {
+        self.0.force_gap()
+    }
+}
+
 pub fn tool(name: &str) -> PathBuf {
     Path::new(env!("CARGO_BIN_EXE_ddmorph-mesh")).with_file_name(format!("ddmorph-{name}"))
 }
@@ -76,8 +94,8 @@ impl Scratch {
         format!("{name}={}", self.path(file).display())
     }
 
-    pub fn steps(&self) -> Steps {
-        Steps::read(&self.path("out/steps.csv")).unwrap()
+    pub fn steps(&self) -> StepTable {
+        StepTable::read(&self.path("out/steps.csv"))
     }
 
     pub fn last(&self, column: &str) -> f64 {

@@ -150,7 +150,7 @@ fn print_moduli(metric: &Metric, units: &Units) {
 }
 
 /// The classical stress component of the widest range, against its strain.
-fn plot(dataset: &Dataset, units: &UnitNames) -> Plot {
+pub(crate) fn plot(dataset: &Dataset, units: &UnitNames) -> Plot {
     let (space, names) = (dataset.space(), dataset.space().component_names());
     let width = |strain: &usize| {
         let [low, high] = component_range(dataset, strain + space.strain_size());
