@@ -87,8 +87,8 @@ fn every_run_shows_which_column_became_what() {
         let log = scratch.run(&["tensile", &data]);
         for shown in [&log, &scratch.read("out/report.html")] {
             let line_of = |name: &str| shown.lines().find(|line| line.contains(name)).unwrap();
-            assert!(line_of("Strain (%)").contains("eps_xx"), "{log}");
-            assert!(line_of("Stress (GPa)").contains("sigma_xx"), "{log}");
+            assert!(line_of("`Strain").contains("eps_xx"), "{log}");
+            assert!(line_of("`Stress").contains("sigma_xx"), "{log}");
         }
     }
     let plot = scratch.read("out/plots/as-read.svg");
