@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::dense::{dot, norm};
+use ddmorph_phase::Supplement;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
@@ -150,15 +151,29 @@ impl Dataset {
             scales[block.clone()].fill((squares / (self.rows() * block.len()) as f64).sqrt());
         }
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        for state in self.states.chunks_mut(size) {
+        // σ_zz has a stream of its own, so that the states get the same noise with it and without.
+        let mut random_zz = random.clone();
+        random_zz.set_stream(1);
+        let mut sigma_zz = self.supplements.get(Supplement::SigmaZz).map(Vec::from);
+        for (row, state) in self.states.chunks_mut(size).enumerate() {
             let level = if random.random_bool(noise.outliers) {
                 1.0
             } else {
                 noise.level
             };
             for (value, scale) in state.iter_mut().zip(&scales) {
-                *value += (level * scale * random.sample::<f64, _>(StandardNormal)) as f32;
+                *value += scatter(level * scale, &mut random);
+            }
+            if let Some(sigma_zz) = &mut sigma_zz {
+                sigma_zz[row] += scatter(level * scales[half], &mut random_zz);
             }
         }
+        if let Some(sigma_zz) = sigma_zz {
+            self.supplements.set(Supplement::SigmaZz, sigma_zz);
+        }
     }
+}
+
+fn scatter(deviation: f64, random: &mut ChaCha8Rng) -> f32 {
+    (deviation * random.sample::<f64, _>(StandardNormal)) as f32
 }

@@ -7,13 +7,32 @@ use ddmorph_store::{Column, Table};
 
 /// States with their q, path after path, and in order along each path. A state that belongs to no
 /// loading path is a path of its own. Single precision is far finer than any data's accuracy.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Dataset {
     pub(crate) space: Space,
     pub(crate) states: Vec<f32>,
     pub(crate) q: Vec<f32>,
     pub(crate) paths: Vec<u32>,
     pub(crate) supplements: Supplements,
+    pub(crate) is_q_derived: bool,
+}
+
+/// Datasets are equal if their tables are, wherever q came from. A gap equals a gap.
+impl PartialEq for Dataset {
+    fn eq(&self, other: &Self) -> bool {
+        let bits = |dataset: &Self, supplement| {
+            let column = dataset.supplements.get(supplement)?;
+            let known = |value: &f32| (!value.is_nan()).then(|| value.to_bits());
+            Some(Vec::from_iter(column.iter().map(known)))
+        };
+        self.space == other.space
+            && self.states == other.states
+            && self.q == other.q
+            && self.paths == other.paths
+            && Supplement::ALL
+                .into_iter()
+                .all(|supplement| bits(self, supplement) == bits(other, supplement))
+    }
 }
 
 impl Dataset {
@@ -24,6 +43,7 @@ impl Dataset {
             q: Vec::new(),
             paths: Vec::new(),
             supplements: Supplements::default(),
+            is_q_derived: false,
         }
     }
 
@@ -41,6 +61,11 @@ impl Dataset {
 
     pub fn q(&self) -> &[f32] {
         &self.q
+    }
+
+    /// Whether q, or some of it, was derived as dissipated work per volume. It then has the unit of stress.
+    pub fn is_q_derived(&self) -> bool {
+        self.is_q_derived
     }
 
     pub fn supplements(&self) -> &Supplements {
@@ -81,6 +106,7 @@ impl Dataset {
             .extend(other.paths.iter().map(|path| first + path));
         self.states.extend(other.states);
         self.q.extend(other.q);
+        self.is_q_derived |= other.is_q_derived;
     }
 
     /// Adds the unstressed state, unless it is there.
@@ -102,6 +128,7 @@ impl Dataset {
                 states: vec![0.0; size],
                 q: vec![q],
                 paths: vec![0],
+                is_q_derived: false,
             });
         }
     }

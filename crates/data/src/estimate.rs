@@ -1,32 +1,47 @@
-//! What the states alone tell: the initial moduli, and the work dissipated along a path.
+//! The initial moduli, estimated from the states alone.
 
 use std::ops::Range;
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_linalg::dense::{dot, map_spectrum, norm, symmetric_eigen};
+use ddmorph_linalg::dense::{map_spectrum, symmetric_eigen};
 use ddmorph_phase::Metric;
 use ndarray::Array2;
+use rand::SeedableRng;
+use rand::seq::IteratorRandom;
+use rand_chacha::ChaCha8Rng;
 
 use crate::Dataset;
 
 /// More rows than this add nothing to a fit.
 const FITTED_ROWS: usize = 50_000;
-/// The fit uses states below this share of the largest stress, or the first few if there are none.
+/// Early states lie below this share of the largest stress.
 const INITIAL_SHARE: f64 = 0.4;
+/// q has grown once it has covered this share of its range; less is single precision's rounding.
+const Q_ROUNDING: f32 = 1e-6;
+/// States are linear if the stress misfit is below this: printed digits pass, and noise does not.
+const LINEAR_MISFIT: f64 = 1e-3;
+/// A linear start softer than this share of the early states' stiffness is a toe, where grips settle.
+const TOE_SHARE: f64 = 0.9;
+/// A direction with less than this share of Σ e·e is too little strained for measured data to fit.
+const MEASURED_FLOOR: f64 = 1e-6;
+/// The same for data that are exact to single precision.
+const ROUNDING_FLOOR: f64 = 1e-13;
+/// Bounds on the eigenvalues, as multiples of the mean stiffness, that keep a metric well conditioned.
+const MEASURED_SPECTRUM: [f64; 2] = [0.02, 1e3];
+const LINEAR_SPECTRUM: [f64; 2] = [1e-4, 1e4];
 
 impl Dataset {
-    /// The symmetric, positive-definite moduli that best fit the early states, block by block.
-    /// Early states are those of low stress in the lower half of q, and on a path those before it
-    /// first passes that stress.
+    /// The symmetric, positive-definite initial moduli, block by block. They are exact if the rows
+    /// before q grows, or else the paths' first loaded rows, are linear. Otherwise they are the
+    /// best fit to the early states, which noise and a toe disturb little.
     pub fn estimate_metric(&self) -> Result<Metric> {
-        let rows = self.early_rows();
-        let mut blocks: Vec<Option<Array2<f64>>> = self
+        let early = self.early_rows();
+        let starts = [self.rows_before_q_grows(), self.first_loaded_rows()];
+        let [classical, relative, gradient] = self
             .space
             .blocks()
-            .into_iter()
-            .map(|block| self.fit(&rows, block))
-            .collect();
-        let Some(classical) = blocks[0].take() else {
+            .map(|block| self.block_moduli(block, &early, &starts));
+        let Some(classical) = classical else {
             return Err(Error::new(
                 "the data give no stiffness, because stress does not rise with strain; check the columns and their signs",
             ));
@@ -34,135 +49,183 @@ impl Dataset {
         // A block that the data never strain weighs nothing in a search, whatever its moduli.
         let fallback =
             |block: usize| Array2::eye(self.space.blocks()[block].len()) * classical[[0, 0]];
-        let [relative, gradient] =
-            [1, 2].map(|block| blocks[block].take().unwrap_or_else(|| fallback(block)));
+        let relative = relative.unwrap_or_else(|| fallback(1));
+        let gradient = gradient.unwrap_or_else(|| fallback(2));
         Metric::from_blocks(self.space, [classical, relative, gradient]).map_err(Error::new)
     }
 
-    fn early_rows(&self) -> Vec<usize> {
-        let half = self.space.strain_size();
-        let size = |row: usize, start: usize| {
-            self.state(row)[start..][self.space.blocks()[0].clone()]
-                .iter()
-                .map(|&x| f64::from(x).powi(2))
-                .sum::<f64>()
-        };
-        let loaded = || {
-            (0..self.rows())
-                .step_by(self.rows().div_ceil(4 * FITTED_ROWS))
-                .filter(|&row| size(row, 0) > 0.0)
-        };
-        let quantile = |mut values: Vec<f64>, share: f64| {
-            let place = (values.len().saturating_sub(1) as f64 * share) as usize;
-            if values.is_empty() {
-                0.0
-            } else {
-                *values.select_nth_unstable_by(place, f64::total_cmp).1
+    fn block_moduli(
+        &self,
+        block: Range<usize>,
+        early: &[usize],
+        starts: &[Vec<usize>],
+    ) -> Option<Array2<f64>> {
+        let early = self.pairs(early, &block);
+        let measured = early.fit(MEASURED_FLOOR, MEASURED_SPECTRUM);
+        for rows in starts {
+            let Some(linear) = self.pairs(rows, &block).linear_moduli() else {
+                continue;
+            };
+            if measured.is_none() || early.work_with(&linear) >= TOE_SHARE * early.work() {
+                return Some(linear);
             }
-        };
-        let limit =
-            INITIAL_SHARE.powi(2) * quantile(loaded().map(|row| size(row, half)).collect(), 0.9);
-        let middle_q = quantile(loaded().map(|row| self.q[row].into()).collect(), 0.5);
-        let is_early =
-            |&row: &usize| size(row, half) <= limit && f64::from(self.q[row]) <= middle_q;
-        let mut rows: Vec<_> = self
-            .paths()
-            .flat_map(|path| path.take_while(is_early))
-            .filter(|&row| size(row, 0) > 0.0)
-            .collect();
-        if rows.len() < self.space.blocks()[0].len() {
-            rows = loaded().collect();
-            let order =
-                |row: usize| row - self.paths.partition_point(|&path| path < self.paths[row]);
-            rows.sort_by(|&a, &b| {
-                order(a)
-                    .cmp(&order(b))
-                    .then(size(a, 0).total_cmp(&size(b, 0)))
-            });
-            rows.truncate((rows.len() / 100).max(self.space.blocks()[0].len()));
         }
-        rows.iter()
-            .copied()
-            .step_by(rows.len().div_ceil(FITTED_ROWS).max(1))
-            .collect()
+        measured
     }
 
-    /// Least squares for s = M e with M symmetric, which is the Lyapunov equation M E + E M = X + Xᵀ
-    /// with E = Σ e eᵀ and X = Σ s eᵀ. Directions that no state strains get the mean stiffness.
-    fn fit(&self, rows: &[usize], block: Range<usize>) -> Option<Array2<f64>> {
+    fn pairs(&self, rows: &[usize], block: &Range<usize>) -> Pairs {
         let matrix = |offset: usize| {
             Array2::from_shape_fn((rows.len(), block.len()), |(row, k)| {
                 f64::from(self.state(rows[row])[offset + block.start + k])
             })
         };
-        let (strains, stresses) = (matrix(0), matrix(self.space.strain_size()));
-        let (moments, cross) = (strains.t().dot(&strains), stresses.t().dot(&strains));
+        Pairs {
+            strains: matrix(0),
+            stresses: matrix(self.space.strain_size()),
+        }
+    }
+
+    /// |ε|² for an `offset` of zero, and |σ|² for that of the stresses.
+    fn squared_size(&self, row: usize, offset: usize) -> f64 {
+        let values = &self.state(row)[offset..][self.space.blocks()[0].clone()];
+        values.iter().map(|&value| f64::from(value).powi(2)).sum()
+    }
+
+    fn is_loaded(&self, row: usize) -> bool {
+        self.squared_size(row, 0) > 0.0
+    }
+
+    /// The loaded rows with which paths begin, for as long as `holds`.
+    fn leading_rows(&self, holds: impl Fn(usize) -> bool) -> Vec<usize> {
+        let leading = self
+            .paths()
+            .flat_map(|path| path.take_while(|&row| holds(row)));
+        thinned(leading.filter(|&row| self.is_loaded(row)))
+    }
+
+    fn rows_before_q_grows(&self) -> Vec<usize> {
+        let least = self.q.iter().copied().fold(f32::INFINITY, f32::min);
+        let greatest = self.q.iter().copied().fold(least, f32::max);
+        self.leading_rows(|row| self.q[row] - least <= Q_ROUNDING * (greatest - least))
+    }
+
+    fn first_loaded_rows(&self) -> Vec<usize> {
+        thinned(
+            self.paths()
+                .filter_map(|mut path| path.find(|&row| self.is_loaded(row))),
+        )
+    }
+
+    /// Rows of low stress in the lower half of q, before their path first passes that stress.
+    fn early_rows(&self) -> Vec<usize> {
+        let stress = |row: usize| self.squared_size(row, self.space.strain_size());
+        let loaded = self.leading_rows(|_| true);
+        // The ninth decile stands for the largest stress, which may be an outlier's.
+        let limit = INITIAL_SHARE.powi(2) * quantile(loaded.iter().map(|&row| stress(row)), 0.9);
+        let middle_q = quantile(loaded.iter().map(|&row| self.q[row].into()), 0.5);
+        let early =
+            self.leading_rows(|row| stress(row) <= limit && f64::from(self.q[row]) <= middle_q);
+        if early.len() >= self.space.blocks()[0].len() {
+            early
+        } else {
+            self.earliest_of(loaded)
+        }
+    }
+
+    /// The hundredth of `rows` that come first along their paths, and are the least strained.
+    fn earliest_of(&self, mut rows: Vec<usize>) -> Vec<usize> {
+        let place = |row: usize| row - self.paths.partition_point(|&path| path < self.paths[row]);
+        rows.sort_by(|&a, &b| {
+            let by_strain = self.squared_size(a, 0).total_cmp(&self.squared_size(b, 0));
+            place(a).cmp(&place(b)).then(by_strain)
+        });
+        rows.truncate((rows.len() / 100).max(self.space.blocks()[0].len()));
+        rows
+    }
+}
+
+/// A seeded random choice, because any stride may fall in step with the length of the paths.
+fn thinned(rows: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut rows = rows.choose_multiple(&mut ChaCha8Rng::seed_from_u64(0), FITTED_ROWS);
+    rows.sort_unstable();
+    rows
+}
+
+fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values = Vec::from_iter(values);
+    if values.is_empty() {
+        return 0.0;
+    }
+    let place = ((values.len() - 1) as f64 * share) as usize;
+    *values.select_nth_unstable_by(place, f64::total_cmp).1
+}
+
+/// The strains e and stresses s of one block, a row for each state.
+struct Pairs {
+    strains: Array2<f64>,
+    stresses: Array2<f64>,
+}
+
+impl Pairs {
+    /// Σ e·s.
+    fn work(&self) -> f64 {
+        (&self.strains * &self.stresses).sum()
+    }
+
+    /// Σ e·Me.
+    fn work_with(&self, moduli: &Array2<f64>) -> f64 {
+        (&self.strains * &self.strains.dot(moduli)).sum()
+    }
+
+    /// ‖s − Me‖ / ‖s‖.
+    fn misfit(&self, moduli: &Array2<f64>) -> f64 {
+        let gaps = &self.stresses - &self.strains.dot(moduli);
+        ((&gaps * &gaps).sum() / (&self.stresses * &self.stresses).sum()).sqrt()
+    }
+
+    /// Any n states fit some n × n moduli, so it takes more to show that they are linear.
+    fn is_redundant(&self) -> bool {
+        let mut distinct = Vec::new();
+        for strain in self.strains.rows() {
+            if !distinct.contains(&strain) {
+                distinct.push(strain);
+            }
+            if distinct.len() >= self.strains.ncols() + 2 {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The moduli, if s = Me holds to rounding.
+    fn linear_moduli(&self) -> Option<Array2<f64>> {
+        let misfit = self.misfit(&self.fit(ROUNDING_FLOOR, LINEAR_SPECTRUM)?);
+        // A direction counts as strained where its strain is ten times the scatter.
+        let floor = (10.0 * misfit)
+            .powi(2)
+            .clamp(ROUNDING_FLOOR, MEASURED_FLOOR);
+        let moduli = self.fit(floor, LINEAR_SPECTRUM)?;
+        (self.is_redundant() && self.misfit(&moduli) < LINEAR_MISFIT).then_some(moduli)
+    }
+
+    /// Least squares for s = M e with M symmetric, which is the Lyapunov equation M E + E M = X + Xᵀ
+    /// with E = Σ e eᵀ and X = Σ s eᵀ. Directions strained less than `floor` get the mean stiffness.
+    fn fit(&self, floor: f64, [softest, stiffest]: [f64; 2]) -> Option<Array2<f64>> {
+        let moments = self.strains.t().dot(&self.strains);
+        let cross = self.stresses.t().dot(&self.strains);
         let mean = cross.diag().sum() / moments.diag().sum();
         if !(mean > 0.0 && mean.is_finite()) {
             return None;
         }
         let (values, axes) = symmetric_eigen(&moments);
-        let prior = 1e-6 * moments.diag().sum();
+        let prior = 2.0 * floor * moments.diag().sum();
         let mut fitted = axes.t().dot(&(&cross + &cross.t())).dot(&axes);
         for ((i, j), entry) in fitted.indexed_iter_mut() {
-            *entry = (*entry + if i == j { 2.0 * prior * mean } else { 0.0 })
-                / (values[i] + values[j] + 2.0 * prior);
+            let prior_entry = if i == j { mean } else { 0.0 };
+            *entry = (*entry + prior * prior_entry) / (values[i] + values[j] + prior);
         }
         Some(map_spectrum(&axes.dot(&fitted).dot(&axes.t()), |value| {
-            value.clamp(0.02 * mean, 1e3 * mean)
+            value.clamp(softest * mean, stiffest * mean)
         }))
     }
-
-    /// Sets q to the greatest value so far, along each path, of the work done less the energy that
-    /// unloading with the path's stiffest slope would give back.
-    pub(crate) fn derive_dissipation(&mut self) -> Result<()> {
-        let (metric, half) = (self.estimate_metric()?, self.space.strain_size());
-        for path in Vec::from_iter(self.paths()) {
-            let whiten = |row: usize| {
-                let mut whitened = vec![0.0; 2 * half];
-                metric.whiten(&self.wide_state(row), &mut whitened);
-                whitened
-            };
-            let states: Vec<_> = path.clone().map(whiten).collect();
-            let stiffness = stiffest_slope(&states, half);
-            let stored = |state: &[f64]| dot(&state[half..], &state[half..]) / (2.0 * stiffness);
-            let (mut work, mut greatest) = (stored(&states[0]), 0.0_f64);
-            for (row, pair) in path.skip(1).zip(states.windows(2)) {
-                work += (0..half)
-                    .map(|k| {
-                        (pair[0][half + k] + pair[1][half + k]) / 2.0 * (pair[1][k] - pair[0][k])
-                    })
-                    .sum::<f64>();
-                greatest = greatest.max(work - stored(&pair[1]));
-                self.q[row] = greatest as f32;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The steepest chord over a quarter of the path's largest stress, so that a soft toe or noise
-/// does not pass for the elastic slope.
-fn stiffest_slope(states: &[Vec<f64>], half: usize) -> f64 {
-    let rise = states
-        .iter()
-        .map(|state| norm(&state[half..]))
-        .fold(0.0, f64::max)
-        / 4.0;
-    let (mut start, mut slopes) = (&states[0], Vec::new());
-    for state in states {
-        let chord: Vec<_> = state
-            .iter()
-            .zip(start)
-            .map(|(to, from)| to - from)
-            .collect();
-        if norm(&chord[half..]) > rise {
-            slopes.push(dot(&chord[..half], &chord[half..]) / dot(&chord[..half], &chord[..half]));
-            start = state;
-        }
-    }
-    slopes
-        .into_iter()
-        .filter(|slope| slope.is_finite())
-        .fold(1.0, f64::max)
 }

@@ -14,6 +14,7 @@
 
 mod augment;
 mod dataset;
+mod dissipation;
 mod estimate;
 mod import;
 mod sampling;
@@ -21,7 +22,7 @@ mod units;
 
 pub use augment::{Copies, Noise};
 pub use dataset::Dataset;
-pub use import::{FileReport, ImportSpec, import};
+pub use import::{FileReport, ImportSpec, files_of, import};
 pub use sampling::{Sample, Sampling};
 pub use units::Units;
 

@@ -75,6 +75,7 @@ impl Dataset {
             q: vec![0.0; rows],
             paths,
             supplements: Supplements::default(),
+            is_q_derived: false,
         };
         for step in 1..length {
             let (states, q) = (states.step(step - 1)?, q.step(step - 1)?);
@@ -114,6 +115,7 @@ impl Dataset {
                 paths: vec![0; rows.len()],
                 q: self.q[rows.clone()].to_vec(),
                 supplements: self.supplements.of_rows(rows),
+                is_q_derived: self.is_q_derived,
             });
         }
         kept

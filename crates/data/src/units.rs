@@ -30,11 +30,14 @@ pub(crate) enum Quantity {
     StrainGradient,
     /// μ.
     DoubleStress,
+    /// ∇²q.
+    InverseArea,
+    Time,
 }
 
 /// Spellings in lower case, with their size in SI units.
 #[rustfmt::skip]
-const KNOWN: [(Quantity, &[&str], f64); 25] = [
+const KNOWN: [(Quantity, &[&str], f64); 32] = [
     (Quantity::Strain, &["1", "-", "--", "mm/mm", "m/m", "in/in", "cm/cm", "strain", "ratio", "abs"], 1.0),
     (Quantity::Strain, &["%", "percent", "pct"], 1e-2),
     (Quantity::Strain, &["‰", "mm/m", "permille", "millistrain"], 1e-3),
@@ -60,6 +63,13 @@ const KNOWN: [(Quantity, &[&str], f64); 25] = [
     (Quantity::Length, &["um", "micron"], 1e-6),
     (Quantity::Length, &["nm"], 1e-9),
     (Quantity::Length, &["in", "inch"], 0.0254),
+    (Quantity::Time, &["s", "sec", "secs", "second", "seconds"], 1.0),
+    (Quantity::Time, &["ms", "msec"], 1e-3),
+    (Quantity::Time, &["min", "minutes"], 60.0),
+    (Quantity::Time, &["h", "hr", "hours"], 3600.0),
+    (Quantity::InverseArea, &["1/m2"], 1.0),
+    (Quantity::InverseArea, &["1/cm2"], 1e4),
+    (Quantity::InverseArea, &["1/mm2"], 1e6),
 ];
 
 /// What a unit measures, and its size in SI units.
@@ -136,7 +146,8 @@ impl Units {
     pub(crate) fn size(&self, quantity: Quantity) -> Option<f64> {
         let size = |unit: &str| parse(unit).filter(|_| unit != "1").map(|(_, size)| size);
         Some(match quantity {
-            Quantity::Strain => 1.0,
+            Quantity::Strain | Quantity::Time => 1.0,
+            Quantity::InverseArea => size(&self.length)?.powi(-2),
             Quantity::Stress => size(&self.stress)?,
             Quantity::Length => size(&self.length)?,
             Quantity::Force => size(&self.stress)? * size(&self.length)?.powi(2),

@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_linalg::dense::{dot, norm, squared_gap};
+use ddmorph_linalg::dense::{dot, squared_gap};
+use ddmorph_phase::Supplement;
 
 use super::Context;
 use super::layout::Layout;
+use super::paths::{Record, follows_a_path};
 use crate::Dataset;
 
 /// Squares of whitened values must fit in single precision.
@@ -17,6 +19,10 @@ pub(super) struct Block {
     pub(super) layout: Layout,
     /// One for each of the layout's sources.
     pub(super) columns: Vec<Vec<f64>>,
+    /// One for each of the layout's optional columns: its values, or why it cannot be read.
+    pub(super) optional: Vec<Result<Vec<f64>>>,
+    /// Whether the table is a dataset as this crate writes one, whose times stand as they are.
+    pub(super) is_dataset: bool,
     /// Each row's path, where the file tells it.
     pub(super) paths: Option<Vec<u32>>,
     /// Each row's line, in a file that has lines, and the sheet that they are on.
@@ -57,7 +63,41 @@ impl Block {
         }
     }
 
-    fn into_dataset(mut self, context: Context, notes: &mut Vec<String>) -> Result<Dataset> {
+    /// The optional columns that can be read, in the case's units.
+    fn supplements(&mut self, notes: &mut Vec<String>) -> Result<Vec<(Supplement, Vec<f64>)>> {
+        let mut supplements = Vec::new();
+        for (optional, column) in self.layout.optional.iter().zip(self.optional.drain(..)) {
+            let scale = |value: f64| {
+                Some(optional.source.factor * value)
+                    .filter(|value| value.abs() <= LARGEST_VALUE)
+                    .unwrap_or(f64::NAN)
+            };
+            match column {
+                Ok(values) => {
+                    supplements.push((optional.supplement, values.into_iter().map(scale).collect()))
+                }
+                Err(fault) if optional.is_demanded => return Err(fault),
+                Err(fault) => notes.push(format!(
+                    "{} was left out: {fault}",
+                    optional.supplement.name()
+                )),
+            }
+        }
+        Ok(supplements)
+    }
+
+    /// The table's paths, and its times in double precision.
+    fn into_dataset(
+        mut self,
+        context: Context,
+        notes: &mut Vec<String>,
+    ) -> Result<(Dataset, Vec<f64>)> {
+        notes.append(&mut self.layout.notes);
+        let supplements = self.supplements(notes)?;
+        let times = supplements
+            .iter()
+            .find(|(supplement, _)| *supplement == Supplement::Time)
+            .map(|(_, times)| times.as_slice());
         let mut columns = std::mem::take(&mut self.columns);
         for (source, column) in self.layout.sources().zip(&mut columns) {
             column
@@ -86,7 +126,10 @@ impl Block {
         self.check_plausible(&columns, context, notes)?;
         let paths = self.paths.take().unwrap_or_else(|| {
             if context.spec.ordered.unwrap_or_else(|| follows_a_path(&columns[own.blocks()[0].clone()])) {
-                return split_at_restarts(&columns[..own.state_size()]);
+                let (strains, stresses) = columns[..own.state_size()].split_at(own.strain_size());
+                let split = Record { strains, stresses, times }.split_at_restarts();
+                notes.extend(split.passage.map(|row| format!("{}: the record unloads to zero and is taken to go on as one path; a `path` column overrules this", self.place(row))));
+                return split.paths;
             }
             notes.push(
                 "the rows are taken as separate states, not as a loading path; `ordered = true` overrules this".into(),
@@ -107,7 +150,7 @@ impl Block {
         dataset
             .states
             .reserve_exact(rows * dataset.space.state_size());
-        for row in order {
+        for &row in &order {
             let mut state: Vec<_> = columns[..own.state_size()]
                 .iter()
                 .map(|column| column[row])
@@ -123,7 +166,16 @@ impl Block {
                 .push(columns.get(own.state_size()).map_or(0.0, |q| q[row] as f32));
             dataset.paths.push(paths[row]);
         }
-        Ok(dataset)
+        for (supplement, column) in &supplements {
+            dataset.supplement(
+                *supplement,
+                order.iter().map(|&row| column[row] as f32).collect(),
+            );
+        }
+        let times = order
+            .iter()
+            .map(|&row| times.map_or(f64::NAN, |times| times[row]));
+        Ok((dataset, times.collect()))
     }
 
     /// Catches the commonest unstated conventions: strains in percent, and compression as positive.
@@ -161,50 +213,6 @@ impl Block {
     }
 }
 
-/// A return to exactly the unstressed state starts another path.
-fn split_at_restarts(components: &[Vec<f64>]) -> Vec<u32> {
-    let is_zero = |row: usize| components.iter().all(|column| column[row] == 0.0);
-    let count = |path: &mut u32, row: usize| {
-        *path += u32::from(row > 0 && is_zero(row) && !is_zero(row - 1));
-        Some(*path)
-    };
-    (0..components[0].len()).scan(0, count).collect()
-}
-
-/// Along a path, successive strain increments point the same way, or are small beside the range.
-fn follows_a_path(strains: &[Vec<f64>]) -> bool {
-    let state = |row: usize| strains.iter().map(|column| column[row]).collect::<Vec<_>>();
-    let increment = |row: usize| {
-        strains
-            .iter()
-            .map(|column| column[row] - column[row - 1])
-            .collect::<Vec<_>>()
-    };
-    let rows = strains[0].len().min(100_000);
-    let increments: Vec<_> = (1..rows)
-        .map(increment)
-        .filter(|step| norm(step) > 0.0)
-        .collect();
-    let turning: f64 = increments
-        .windows(2)
-        .map(|pair| dot(&pair[0], &pair[1]) / (norm(&pair[0]) * norm(&pair[1])))
-        .sum();
-    let reach = (0..rows)
-        .map(|row| squared_gap(&state(row), &state(0)))
-        .fold(0.0, f64::max)
-        .sqrt();
-    let count = increments.len() as f64;
-    // Shuffled states give about −0.4. A coarse loop turns often too, but it starts unstrained.
-    let least_mean_cosine = if norm(&state(0)) < 0.02 * reach {
-        -0.15
-    } else {
-        0.4
-    };
-    count < 2.0
-        || turning > least_mean_cosine * (count - 1.0)
-        || increments.iter().map(|step| norm(step)).sum::<f64>() < 0.02 * reach * count
-}
-
 /// Each table starts a path, unless it takes up where the one before it stopped.
 pub(super) fn assemble(
     blocks: Vec<Block>,
@@ -216,6 +224,8 @@ pub(super) fn assemble(
         ..context
     };
     let mut merged = Dataset::empty(context.space.expect("it was just set"));
+    let is_dataset = blocks.iter().all(|block| block.is_dataset);
+    let mut times = Vec::new();
     for block in blocks {
         let (is_labelled, place) = (block.paths.is_some(), block.place(0));
         if block.layout.space.dimension != merged.space.dimension
@@ -228,8 +238,9 @@ pub(super) fn assemble(
                 ),
             ));
         }
-        let (part, join) = (block.into_dataset(context, notes)?, merged.rows());
+        let ((part, part_times), join) = (block.into_dataset(context, notes)?, merged.rows());
         merged.append(part);
+        times.extend(part_times);
         if join > 0 && !is_labelled {
             let (end, start) = (merged.wide_state(join - 1), merged.wide_state(join));
             let half = end.len() / 2;
@@ -239,5 +250,27 @@ pub(super) fn assemble(
             }
         }
     }
+    if !is_dataset && merged.supplements.get(Supplement::Time).is_some() {
+        let elapsed = elapsed_times(&merged, &times, notes);
+        merged.supplement(Supplement::Time, elapsed);
+    }
     Ok(merged)
+}
+
+/// The time since each path began: single precision would lose the steps of a clock that shows the date.
+fn elapsed_times(dataset: &Dataset, times: &[f64], notes: &mut Vec<String>) -> Vec<f32> {
+    let (mut elapsed, mut backward_paths) = (Vec::new(), 0);
+    for path in dataset.paths() {
+        let mut known = times[path.clone()].iter().filter(|time| !time.is_nan());
+        let is_forward = known.clone().is_sorted();
+        backward_paths += usize::from(!is_forward);
+        let start = known.next().filter(|_| is_forward).unwrap_or(&f64::NAN);
+        elapsed.extend(times[path].iter().map(|time| (time - start) as f32));
+    }
+    if backward_paths > 0 {
+        notes.push(format!(
+            "time runs backwards on {backward_paths} path(s), and was left out there"
+        ));
+    }
+    elapsed
 }

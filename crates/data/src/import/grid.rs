@@ -282,7 +282,28 @@ impl<'a> Grid<'a> {
             .path
             .map(|column| self.path_labels(column, &body))
             .transpose()?;
+        let optional = layout
+            .optional
+            .iter()
+            .map(|optional| {
+                let value = |row: &&Row| match row.cell(optional.source.column) {
+                    cell if cell.is_empty() || number::is_missing(cell) => Ok(f64::NAN),
+                    cell => number::parse(cell, decimal).ok_or_else(|| {
+                        self.error(
+                            row,
+                            format!(
+                                "`{}` is `{cell}`, which is not a number",
+                                optional.source.heading.name
+                            ),
+                        )
+                    }),
+                };
+                body.iter().map(value).collect()
+            })
+            .collect();
         Ok(Block {
+            optional,
+            is_dataset: false,
             layout,
             columns,
             paths,

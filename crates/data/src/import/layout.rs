@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::SQRT_2;
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_phase::{Continuum, Space};
+use ddmorph_phase::{Continuum, Space, Supplement};
 
 use super::Context;
 use super::names::{Heading, Meaning, recognise};
@@ -21,6 +21,14 @@ pub(super) struct Source {
     pub(super) shift: f64,
 }
 
+/// A column that a dataset can do without, unless the case names it.
+#[derive(Debug, Clone)]
+pub(super) struct Optional {
+    pub(super) supplement: Supplement,
+    pub(super) source: Source,
+    pub(super) is_demanded: bool,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
     /// The file's own; it may be richer than a Cauchy case's.
@@ -28,6 +36,9 @@ pub(super) struct Layout {
     pub(super) components: Vec<Source>,
     pub(super) q: Option<Source>,
     pub(super) path: Option<usize>,
+    pub(super) optional: Vec<Optional>,
+    /// What was passed over or assumed.
+    pub(super) notes: Vec<String>,
 }
 
 /// The best-ranked columns for each quantity.
@@ -125,7 +136,44 @@ impl Layout {
             .by_quantity
             .entry("path".into())
             .and_modify(|columns| columns.truncate(1));
+        let (mut optional, mut notes) = (Vec::new(), Vec::new());
+        for (supplement, quantity) in [
+            (Supplement::QLaplacian, Quantity::InverseArea),
+            (Supplement::Time, Quantity::Time),
+            (Supplement::SigmaZz, Quantity::Stress),
+        ] {
+            if supplement == Supplement::SigmaZz && space.dimension != 2 {
+                continue;
+            }
+            let is_demanded = context.spec.columns.keys().any(|key| {
+                recognise(&Heading::parse(key)).is_some_and(|key| key.quantity == supplement.name())
+            });
+            let source = candidates.only(supplement.name()).and_then(|column| {
+                column
+                    .map(|column| candidates.source(column, quantity))
+                    .transpose()
+            });
+            match source {
+                Ok(Some(mut source)) => {
+                    if quantity == Quantity::Stress
+                        && context.spec.sign == Some(Sign::CompressionPositive)
+                    {
+                        source.factor = -source.factor;
+                    }
+                    optional.push(Optional {
+                        supplement,
+                        source,
+                        is_demanded,
+                    });
+                }
+                Ok(None) => {}
+                Err(fault) if is_demanded => return Err(fault),
+                Err(fault) => notes.push(format!("{} was left out: {fault}", supplement.name())),
+            }
+        }
         Ok(Self {
+            optional,
+            notes,
             space,
             components,
             q,
@@ -155,6 +203,11 @@ impl Layout {
             .into_iter()
             .chain(["q".into()])
             .zip(self.sources().map(origin))
+            .chain(
+                self.optional
+                    .iter()
+                    .map(|optional| (optional.supplement.name().into(), origin(&optional.source))),
+            )
             .collect()
     }
 }

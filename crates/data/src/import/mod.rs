@@ -4,11 +4,13 @@
 //! columns mean, and becomes one or more loading paths.
 
 mod block;
+mod folder;
 mod formats;
 mod grid;
 mod layout;
 mod names;
 mod number;
+mod paths;
 mod spec;
 
 use std::path::{Path, PathBuf};
@@ -18,6 +20,7 @@ use ddmorph_phase::Space;
 
 use crate::{Dataset, MOST_ROWS, Units};
 use block::Block;
+pub use folder::files_of;
 use spec::Derive;
 pub use spec::ImportSpec;
 

@@ -82,7 +82,7 @@ pub(super) struct Meaning {
 }
 
 #[rustfmt::skip]
-const SYMBOLS: [(&str, &[&str]); 10] = [
+const SYMBOLS: [(&str, &[&str]); 12] = [
     ("eps", &["strain", "strains", "epsilon", "eps", "e", "le", "ε", "ϵ", "dehnung", "stauchung", "déformation", "deformación", "deformacion", "deformazione", "应变", "ひずみ", "деформация"]),
     ("sigma", &["stress", "stresses", "sigma", "sig", "s", "σ", "spannung", "zugspannung", "druckspannung", "contrainte", "esfuerzo", "tensión", "sforzo", "应力", "応力", "напряжение"]),
     ("gamma", &["gamma", "gam", "g", "γ"]),
@@ -92,6 +92,8 @@ const SYMBOLS: [(&str, &[&str]); 10] = [
     ("force", &["force", "load", "kraft", "standardkraft", "last", "charge", "fuerza", "carga"]),
     ("travel", &["travel", "displacement", "disp", "extension", "elongation", "deformation", "stroke", "position", "weg", "standardweg", "traversenweg", "déplacement", "desplazamiento"]),
     ("q", &["q", "damage", "alpha", "kappa", "peeq", "dissipation"]),
+    ("q_laplacian", &["qlaplacian", "laplacianq", "lapq"]),
+    ("time", &["time", "t", "elapsedtime", "testtime", "zeit", "laufzeit", "prüfzeit", "temps", "tiempo", "tempo"]),
     ("path", &["path", "pathid", "specimen", "specimenid", "curve"]),
 ];
 
@@ -129,6 +131,8 @@ pub(super) fn recognise(heading: &Heading) -> Option<Meaning> {
         ("travel", Some((Quantity::Strain, _))) => symbol = "eps",
         ("eps", Some((Quantity::Length, _))) => symbol = "travel",
         ("eps", Some((Quantity::Stress, _))) if name == "e" => return None,
+        // A soil's deviator.
+        ("q", Some((Quantity::Stress, _))) if name == "q" => return None,
         _ => {}
     }
     let order = match symbol {

@@ -94,6 +94,7 @@ impl FileUnits {
         };
         match quantity {
             Quantity::StrainGradient => compose(&self.strain, "1", '/'),
+            Quantity::InverseArea => self.length.as_ref().map(|length| format!("1/{length}2")),
             Quantity::DoubleStress => compose(&self.stress, &case.stress, '*'),
             _ => self
                 .entries()

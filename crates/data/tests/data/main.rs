@@ -1,5 +1,7 @@
 mod arrays;
 mod datasets;
+mod histories;
+mod moduli;
 mod text;
 
 use ddmorph_data::{Dataset, Units, import};

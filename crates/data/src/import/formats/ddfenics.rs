@@ -79,6 +79,8 @@ fn read_rows<'a>(
     }
     let paths = (context.spec.ordered != Some(true)).then(|| (0..numbers.len() as u32).collect());
     Ok(Block {
+        optional: Vec::new(),
+        is_dataset: false,
         layout,
         columns,
         paths,

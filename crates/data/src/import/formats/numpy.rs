@@ -140,7 +140,25 @@ fn into_block(array: Columns, context: Context) -> Result<Vec<Block>> {
             .path_length
             .map(|length| (0..rows).map(|row| (row / length) as u32).collect())
     });
+    let optional = layout
+        .optional
+        .iter()
+        .map(|optional| {
+            let values = array.values[optional.source.column].clone();
+            if values.len() == rows {
+                Ok(values)
+            } else {
+                Err(Error::new(format!(
+                    "`{}` has {} rows and the strain has {rows}",
+                    optional.source.heading.text,
+                    values.len()
+                )))
+            }
+        })
+        .collect();
     Ok(vec![Block {
+        optional,
+        is_dataset: false,
         columns: layout
             .sources()
             .map(|source| array.values[source.column].clone())

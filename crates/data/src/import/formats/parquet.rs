@@ -1,4 +1,4 @@
-use ddmorph_diagnostics::{InFile, Result};
+use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_store::{Column, Table};
 
 use crate::MOST_ROWS;
@@ -37,7 +37,28 @@ pub(super) fn read(context: Context) -> Result<Vec<Block>> {
         })
         .transpose()
         .in_file(context.path)?;
+    let optional: Vec<_> = layout
+        .optional
+        .iter()
+        .map(|optional| match read(optional.source.column)? {
+            Column::Text(_) => Err(Error::new(format!(
+                "`{}` does not hold numbers",
+                optional.source.heading.text
+            ))),
+            column => Ok(numbers(column)),
+        })
+        .collect();
+    let is_single = |values: &Vec<f64>| {
+        values
+            .iter()
+            .all(|&value| value.is_nan() || f64::from(value as f32) == value)
+    };
+    let is_dataset = names.starts_with(&["path".into(), "q".into()])
+        && names.ends_with(&layout.space.component_names())
+        && optional.iter().flatten().all(is_single);
     Ok(vec![Block {
+        optional,
+        is_dataset,
         layout,
         columns,
         paths,
