@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Stdio;
 
 use crate::support::Scratch;
-use crate::{CURVE, SHORT_BAR};
+use crate::{CURVE, SHORT_BAR, case_text};
 
 const BAR: &str = "pipelines/notched-bar.toml";
 
@@ -76,6 +76,15 @@ fn the_solver_checks_its_index_without_the_reference() {
     fs::remove_dir_all(scratch.path("out/reference")).unwrap();
     let log = scratch.alone("solve", &[BAR, "--set", &SHORT_BAR[4..], "--steps=5"], true);
     assert!(log.contains("solve: wrote"), "{log}");
+    // Nor does it need the model, or the settings of the data.
+    let text = case_text("notched-bar");
+    scratch.write("bare.toml", &text[..text.find("[model]").unwrap()]);
+    let bare = scratch.path("bare.toml");
+    scratch.alone(
+        "solve",
+        &[bare.to_str().unwrap(), "--set", &SHORT_BAR[4..]],
+        true,
+    );
 }
 
 #[test]

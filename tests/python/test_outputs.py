@@ -45,6 +45,13 @@ def test_the_series_hold_the_states_under_their_names(notch):
     assert {"error", "q", "mu_yyx", "material_sigma_yy"} <= errors.keys()
 
 
+def test_the_series_hold_each_cells_mean_doubt(notch):
+    weights = pd.read_parquet(notch / "mesh/points.parquet").weight.to_numpy().reshape(-1, 4)
+    doubt = np.load(notch / "solution/doubt.npy")[-1].reshape(-1, 4)
+    in_file = meshio.read(notch / "vtk/mechanical-0012.vtu").cell_data["doubt"][0].ravel()
+    assert np.allclose(in_file, (doubt * weights).sum(1) / weights.sum(1), atol=1e-6)
+
+
 def test_steps_csv_agrees_with_the_arrays(notch):
     steps = pd.read_csv(notch / "steps.csv")
     weights = pd.read_parquet(notch / "mesh/points.parquet").weight.to_numpy()

@@ -44,6 +44,12 @@ def test_the_slider_and_the_field_redraw_three_maps(notch, tmp_path):
     assert seen[0]["caption"].startswith("step 12,") and seen[1]["caption"].startswith("step 1,")
 
 
+def test_the_map_of_missing_data_is_painted(notch, tmp_path):
+    page = render((notch / "report.html").read_text(), tmp_path)
+    section = page[page.index('<div id="missing"') : page.index("<h2>Maps")]
+    assert "<canvas" in section and "worst of all steps" in section
+
+
 def test_users_text_stays_text(make, tmp_path):
     out = make("tensile", SET="title='</title><img src=x onerror=alert(1)> & </pre>'")
     page = render((out / "report.html").read_text(), tmp_path)

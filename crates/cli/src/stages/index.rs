@@ -86,6 +86,16 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
             &material.key("metric"),
             &material.key("model.moduli"),
         ];
+        let runs = sources.runs(number)?;
+        // A case that says nothing of its data contradicts no index: `--data` may have made it.
+        let has_no_source = runs.is_empty() && data.files.is_empty();
+        if has_no_source
+            && case
+                .values_under(&[&data_keys[..], &metric_keys].concat())
+                .is_empty()
+        {
+            continue;
+        }
         recipe = recipe
             .with(&name("data"), &(&material.region, data), &data_keys)
             .with(
@@ -93,9 +103,7 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
                 &material.metric_entries(space)?,
                 &metric_keys,
             );
-        let runs = sources.runs(number)?;
-        // A case that names no data contradicts none: the index stage was given them by `--data`.
-        if runs.is_empty() && data.files.is_empty() {
+        if has_no_source {
             continue;
         }
         let run_keys = Vec::from_iter(runs.iter().map(|run| run.reference.inputs().key()));
