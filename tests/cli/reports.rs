@@ -131,3 +131,19 @@ fn a_derived_q_has_a_unit_and_is_not_compared_with_a_models() {
         "{log}"
     );
 }
+
+#[test]
+fn inspect_reads_the_files_of_each_material_that_the_case_names() {
+    let scratch = Scratch::new();
+    scratch.write("core.csv", CURVE);
+    scratch.write("rest.csv", CURVE);
+    let text = "[mesh]\nshape = 'bar'\nlength = 2\nelements = 2\nregions.core.x = [0, 1]\n\
+                [data]\nfiles = ['rest.csv']\n[regions.core.data]\nfiles = ['core.csv']\n";
+    let log = scratch.run(&["inspect", &scratch.setting("CASE", "case.toml", text)]);
+    assert!(
+        log.contains("core.csv: 7 rows") && log.contains("rest.csv: 7 rows"),
+        "{log}"
+    );
+    let log = scratch.fail(&["inspect", "CASE=pipelines/bar.toml"]);
+    assert!(log.contains("names no data file"), "{log}");
+}

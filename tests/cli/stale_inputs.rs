@@ -132,3 +132,22 @@ fn of_two_runs_that_race_for_a_folder_neither_reports_the_others_result() {
         }
     }
 }
+
+#[test]
+fn a_partitioned_table_is_data_and_a_change_to_its_parts_is_seen() {
+    let scratch = Scratch::new();
+    scratch.run(&["tensile", &scratch.setting("DATA", "b.csv", CURVE)]);
+    scratch.write("table/_SUCCESS", "");
+    let dataset = scratch.path("out/index/dataset.parquet");
+    fs::copy(&dataset, scratch.path("table/part-0.parquet")).unwrap();
+    let table = scratch.path("table").display().to_string();
+    scratch.run(&["tensile", &format!("DATA={table}")]);
+    assert!((scratch.last("force_mechanical") - 10.0).abs() < 1e-3);
+    fs::copy(&dataset, scratch.path("table/part-1.parquet")).unwrap();
+    let log = scratch.alone(
+        "solve",
+        &["pipelines/tensile.toml", "--data", &table],
+        false,
+    );
+    assert!(log.contains("table has changed"), "{log}");
+}

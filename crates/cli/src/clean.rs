@@ -7,8 +7,9 @@ use ddmorph_output::Plot;
 use ddmorph_store::{Draft, Manifest, remove_listed};
 
 use crate::compare;
+use crate::overwriting::begins_with;
 use crate::stages::cache;
-use crate::stages::run_folder::{self, LOOSE_FILES, STAGE_FOLDERS, begins_with, subfolders};
+use crate::stages::run_folder::{self, LOOSE_FILES, STAGE_FOLDERS, subfolders};
 
 /// Removes a run or a campaign: the files that ddmorph wrote, and no others. The cache is spared.
 #[derive(Parser)]

@@ -6,8 +6,8 @@ use ddmorph_diagnostics::{InFile, Result};
 use ddmorph_output::{Curve, Plot, Steps, Stroke};
 use ddmorph_store::{Manifest, Series, Table, write_atomically, write_error};
 
+use crate::overwriting::refuse_foreign_file;
 use crate::stages::index::IndexDetails;
-use crate::stages::run_folder::refuse_foreign_file;
 
 const MEASURES: [&str; 4] = ["distance", "data_distance", "error", "q_error"];
 const TABLE: &str = "convergence.csv";

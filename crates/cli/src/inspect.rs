@@ -4,10 +4,11 @@ use clap::Parser;
 use ddmorph_data::{Dataset, Units, import};
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_output::{Curve, Plot, Stroke, UnitNames};
-use ddmorph_phase::Metric;
+use ddmorph_phase::{Metric, Space};
 
 use crate::arguments::{Settings, split_list};
 use crate::case::{Case, DataSpec};
+use crate::overwriting::refuse_foreign_file;
 use crate::print;
 
 const PLOTTED_PATHS: usize = 30;
@@ -20,8 +21,8 @@ const PLOTTED_PATHS: usize = 30;
     after_help = "Examples:\n  ddmorph-inspect curve.csv\n  ddmorph-inspect cube.dat --set 'data.import.area=7854; data.import.gauge_length=98.6'"
 )]
 pub struct Inspect {
-    /// The data files, which make one dataset
-    #[arg(required = true)]
+    /// The data files, which make one dataset [default: those that the case names]
+    #[arg(required_unless_present = "case")]
     files: Vec<PathBuf>,
     /// Read them as this case would: with its continuum, [units] and [data.import]
     #[arg(long, value_name = "FILE")]
@@ -44,50 +45,28 @@ impl crate::Tool for Inspect {
             .as_ref()
             .map(|_| case.build_mesh().map(|mesh| case.space(&mesh)))
             .transpose()?;
-        let (DataSpec { import: spec, .. }, units) = (&case.settings.data, &case.settings.units);
-        spec.validate()
-            .map_err(|error| case.locate(error.under("import").under("data")))?;
-        let files: Vec<_> = self
-            .files
-            .iter()
-            .flat_map(|list| split_list(list))
-            .collect();
-        let (dataset, reports) = import(&files, space, spec, units)?;
-        for report in reports {
-            print(format!(
-                "{}: {} rows ({})",
-                report.file.display(),
-                report.rows,
-                report.format
-            ));
-            report
-                .columns
-                .iter()
-                .for_each(|(quantity, origin)| print(format!("  {quantity:<18}{origin}")));
-            report
-                .notes
-                .iter()
-                .for_each(|note| print(format!("  note: {note}")));
+        let (units, mut datasets) = (&case.settings.units, Vec::new());
+        for data in self.data_tables(&case) {
+            data.import
+                .validate()
+                .map_err(|error| case.locate(error.under("import").under("data")))?;
+            datasets.push(describe(&data, space, units)?);
         }
-        let space = dataset.space();
-        print(format!(
-            "dataset: {} states on {} path(s), {}D {}",
-            dataset.rows(),
-            dataset.paths().count(),
-            space.dimension,
-            space.continuum
-        ));
-        print_ranges(&dataset, &unit_names(units));
-        match dataset.estimate_metric() {
-            Ok(metric) => print_moduli(&metric, units),
-            Err(cause) => print(format!("no estimated moduli: {cause}")),
-        }
+        let mut datasets = datasets.into_iter();
+        let mut dataset = datasets.next().ok_or_else(|| {
+            Error::in_file(
+                &case.source.path,
+                "this case names no data file; give DATA=file",
+            )
+        })?;
+        datasets.for_each(|other| dataset.append(other));
         if self.plot.extension().is_none_or(|ending| ending != "svg") {
             return Err(Error::in_file(
                 &self.plot,
                 "the plot is SVG; give a name that ends in .svg",
             ));
         }
+        refuse_foreign_file(&self.plot, Plot::OPENING)?;
         self.plot
             .parent()
             .map_or(Ok(()), std::fs::create_dir_all)
@@ -96,6 +75,55 @@ impl crate::Tool for Inspect {
         print(format!("plot: {}", self.plot.display()));
         Ok(())
     }
+}
+
+impl Inspect {
+    /// The given files, or else those of each material of the case.
+    fn data_tables(&self, case: &Case) -> Vec<DataSpec> {
+        if self.files.is_empty() {
+            let tables = case.data_tables().filter(|data| !data.files.is_empty());
+            return tables.cloned().collect();
+        }
+        let files = self.files.iter().flat_map(|list| split_list(list));
+        vec![DataSpec {
+            files: files.collect(),
+            ..case.settings.data.clone()
+        }]
+    }
+}
+
+fn describe(data: &DataSpec, space: Option<Space>, units: &Units) -> Result<Dataset> {
+    let (dataset, reports) = import(&data.files, space, &data.import, units)?;
+    for report in reports {
+        print(format!(
+            "{}: {} rows ({})",
+            report.file.display(),
+            report.rows,
+            report.format
+        ));
+        report
+            .columns
+            .iter()
+            .for_each(|(quantity, origin)| print(format!("  {quantity:<18}{origin}")));
+        report
+            .notes
+            .iter()
+            .for_each(|note| print(format!("  note: {note}")));
+    }
+    let space = dataset.space();
+    print(format!(
+        "dataset: {} states on {} path(s), {}D {}",
+        dataset.rows(),
+        dataset.paths().count(),
+        space.dimension,
+        space.continuum
+    ));
+    print_ranges(&dataset, &unit_names(units));
+    match dataset.estimate_metric() {
+        Ok(metric) => print_moduli(&metric, units),
+        Err(cause) => print(format!("no estimated moduli: {cause}")),
+    }
+    Ok(dataset)
 }
 
 pub(crate) fn unit_names(units: &Units) -> UnitNames {

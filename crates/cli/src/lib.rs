@@ -8,6 +8,7 @@ mod clean;
 mod compare;
 mod inspect;
 mod new;
+mod overwriting;
 mod stages;
 
 use std::io::Write;

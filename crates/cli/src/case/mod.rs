@@ -60,7 +60,7 @@ impl Case {
             )));
         }
         for file in &outside_files {
-            ddmorph_text::check_file(file)?;
+            ddmorph_data::files_of(file)?;
         }
         case.settings.data.files = outside_files;
         Ok(case)
@@ -111,20 +111,26 @@ impl Case {
         }
     }
 
+    /// The `[data]` table of each region, and then the case's own.
+    pub(crate) fn data_tables(&self) -> impl Iterator<Item = &DataSpec> {
+        let regions = self.settings.regions.values().map(|region| &region.data);
+        regions.chain([&self.settings.data])
+    }
+
     /// The data files, and the case files that supply data.
     pub(crate) fn data_files(&self) -> Vec<PathBuf> {
-        let regions = self.settings.regions.values().map(|region| &region.data);
-        regions
-            .chain([&self.settings.data])
+        self.data_tables()
             .flat_map(|data| data.files.iter().chain(&data.cases).cloned())
             .collect()
     }
 
-    /// Every file that the case is made of.
+    /// Every file that the case is made of, as far as they can be found.
     pub(crate) fn input_files(&self) -> Vec<PathBuf> {
-        let mut files = self.data_files();
-        files.push(self.source.path.clone());
+        let mut files = vec![self.source.path.clone()];
         files.extend(self.settings.mesh.file.clone());
+        for path in self.data_files() {
+            files.extend(ddmorph_data::files_of(&path).unwrap_or_default());
+        }
         files
     }
 

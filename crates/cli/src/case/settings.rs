@@ -131,7 +131,7 @@ impl DataSpec {
             .map_err(|error| error.under("noise"))?;
         self.files
             .iter()
-            .try_for_each(|file| ddmorph_text::check_file(file).map(drop))
+            .try_for_each(|file| ddmorph_data::files_of(file).map(drop))
     }
 }
 

@@ -92,7 +92,7 @@ pub(super) fn gather(
         gathered.imports = reports.into_iter().map(Import::new).collect();
         gathered.imports.iter().for_each(Import::tell);
         gathered.as_read = Some(plot(&imported, &unit_names(units)));
-        gathered.is_q_derived = false;
+        gathered.is_q_derived = imported.is_q_derived();
         dataset.append(sample_paths(imported, data));
     }
     if !data.history {

@@ -1,7 +1,6 @@
 //! A run's folder: one stage works in it at a time, and none writes over a file of the user's.
 
 use std::fs::{self, File};
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use ddmorph_diagnostics::{Error, Result};
@@ -9,6 +8,7 @@ use ddmorph_output::{Report, Steps};
 use ddmorph_store::Manifest;
 
 use crate::case::Case;
+use crate::overwriting::{begins_with, foreign_file, is_cut_within};
 
 pub(crate) const LOCK_FILE: &str = ".run.lock";
 pub(crate) const STAGE_FOLDERS: [&str; 6] =
@@ -79,33 +79,4 @@ pub(crate) fn subfolders(folder: &Path) -> Vec<PathBuf> {
         .filter(|entry| entry.file_type().is_ok_and(|kind| kind.is_dir()))
         .map(|entry| entry.path())
         .collect()
-}
-
-fn first_bytes(path: &Path, count: usize) -> Option<Vec<u8>> {
-    let (file, mut bytes) = (File::open(path).ok()?, Vec::new());
-    file.take(count as u64).read_to_end(&mut bytes).ok()?;
-    Some(bytes)
-}
-
-pub(crate) fn begins_with(path: &Path, opening: &str) -> bool {
-    first_bytes(path, opening.len()).is_some_and(|bytes| bytes == opening.as_bytes())
-}
-
-fn is_cut_within(path: &Path, opening: &str) -> bool {
-    first_bytes(path, opening.len()).is_some_and(|bytes| opening.as_bytes().starts_with(&bytes))
-}
-
-/// For a tool that keeps no manifest: refuses to write over a file that does not begin as its own do.
-pub(crate) fn refuse_foreign_file(path: &Path, opening: &str) -> Result<()> {
-    if path.exists() && !begins_with(path, opening) {
-        return Err(foreign_file(path));
-    }
-    Ok(())
-}
-
-fn foreign_file(path: &Path) -> Error {
-    Error::in_file(
-        path,
-        "this run did not write this file, and needs its name; move or remove it, or choose another output folder",
-    )
 }

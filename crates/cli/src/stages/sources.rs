@@ -89,7 +89,22 @@ impl<'a> Sources<'a> {
 }
 
 pub(super) fn file_hashes(data: &DataSpec) -> Result<Vec<String>> {
-    data.files.iter().map(|file| hash_file(file)).collect()
+    let mut hashes = Vec::new();
+    for path in &data.files {
+        for part in ddmorph_data::files_of(path)? {
+            hashes.push(hash_file(&part)?);
+            // In a partitioned table, a name such as `specimen=3/` is data too.
+            if path.is_dir() {
+                hashes.push(
+                    part.strip_prefix(path)
+                        .unwrap_or(&part)
+                        .display()
+                        .to_string(),
+                );
+            }
+        }
+    }
+    Ok(hashes)
 }
 
 /// The words for what [`file_hashes`] and the runs of `data.cases` come from.
