@@ -3,94 +3,134 @@
 //! Minimising the distance step by step stalls under localisation, because staying near the
 //! well-sampled, undamaged states is always closer than following a sparse path into a crack.
 //! Here the paths carry the points on, and the mechanical state chooses among the paths.
+//!
+//! A load step has five parts, each with a module that opens with its equations:
+//! 1. [`predict`] moves every track on along its path.
+//! 2. [`estimate`] reads each point's q and stress from its tracks.
+//! 3. [`share`] fits a continuous field to the points' q.
+//! 4. [`balance`] finds the mechanical state that has those stresses.
+//! 5. [`compare`] weighs the tracks against that state, and looks for better ones.
+//!
+//! Parts 2 to 5 repeat until they settle. As in docs/tracking.md, e and s are a point's whitened
+//! strain and stress, and eₖ(x), sₖ(x) and qₖ(x) the data at the position x along track k's path.
 
+mod balance;
+mod compare;
+mod coverage;
 mod estimate;
-mod follower;
-mod judge;
 mod pace;
-mod regression;
-mod smoothing;
+mod path;
+mod point;
+mod predict;
+mod share;
 mod track;
+mod trial;
 
 use ddmorph_diagnostics::Result;
-use ddmorph_linalg::dense::{add_scaled, dot, squared_gap};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::SolverSpec;
 use crate::problem::{Body, Problem, Solution};
-use crate::{MOST_STRAINS, SolverSpec};
-use follower::Follower;
-use judge::Stride;
-use pace::{Pace, Progress, Turn};
-use regression::Regression;
-pub(crate) use smoothing::Smoother;
+use balance::balance;
+use compare::compare;
+use pace::{Pace, Plan, Progress};
+use point::{POINTS_PER_TASK, Point};
+use predict::predict;
+pub(crate) use share::Smoother;
+use trial::Trial;
 
+/// The tracks that carry weight, unless `solver.neighbours` is given.
 const DEFAULT_TRACKS: usize = 10;
 const DEFAULT_ITERATIONS: usize = 40;
-/// A step ends when the estimated stresses change by less than this share of the tracks' mean
-/// misfit, kept within `TOLERANCES`, or no longer settle. It has stalled if they then still change
-/// by more than `STALLED`.
+/// The stresses need settle only to this share of the mean misfit: the data tell them no better.
 const SHARE_OF_MISFIT: f64 = 0.05;
-const TOLERANCES: [f64; 2] = [1e-5, 1e-3];
-const STALLED: f64 = 0.05;
-/// A pace that has long been steady is measured only every so many steps.
-const PACE_INTERVAL: usize = 8;
-const WAITING_ITERATIONS: usize = 2;
-const POINTS_PER_TASK: usize = 64;
+/// Data in single precision cannot settle much further, however well they fit.
+const TIGHTEST_TOLERANCE: f64 = 1e-5;
+/// A few points that fit badly must not loosen the tolerance for all.
+const LOOSEST_TOLERANCE: f64 = 1e-3;
+/// A step whose stresses still change by this share has stalled. Less is the jitter of tracks that
+/// trade places.
+const STALLED_CHANGE: f64 = 0.05;
+/// Unloading along the secants is exact in one solve only if ε, γ and ζ share one secant.
+const UNLOADING_ITERATIONS: usize = 2;
 
 /// What tracking remembers from step to step.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Tracking {
-    followers: Vec<Follower>,
-    /// The nodal values of the last two steps, older first.
-    nodal: [Vec<f64>; 2],
+    points: Vec<Point>,
+    /// The nodal values of the step before the last, and of the last.
+    earlier_nodal: Vec<f64>,
+    last_nodal: Vec<f64>,
     pace: Pace,
-    waiting: Option<Turn>,
+    waiting_at: Option<Turn>,
 }
 
-/// An admissible state, and the q that it was found with.
-struct Trial {
-    nodal: Vec<f64>,
-    states: Vec<f64>,
-    q: Vec<f64>,
-    /// Each point's law: stress = scale × strain + offset.
-    scales: Vec<f64>,
-    offsets: Vec<f64>,
-    iterations: usize,
-    /// By how much the last correction changed the estimated stresses.
-    change: f64,
+/// Where the load turned and the data did not. Until the load passes it again the tracks wait, and
+/// the points unload along their secants.
+#[derive(Serialize, Deserialize)]
+struct Turn {
+    load: f64,
+    /// The last load increment before the turn.
+    increment: f64,
 }
 
-impl Trial {
-    fn balance(&mut self, problem: &mut Problem, time: f64) -> Result<()> {
-        self.states = problem.balance(time, &self.scales, &self.offsets, &mut self.nodal)?;
-        self.states
-            .iter_mut()
-            .for_each(|value| *value = to_data_precision(*value));
-        self.iterations += 1;
-        Ok(())
+impl Turn {
+    /// How far a load lies past the turn, in increments.
+    fn increments_beyond(&self, load: f64) -> f64 {
+        (load - self.load) / self.increment
+    }
+}
+
+struct LoadStep {
+    number: usize,
+    time: f64,
+    /// This step's share of the time so far.
+    share_of_time: f64,
+    load: f64,
+    last_load: f64,
+    /// This load increment over the last: negative at a turn.
+    ratio: f64,
+}
+
+impl LoadStep {
+    fn new(body: &Body, number: usize, ratio: f64) -> Self {
+        let time = body.loading.time(number);
+        let last_time = body.loading.time(number - 1);
+        Self {
+            number,
+            time,
+            share_of_time: 1.0 - last_time / time,
+            load: body.loading.load(time),
+            last_load: body.loading.load(last_time),
+            ratio,
+        }
     }
 
-    fn state(&self, point: usize) -> &[f64] {
-        let size = self.states.len() / self.scales.len();
-        &self.states[point * size..][..size]
+    fn increment(&self) -> f64 {
+        self.load - self.last_load
+    }
+
+    fn is_turn(&self) -> bool {
+        self.ratio < 0.0 && self.load != self.last_load
     }
 }
 
 impl Tracking {
     pub(crate) fn new(body: &Body) -> Self {
-        let followers = (0..body.points())
-            .map(|point| Follower::new(body.half(), body.material(point).least_q))
+        let points = (0..body.points())
+            .map(|number| Point::new(body.half(), body.material(number).least_q))
             .collect();
         Self {
-            followers,
-            nodal: [body.rest(), body.rest()],
+            points,
+            earlier_nodal: body.rest(),
+            last_nodal: body.rest(),
             pace: Pace::default(),
-            waiting: None,
+            waiting_at: None,
         }
     }
 
-    /// `ratio` compares this load increment with the last.
+    /// Solves one load step. `ratio` compares its load increment with the last.
     pub(crate) fn advance(
         &mut self,
         problem: &mut Problem,
@@ -99,90 +139,91 @@ impl Tracking {
         step: usize,
         ratio: f64,
     ) -> Result<Solution> {
-        let loading = problem.body.loading;
-        let (time, last_time) = (loading.time(step), loading.time(step - 1));
-        let (load, last_load) = (loading.load(time), loading.load(last_time));
-        let passed = self.waiting.take_if(|turn| turn.share_beyond(load) > 0.0);
-        if self.waiting.is_none() {
-            let pace_ratio = passed
-                .as_ref()
-                .map_or(ratio, |turn| turn.share_beyond(load));
-            let (rows, is_paced) = self.pace.expect(pace_ratio);
-            let at_turn = (ratio < 0.0 && load != last_load).then(|| self.followers.clone());
-            let tracks = spec.neighbours.unwrap_or(DEFAULT_TRACKS) + 1;
-            let stride = Stride {
-                rows,
-                share_of_time: 1.0 - last_time / time,
-                is_paced,
-                tracks,
-            };
-            let trial = self.follow(
-                problem,
-                smoother,
-                time,
-                stride,
-                ratio,
-                spec.iterations.unwrap_or(DEFAULT_ITERATIONS),
-            )?;
-            let is_measured = passed.is_none()
-                && !(is_paced
-                    && step > PACE_INTERVAL.pow(2)
-                    && !step.is_multiple_of(PACE_INTERVAL));
-            let progress = if is_measured {
-                self.progress(&problem.body, &trial)
-            } else {
-                Vec::new()
-            };
-            let Some(followers) = at_turn.filter(|_| pace::is_held_back(&progress)) else {
-                match passed {
-                    Some(turn) => self.pace.keep((load - last_load) / turn.increment),
-                    None if is_measured => self.pace.update(ratio, stride.share_of_time, &progress),
-                    None => self.pace.keep(ratio),
-                }
-                return Ok(self.commit(&problem.body, trial));
-            };
-            self.followers = followers;
-            self.waiting = Some(Turn {
-                load: last_load,
-                increment: (load - last_load) / ratio,
-            });
-        }
-        let mut trial = self.predict(&problem.body, 0.0, 0.0);
-        self.linearise(&problem.body, smoother, &mut trial);
-        // Each block's secant is exact in one solve only if all blocks share it.
-        for _ in 0..WAITING_ITERATIONS {
-            trial.balance(problem, time)?;
-            self.linearise(&problem.body, smoother, &mut trial);
-        }
+        let step = LoadStep::new(&problem.body, step, ratio);
+        let passed_turn = self
+            .waiting_at
+            .take_if(|turn| turn.increments_beyond(step.load) > 0.0);
+        let trial = if let Some(turn) = passed_turn {
+            self.resume(problem, smoother, spec, &step, &turn)?
+        } else if self.waiting_at.is_some() {
+            self.unload(problem, smoother, &step)?
+        } else {
+            self.follow_or_wait(problem, smoother, spec, &step)?
+        };
         Ok(self.commit(&problem.body, trial))
     }
 
-    /// Moves the tracks on, and alternates between balancing the specimen and correcting them.
+    /// Follows the paths and measures the pace. If the load turns and the paths do not, that is
+    /// undone and the tracks begin to wait.
+    fn follow_or_wait(
+        &mut self,
+        problem: &mut Problem,
+        smoother: &mut Smoother,
+        spec: &SolverSpec,
+        step: &LoadStep,
+    ) -> Result<Trial> {
+        let plan = self.pace.plan(step.ratio, step.share_of_time);
+        let points_before_turn = step.is_turn().then(|| self.points.clone());
+        let trial = self.follow(problem, smoother, spec, step, plan)?;
+        if !plan.needs_measuring(step.number) {
+            self.pace.keep(step.ratio);
+            return Ok(trial);
+        }
+        let progress = Progress::of_points(&problem.body, &self.points, &trial);
+        if let Some(points) = points_before_turn
+            && pace::are_held_back(&progress)
+        {
+            self.points = points;
+            self.waiting_at = Some(Turn {
+                load: step.last_load,
+                increment: step.increment() / step.ratio,
+            });
+            return self.unload(problem, smoother, step);
+        }
+        self.pace.update(plan, &progress);
+        Ok(trial)
+    }
+
+    /// Ends the wait. Only the load beyond the turn moves the tracks, so this step tells nothing
+    /// of the pace.
+    fn resume(
+        &mut self,
+        problem: &mut Problem,
+        smoother: &mut Smoother,
+        spec: &SolverSpec,
+        step: &LoadStep,
+        turn: &Turn,
+    ) -> Result<Trial> {
+        let increments = turn.increments_beyond(step.load);
+        let plan = self.pace.plan(increments, step.share_of_time);
+        let trial = self.follow(problem, smoother, spec, step, plan)?;
+        self.pace.keep(step.increment() / turn.increment);
+        Ok(trial)
+    }
+
+    /// The five parts of a load step.
     fn follow(
         &mut self,
         problem: &mut Problem,
         smoother: &mut Smoother,
-        time: f64,
-        stride: Stride,
-        ratio: f64,
-        limit: usize,
+        spec: &SolverSpec,
+        step: &LoadStep,
+        plan: Plan,
     ) -> Result<Trial> {
-        let (mut trial, mut last_change) = (
-            self.predict(&problem.body, stride.rows, ratio.max(0.0)),
-            f64::INFINITY,
-        );
+        // The worst track has no weight, so one more is kept.
+        let most_tracks = spec.neighbours.unwrap_or(DEFAULT_TRACKS) + 1;
+        let most_iterations = spec.iterations.unwrap_or(DEFAULT_ITERATIONS);
+        let mut trial = Trial::new(&problem.body, self.extrapolate(step.ratio.max(0.0)));
+        // `predict` and `compare` end each point with `estimate`, while its rows are in the cache.
+        predict(&problem.body, &mut self.points, plan.rows, &mut trial);
+        let mut last_change = f64::INFINITY;
         loop {
-            self.linearise(&problem.body, smoother, &mut trial);
-            trial.balance(problem, time)?;
-            trial.change = self.correct(&problem.body, stride, &trial);
-            let misfit = self
-                .followers
-                .iter()
-                .map(|follower| follower.misfit)
-                .sum::<f64>()
-                / self.followers.len() as f64;
-            let tolerance = (SHARE_OF_MISFIT * misfit).clamp(TOLERANCES[0], TOLERANCES[1]);
-            if trial.change <= tolerance || trial.change > last_change || trial.iterations == limit
+            trial.q = smoother.share_q(&problem.body, &self.points);
+            balance(problem, &self.points, step.time, &mut trial)?;
+            trial.change = compare(&problem.body, &mut self.points, &trial, plan, most_tracks);
+            if trial.change <= self.tolerance()
+                || trial.change > last_change
+                || trial.iterations == most_iterations
             {
                 return Ok(trial);
             }
@@ -190,140 +231,63 @@ impl Tracking {
         }
     }
 
+    /// A step in which the tracks stay where they are, and the points move along their secants.
+    fn unload(
+        &mut self,
+        problem: &mut Problem,
+        smoother: &mut Smoother,
+        step: &LoadStep,
+    ) -> Result<Trial> {
+        let mut trial = Trial::new(&problem.body, self.extrapolate(0.0));
+        predict(&problem.body, &mut self.points, 0.0, &mut trial);
+        trial.q = smoother.share_q(&problem.body, &self.points);
+        for _ in 0..UNLOADING_ITERATIONS {
+            balance(problem, &self.points, step.time, &mut trial)?;
+        }
+        Ok(trial)
+    }
+
+    /// The last nodal values, plus `ratio` times their last increment.
+    fn extrapolate(&self, ratio: f64) -> Vec<f64> {
+        self.last_nodal
+            .iter()
+            .zip(&self.earlier_nodal)
+            .map(|(last, earlier)| last + ratio * (last - earlier))
+            .collect()
+    }
+
+    /// The relative change of the stresses at which they count as settled.
+    fn tolerance(&self) -> f64 {
+        let total: f64 = self.points.iter().map(|point| point.misfit).sum();
+        let mean_misfit = total / self.points.len() as f64;
+        (SHARE_OF_MISFIT * mean_misfit).clamp(TIGHTEST_TOLERANCE, LOOSEST_TOLERANCE)
+    }
+
+    /// Ends the load step at this trial.
     fn commit(&mut self, body: &Body, trial: Trial) -> Solution {
         let mut material = vec![0.0; trial.states.len()];
-        let points = self
-            .followers
+        let outcomes = self
+            .points
             .par_iter_mut()
             .zip(material.par_chunks_mut(2 * body.half()))
             .enumerate()
-            .with_min_len(POINTS_PER_TASK);
-        let points = points
-            .map(|(point, (follower, state))| {
-                follower.commit(
-                    body.material(point).states(),
-                    trial.state(point),
-                    trial.q[point],
-                    state,
-                )
+            .with_min_len(POINTS_PER_TASK)
+            .map(|(number, (point, material_state))| {
+                let data = body.material(number).states();
+                let outcome = coverage::assess(data, point, trial.state(number), trial.q[number]);
+                point.add_material_state(data, material_state);
+                point.commit(trial.strain(number), trial.q[number]);
+                outcome
             })
             .collect();
-        self.nodal = [std::mem::take(&mut self.nodal[1]), trial.nodal.clone()];
+        self.earlier_nodal = std::mem::replace(&mut self.last_nodal, trial.nodal.clone());
         Solution {
             nodal: trial.nodal,
             mechanical: trial.states,
             material,
-            points,
+            points: outcomes,
             iterations: trial.iterations,
-            has_converged: trial.change < STALLED,
+            has_converged: trial.change < STALLED_CHANGE,
         }
     }
-
-    fn predict(&mut self, body: &Body, rows: f64, ratio: f64) -> Trial {
-        let (half, points) = (body.half(), body.points());
-        let mut states = vec![0.0; 2 * half * points];
-        let each = self
-            .followers
-            .par_iter_mut()
-            .zip(states.par_chunks_mut(2 * half))
-            .enumerate()
-            .with_min_len(POINTS_PER_TASK);
-        each.for_each(|(point, (follower, state))| {
-            follower.predict(body.material(point), rows, &mut state[..half])
-        });
-        let nodal = self.nodal[1]
-            .iter()
-            .zip(&self.nodal[0])
-            .map(|(last, before)| last + ratio * (last - before))
-            .collect();
-        Trial {
-            nodal,
-            states,
-            q: Vec::new(),
-            scales: vec![0.0; points],
-            offsets: vec![0.0; half * points],
-            iterations: 0,
-            change: 0.0,
-        }
-    }
-
-    /// Settles q, and each point's linear law around its strain.
-    fn linearise(&self, body: &Body, smoother: &mut Smoother, trial: &mut Trial) {
-        let half = body.half();
-        trial.q = smoother.smooth(body, &self.followers);
-        let laws = (
-            &self.followers,
-            &mut trial.q,
-            &mut trial.scales,
-            trial.offsets.par_chunks_mut(half),
-        )
-            .into_par_iter();
-        laws.enumerate().with_min_len(POINTS_PER_TASK).for_each(
-            |(point, (follower, q, scale, offset))| {
-                let material = body.material(point);
-                *q = material.admissible_q(follower.previous_q, to_data_precision(*q));
-                *scale = follower.estimate.linearise(
-                    &material.blocks,
-                    &trial.states[2 * half * point..][..half],
-                    *q,
-                    offset,
-                );
-            },
-        );
-    }
-
-    /// Gives how much the estimated stresses change, relative to the states, in the secant metric.
-    fn correct(&mut self, body: &Body, stride: Stride, trial: &Trial) -> f64 {
-        let half = body.half();
-        let change = |regression: &mut Regression, (point, follower): (usize, &mut Follower)| {
-            let (state, q, material) = (trial.state(point), trial.q[point], body.material(point));
-            let stress = &mut [0.0; MOST_STRAINS][..half];
-            // The smoothing's shift of q is taken to stay as it is.
-            let shift = q - follower.estimate.q;
-            follower.correct(body, point, state, q, stride, regression);
-            let q = material.admissible_q(follower.previous_q, follower.estimate.q + shift);
-            let scale = follower
-                .estimate
-                .linearise(&material.blocks, &state[..half], q, stress);
-            add_scaled(stress, scale, &state[..half]);
-            [
-                squared_gap(stress, &state[half..]) / scale,
-                dot(&state[half..], &state[half..]) / scale
-                    + scale * dot(&state[..half], &state[..half]),
-            ]
-            .map(|sum| body.grid.weights()[point] * sum)
-        };
-        let sums: Vec<_> = self
-            .followers
-            .par_iter_mut()
-            .enumerate()
-            .with_min_len(POINTS_PER_TASK)
-            // Points near a crack cost many times more, so long tasks would leave a thread idle.
-            .with_max_len(2 * POINTS_PER_TASK)
-            .map_init(Regression::default, change)
-            .collect();
-        let [gap, size] = [0, 1].map(|place| sums.iter().map(|sums| sums[place]).sum::<f64>());
-        if gap > 0.0 { (gap / size).sqrt() } else { 0.0 }
-    }
-
-    fn progress(&self, body: &Body, trial: &Trial) -> Vec<Progress> {
-        let measure = |(point, follower): (usize, &Follower)| {
-            follower.progress(
-                body.material(point).states(),
-                &trial.state(point)[..body.half()],
-            )
-        };
-        self.followers
-            .par_iter()
-            .enumerate()
-            .with_min_len(POINTS_PER_TASK)
-            .filter_map(measure)
-            .collect()
-    }
-}
-
-/// Points that differ only by rounding must get the same answer from the data. Otherwise rounding
-/// would break ties between rows, and seed a band in a uniform specimen.
-fn to_data_precision(value: f64) -> f64 {
-    (value as f32).into()
 }
