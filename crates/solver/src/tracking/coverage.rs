@@ -35,14 +35,22 @@ pub(super) fn assess(data: &States, point: &Point, state: &[f64], q: f64) -> Poi
         > LEAVING_FACTOR * projection.squared_distance + LEAVING_DISTANCE.powi(2) * squared_size;
 
     let mut squared_distance = squared_distance_at(data, nearest, projection.position, state);
+    let mut squared_skip = 0.0;
     for track in point.weighted_tracks() {
         let to_track = squared_distance_at(data, track, track.position, state);
         squared_distance = squared_distance.min(to_track);
+        squared_skip += track.weight * track.skipped_strain.powi(2);
+    }
+    // The state may lie right on a branch that is misplaced. A skip within the tracks' distance
+    // from the point is only the sample's scatter.
+    let has_skipped = squared_skip > projection.squared_distance;
+    if has_skipped {
+        squared_distance = squared_distance.max(squared_skip);
     }
     PointOutcome {
         q,
         squared_distance,
-        is_beyond_data: is_past_end || has_left_tracks,
+        is_beyond_data: is_past_end || has_left_tracks || has_skipped,
         had_empty_window: point.had_empty_window,
     }
 }

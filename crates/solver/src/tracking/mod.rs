@@ -23,6 +23,7 @@ mod path;
 mod point;
 mod predict;
 mod share;
+mod skips;
 mod track;
 mod trial;
 
@@ -114,6 +115,11 @@ impl LoadStep {
     fn is_turn(&self) -> bool {
         self.ratio < 0.0 && self.load != self.last_load
     }
+
+    /// After a rest, the ratio does not tell whether the load has turned.
+    fn may_be_turn(&self) -> bool {
+        self.ratio <= 0.0 && self.load != self.last_load
+    }
 }
 
 impl Tracking {
@@ -164,6 +170,9 @@ impl Tracking {
     ) -> Result<Trial> {
         let plan = self.pace.plan(step.ratio, step.share_of_time);
         let points_before_turn = step.is_turn().then(|| self.points.clone());
+        if step.may_be_turn() {
+            self.points.iter_mut().for_each(skips::mark_turn);
+        }
         let trial = self.follow(problem, smoother, spec, step, plan)?;
         if !plan.needs_measuring(step.number) {
             self.pace.keep(step.ratio);
@@ -274,6 +283,7 @@ impl Tracking {
             .with_min_len(POINTS_PER_TASK)
             .map(|(number, (point, material_state))| {
                 let data = body.material(number).states();
+                skips::measure(data, point, trial.strain(number));
                 let outcome = coverage::assess(data, point, trial.state(number), trial.q[number]);
                 point.add_material_state(data, material_state);
                 point.commit(trial.strain(number), trial.q[number]);

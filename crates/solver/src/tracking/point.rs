@@ -27,6 +27,15 @@ pub(super) struct Point {
     pub(super) estimate: Estimate,
     /// m̄, the mean misfit of the best track.
     pub(super) misfit: f64,
+    /// From a turn of the load until the best track has moved on from it.
+    pub(super) turn: Option<TurningPoint>,
+}
+
+/// Where a point and its tracks were when the load turned.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct TurningPoint {
+    pub(super) strain: Vec<f64>,
+    pub(super) tracks: Vec<Track>,
 }
 
 impl Point {
@@ -39,6 +48,7 @@ impl Point {
             had_empty_window: false,
             estimate: Estimate::new(strain_size, q),
             misfit: 1.0,
+            turn: None,
         }
     }
 

@@ -22,6 +22,8 @@ pub(super) struct Track {
     pub(super) weight: f64,
     /// c, its share in the point's stress and q, which regression may make negative.
     pub(super) coefficient: f64,
+    /// δ, how far its path has gone beyond a turn that the point took. 0 if it has skipped nothing.
+    pub(super) skipped_strain: f64,
 }
 
 impl Track {
@@ -35,6 +37,7 @@ impl Track {
             last_score: None,
             weight: 0.0,
             coefficient: 0.0,
+            skipped_strain: 0.0,
         }
     }
 
