@@ -1,4 +1,9 @@
 //! Krylov solvers, for use with the factor of a nearby matrix as the preconditioner.
+//!
+//! faer has conjugate gradients too, but they stop on the plain length of the residual, and their
+//! callback cannot stop them. That length adds forces to double forces, so it depends on the unit
+//! of length, and it hardly sees an error where a crack has left little stiffness. The energy
+//! r·P⁻¹r has neither fault. faer has no GCR or GMRES.
 
 use crate::SparseMatrix;
 use crate::dense::{add_scaled, dot, norm};
@@ -32,18 +37,27 @@ pub fn conjugate_gradients(
     None
 }
 
-/// Solves any regular system from zero by right-preconditioned GMRES, until the residual has
-/// fallen by the factor `reduction`. Gives the solution and the iterations, or None after `limit`.
-pub fn gmres(
+/// A search direction p, and its image A p. GCR keeps the images orthonormal.
+struct Direction {
+    vector: Vec<f64>,
+    image: Vec<f64>,
+}
+
+/// Solves an unsymmetric system from zero by right-preconditioned GCR (Eisenstat, Elman and Schultz
+/// 1983), until the residual has fallen by the factor `reduction`. Gives the solution and the
+/// iterations, or None after `limit`.
+///
+/// It minimises the same residual as GMRES, but can break down unless A P⁻¹ has a positive-definite
+/// symmetric part. It then gives None too.
+pub fn generalised_conjugate_residuals(
     matrix: &SparseMatrix,
     precondition: impl Fn(&mut [f64]),
     side: &[f64],
     reduction: f64,
     limit: usize,
 ) -> Option<(Vec<f64>, usize)> {
-    // The conjugate-residual form: the images of the directions are kept orthonormal.
     let (mut solution, mut residual) = (vec![0.0; side.len()], side.to_vec());
-    let mut basis: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
+    let mut basis: Vec<Direction> = Vec::new();
     let target = reduction * norm(side);
     for iteration in 0..=limit {
         if norm(&residual) <= target {
@@ -52,10 +66,10 @@ pub fn gmres(
         let mut direction = residual.clone();
         precondition(&mut direction);
         let mut image = matrix.multiply(&direction);
-        for (earlier, earlier_image) in &basis {
-            let overlap = dot(&image, earlier_image);
-            add_scaled(&mut direction, -overlap, earlier);
-            add_scaled(&mut image, -overlap, earlier_image);
+        for earlier in &basis {
+            let overlap = dot(&image, &earlier.image);
+            add_scaled(&mut direction, -overlap, &earlier.vector);
+            add_scaled(&mut image, -overlap, &earlier.image);
         }
         let scale = norm(&image).recip();
         direction
@@ -65,7 +79,10 @@ pub fn gmres(
         let length = dot(&residual, &image);
         add_scaled(&mut solution, length, &direction);
         add_scaled(&mut residual, -length, &image);
-        basis.push((direction, image));
+        basis.push(Direction {
+            vector: direction,
+            image,
+        });
     }
     None
 }

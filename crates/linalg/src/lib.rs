@@ -23,6 +23,9 @@ mod lu;
 mod sparse;
 
 pub use cholesky::Cholesky;
-pub use iterative::{conjugate_gradients, gmres};
+/// The name under which released programs call [`generalised_conjugate_residuals`].
+#[doc(hidden)]
+pub use iterative::generalised_conjugate_residuals as gmres;
+pub use iterative::{conjugate_gradients, generalised_conjugate_residuals};
 pub use lu::Lu;
 pub use sparse::SparseMatrix;

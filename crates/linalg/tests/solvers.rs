@@ -1,5 +1,7 @@
 use ddmorph_linalg::dense::{solve_positive, squared_gap};
-use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, conjugate_gradients, gmres};
+use ddmorph_linalg::{
+    Cholesky, Lu, SparseMatrix, conjugate_gradients, generalised_conjugate_residuals, gmres,
+};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -80,16 +82,13 @@ fn cholesky_refuses_a_negative_matrix() {
 }
 
 #[test]
-fn lu_and_gmres_solve_an_unsymmetric_system() {
+fn lu_and_gcr_solve_an_unsymmetric_system() {
     let (matrix, _) = grid_matrix(6, 5, 2, 0.4);
     let expected = random_vector(matrix.size(), 2);
     let mut side = matrix.multiply(&expected);
-    assert!(
-        squared_gap(
-            &gmres(&matrix, |_| (), &side, 1e-12, 60).unwrap().0,
-            &expected
-        ) < 1e-20
-    );
+    let found = generalised_conjugate_residuals(&matrix, |_| (), &side, 1e-12, 60);
+    assert_eq!(gmres(&matrix, |_| (), &side, 1e-12, 60), found);
+    assert!(squared_gap(&found.unwrap().0, &expected) < 1e-20);
     Lu::factorise(&matrix).unwrap().solve(&mut side);
     assert!(squared_gap(&side, &expected) < 1e-24);
 }
