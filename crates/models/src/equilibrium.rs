@@ -1,18 +1,23 @@
 //! The displacements' half of the staggered scheme: balance at fixed damage.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Discretisation, Loading, Operator, Stiffness};
 use ddmorph_linalg::dense::{add_scaled, dot, norm};
-use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, gmres};
+use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, generalised_conjugate_residuals};
 use ddmorph_phase::Space;
-use rayon::prelude::*;
 
 use crate::Model;
-use crate::law::Law;
+use crate::law::{Elasticity, Input, Law, Output};
 
 const NEWTON_TOLERANCE: f64 = 1e-9;
 const MOST_NEWTON_ITERATIONS: usize = 40;
 const MOST_HALVINGS: i32 = 10;
+/// A Newton direction need only lower the linear residual by this factor...
+const KRYLOV_REDUCTION: f64 = 1e-6;
+/// ...and if that takes more iterations than this, LU is quicker.
+const MOST_KRYLOV_ITERATIONS: usize = 40;
 
 /// What the laws give at every point for one displacement field.
 pub(crate) struct Response {
@@ -37,7 +42,7 @@ impl Response {
         self.gather(0, 2 * self.strain_size)
     }
 
-    /// ½ e·s before degradation.
+    /// ψ₀ where the material can be damaged.
     pub(crate) fn undamaged_energy(&self) -> Vec<f64> {
         self.gather(2 * self.strain_size, 1)
     }
@@ -56,7 +61,8 @@ impl Response {
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
     pub(crate) time: f64,
-    pub(crate) degradation: &'a [f64],
+    /// α at the points.
+    pub(crate) damage: &'a [f64],
     pub(crate) memory: &'a [f64],
 }
 
@@ -64,7 +70,10 @@ pub(crate) struct Equilibrium<'a> {
     grid: &'a Discretisation,
     loading: &'a Loading,
     operator: Operator,
-    laws: Vec<Box<dyn Law>>,
+    /// Of each model.
+    laws: Vec<&'a dyn Law>,
+    elasticities: Vec<Elasticity>,
+    memory_size: usize,
     model_of_point: Vec<usize>,
     pub(crate) elastic: Stiffness<'a>,
     /// Room for the tangent and its preconditioner, unless every law is linear.
@@ -76,7 +85,7 @@ impl<'a> Equilibrium<'a> {
         grid: &'a Discretisation,
         space: Space,
         loading: &'a Loading,
-        models: &[Model],
+        models: &'a [Model],
         model_of_cell: &'a [usize],
     ) -> Result<Self> {
         let operator = Operator::new(space);
@@ -84,9 +93,9 @@ impl<'a> Equilibrium<'a> {
             .iter()
             .map(|model| model.moduli().metric(space))
             .collect::<Result<Vec<_>>>()?;
-        let is_linear = models
-            .iter()
-            .all(|model| matches!(model, Model::Elastic(_) | Model::Damage(_)));
+        let laws: Vec<_> = models.iter().map(Model::law).collect();
+        let is_linear = laws.iter().all(|law| law.is_linear());
+        let memory_size = laws.iter().map(|law| law.memory_size(space)).max();
         let analysed = |matrix| {
             let cholesky = Cholesky::analyse(&matrix, &grid.mesh().nodes);
             (matrix, cholesky)
@@ -94,10 +103,9 @@ impl<'a> Equilibrium<'a> {
         Ok(Self {
             grid,
             loading,
-            laws: models
-                .iter()
-                .map(|model| model.law(space))
-                .collect::<Result<_>>()?,
+            laws,
+            elasticities: metrics.iter().map(Elasticity::new).collect(),
+            memory_size: memory_size.unwrap_or_default(),
             model_of_point: grid.spread(model_of_cell),
             elastic: Stiffness::new(
                 grid,
@@ -110,19 +118,25 @@ impl<'a> Equilibrium<'a> {
         })
     }
 
+    /// The room that every point has for its law's memory.
     pub(crate) fn memory_size(&self) -> usize {
-        self.laws
+        self.memory_size
+    }
+
+    /// The share of its stiffness that each point keeps.
+    fn degradation(&self, setting: Setting) -> Vec<f64> {
+        self.model_of_point
             .iter()
-            .map(|law| law.memory_size())
-            .max()
-            .unwrap_or_default()
+            .zip(setting.damage)
+            .map(|(&model, &damage)| self.laws[model].degradation(damage))
+            .collect()
     }
 
     /// Improves the guess `nodal`, which holds the prescribed values, until it is in balance.
     pub(crate) fn solve(&mut self, setting: Setting, nodal: &mut [f64]) -> Result<Response> {
         if self.newton.is_none() {
             self.elastic.balance(
-                setting.degradation,
+                &self.degradation(setting),
                 self.loading.external(setting.time),
                 nodal,
             )?;
@@ -137,7 +151,7 @@ impl<'a> Equilibrium<'a> {
         self.loading.prescribe(setting.time, &mut step);
         add_scaled(&mut step, -1.0, nodal);
         self.elastic
-            .balance(setting.degradation, vec![0.0; step.len()], &mut step)?;
+            .balance(&self.degradation(setting), vec![0.0; step.len()], &mut step)?;
         add_scaled(nodal, 1.0, &step);
         Ok(())
     }
@@ -172,7 +186,7 @@ impl<'a> Equilibrium<'a> {
         Err(Error::new("Newton's method does not converge"))
     }
 
-    /// GMRES on the consistent tangent, with the Cholesky factor of its symmetric part as the
+    /// GCR on the consistent tangent, with the Cholesky factor of its symmetric part as the
     /// preconditioner; LU where that part is not positive definite.
     fn newton_direction(&mut self, response: &Response, residual: &[f64]) -> Result<Vec<f64>> {
         let (matrix, cholesky) = self
@@ -183,8 +197,13 @@ impl<'a> Equilibrium<'a> {
             .assemble(matrix, &self.operator, |point| response.tangent(point));
         matrix.constrain(self.loading.fixed());
         if cholesky.factorise(&matrix.symmetric_part())
-            && let Some((direction, _)) =
-                gmres(matrix, |side| cholesky.solve(side), residual, 1e-6, 40)
+            && let Some((direction, _)) = generalised_conjugate_residuals(
+                matrix,
+                |side| cholesky.solve(side),
+                residual,
+                KRYLOV_REDUCTION,
+                MOST_KRYLOV_ITERATIONS,
+            )
         {
             return Ok(direction);
         }
@@ -196,44 +215,42 @@ impl<'a> Equilibrium<'a> {
     }
 
     fn respond(&self, setting: Setting, nodal: &[f64]) -> Result<Response> {
-        let (size, memory_size) = (self.operator.size(), self.memory_size());
-        let stride = 2 * size
-            + 1
-            + memory_size
-            + if self.newton.is_none() {
-                0
-            } else {
-                size * size
-            };
+        let (size, memory_size) = (self.operator.size(), self.memory_size);
+        let wants_tangent = self.newton.is_some();
+        let tangent_size = if wants_tangent { size * size } else { 0 };
+        let stride = 2 * size + 1 + memory_size + tangent_size;
         let mut records = vec![0.0; self.grid.point_count() * stride];
+        let has_failed = AtomicBool::new(false);
         let internal = self.grid.respond(
             &self.operator,
             nodal,
             &mut records,
             stride,
             |point, strain, stress, record| {
-                let (state, rest) = record.split_at_mut(2 * size + 1);
+                let (state, rest) = record.split_at_mut(2 * size);
+                let (undamaged_energy, rest) = rest.split_first_mut().expect("ψ₀ has a place");
                 let (memory, tangent) = rest.split_at_mut(memory_size);
-                memory.copy_from_slice(&setting.memory[point * memory_size..][..memory_size]);
-                let is_admissible =
-                    self.laws[self.model_of_point[point]].respond(strain, memory, stress, tangent);
-                state[2 * size] = if is_admissible {
-                    dot(strain, stress) / 2.0
-                } else {
-                    f64::NAN
+                let input = Input {
+                    strain,
+                    damage: setting.damage[point],
+                    old_memory: &setting.memory[point * memory_size..][..memory_size],
                 };
-                stress
-                    .iter_mut()
-                    .chain(tangent)
-                    .for_each(|entry| *entry *= setting.degradation[point]);
+                let output = Output {
+                    stress,
+                    tangent: wants_tangent.then_some(tangent),
+                    memory,
+                    undamaged_energy,
+                };
+                let model = self.model_of_point[point];
+                let outcome = self.laws[model].respond(&self.elasticities[model], input, output);
+                if outcome.is_err() || !dot(strain, stress).is_finite() {
+                    has_failed.store(true, Ordering::Relaxed);
+                }
                 state[..size].copy_from_slice(strain);
-                state[size..2 * size].copy_from_slice(stress);
+                state[size..].copy_from_slice(stress);
             },
         );
-        if records
-            .par_chunks(stride)
-            .any(|record| !record[2 * size].is_finite())
-        {
+        if has_failed.into_inner() {
             return Err(Error::new("a material point has no admissible stress"));
         }
         Ok(Response {

@@ -17,13 +17,16 @@
 //! # Ok::<(), ddmorph_diagnostics::Error>(())
 //! ```
 
-mod damage;
+mod damage_field;
 mod equilibrium;
 mod law;
+#[cfg(test)]
+mod law_tests;
 mod model;
 mod simulation;
 
-pub use model::{Damage, DruckerPrager, Elastic, Model, NonlinearElastic, YieldFunction};
+pub use law::{Damage, DruckerPrager, Elastic, NonlinearElastic, YieldFunction};
+pub use model::Model;
 pub use simulation::{Simulation, Step};
 
 /// Part of every cache key. Raise it when a change alters what a model computes.

@@ -4,7 +4,7 @@ use ddmorph_phase::Space;
 use serde::{Deserialize, Serialize};
 
 use crate::Model;
-use crate::damage::DamageField;
+use crate::damage_field::DamageField;
 use crate::equilibrium::{Equilibrium, Response, Setting};
 
 /// The staggered scheme stops when no node's α changes by more than this.
@@ -98,18 +98,15 @@ impl<'a> Simulation<'a> {
             Error::new(format!("step {step} (load {load:.6}) does not converge, even cut {MOST_CUTS} times: {cause}"))
         })?;
         self.state.step = step;
-        let mut q = self.damage.as_ref().map_or_else(
-            || vec![0.0; self.points],
-            |field| field.at_points(&self.state.last.alpha),
-        );
-        q.iter_mut()
-            .zip(
-                self.state
-                    .memory
-                    .iter()
-                    .step_by(self.equilibrium.memory_size().max(1)),
-            )
-            .for_each(|(q, kappa)| *q += kappa);
+        // A point has α or κ, and the other is zero.
+        let mut q = self.damage_at_points(&self.state.last.alpha);
+        let memories = self
+            .state
+            .memory
+            .chunks(self.equilibrium.memory_size().max(1));
+        for (q, memory) in q.iter_mut().zip(memories) {
+            *q += memory[0];
+        }
         let force = self.loading.force(time, &response.internal);
         Ok(Step {
             load,
@@ -131,6 +128,13 @@ impl<'a> Simulation<'a> {
         let factorised_at: Option<Vec<f64>>;
         (self.state, factorised_at) = postcard::from_bytes(snapshot).map_err(Error::new)?;
         self.equilibrium.elastic.restore(factorised_at.as_deref())
+    }
+
+    fn damage_at_points(&self, alpha: &[f64]) -> Vec<f64> {
+        match &self.damage {
+            Some(field) => field.at_points(alpha),
+            None => vec![0.0; self.points],
+        }
     }
 
     fn reach(&mut self, time: f64, cuts: usize) -> Result<Response> {
@@ -170,13 +174,10 @@ impl<'a> Simulation<'a> {
             .max(1e-100);
         let mut is_settled = self.damage.is_none();
         for iteration in 0..MOST_STAGGERED_ITERATIONS {
-            let degradation = self
-                .damage
-                .as_ref()
-                .map_or_else(|| vec![1.0; self.points], |field| field.degradation(&alpha));
+            let damage = self.damage_at_points(&alpha);
             let setting = Setting {
                 time,
-                degradation: &degradation,
+                damage: &damage,
                 memory,
             };
             if iteration == 0 && ratio == 0.0 {

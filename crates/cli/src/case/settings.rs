@@ -189,7 +189,10 @@ fn nest_model(parent: &mut Value) -> Result<()> {
     let Some(Value::String(kind)) = model.remove("kind") else {
         return Err(Error::setting(
             "kind",
-            "give the model a `kind`: \"elastic\", \"nonlinear-elastic\", \"damage\" or \"drucker-prager\"",
+            format!(
+                "give the model a `kind`, one of \"{}\"",
+                Model::KINDS.join("\", \"")
+            ),
         )
         .under("model"));
     };

@@ -1,29 +1,13 @@
-//! What happens at one material point.
+//! What happens at one material point. Each model is a struct of parameters that implements [`Law`].
 
-mod cone;
+mod damage;
+mod drucker_prager;
 mod elastic;
-mod plastic;
-#[cfg(test)]
-mod tests;
+mod interface;
+mod nonlinear_elastic;
 
-pub(crate) use elastic::{Linear, Stiffening};
-pub(crate) use plastic::Plastic;
-
-/// A function from the strain and the old memory to the stress, the tangent and the new memory.
-pub(crate) trait Law: Sync {
-    /// How many numbers a point remembers. The first, if there are any, is q.
-    fn memory_size(&self) -> usize {
-        0
-    }
-
-    /// `memory` comes in old and leaves new, and `tangent` is row-major.
-    /// False if no admissible stress exists for this strain.
-    #[must_use]
-    fn respond(
-        &self,
-        strain: &[f64],
-        memory: &mut [f64],
-        stress: &mut [f64],
-        tangent: &mut [f64],
-    ) -> bool;
-}
+pub use damage::Damage;
+pub use drucker_prager::{DruckerPrager, YieldFunction};
+pub use elastic::Elastic;
+pub(crate) use interface::{Elasticity, Input, Law, Output};
+pub use nonlinear_elastic::NonlinearElastic;

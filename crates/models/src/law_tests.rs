@@ -1,10 +1,12 @@
-use ddmorph_linalg::dense::{dot, norm, squared_gap};
+//! The laws at a single point.
+
+use ddmorph_linalg::dense::{add_scaled, dot, norm, squared_gap};
 use ddmorph_phase::{Continuum, Moduli, Space};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::Law;
-use crate::{DruckerPrager, Model, NonlinearElastic, YieldFunction};
+use crate::law::{Elasticity, Input, Output};
+use crate::{Damage, DruckerPrager, Model, NonlinearElastic, YieldFunction};
 
 const A: [f64; 6] = [0.7, 0.4, 1.3, 0.6, 0.8, 0.9];
 const FRICTION: f64 = 0.29;
@@ -38,12 +40,62 @@ fn random_strain(space: Space, random: &mut ChaCha8Rng) -> Vec<f64> {
         .collect()
 }
 
-/// The stress, tangent and memory after one step from the virgin state.
-fn respond(law: &dyn Law, strain: &[f64]) -> [Vec<f64>; 3] {
-    let [mut stress, mut tangent, mut memory] =
-        [strain.len(), strain.len().pow(2), law.memory_size()].map(|size| vec![0.0; size]);
-    assert!(law.respond(strain, &mut memory, &mut stress, &mut tangent));
-    [stress, tangent, memory]
+/// A model in one space.
+struct Specimen<'a> {
+    model: &'a Model,
+    space: Space,
+    elasticity: Elasticity,
+}
+
+struct Response {
+    stress: Vec<f64>,
+    tangent: Vec<f64>,
+    memory: Vec<f64>,
+}
+
+impl<'a> Specimen<'a> {
+    fn new(model: &'a Model, space: Space) -> Self {
+        let elasticity = Elasticity::new(&model.moduli().metric(space).unwrap());
+        Self {
+            model,
+            space,
+            elasticity,
+        }
+    }
+
+    fn virgin_memory(&self) -> Vec<f64> {
+        vec![0.0; self.model.law().memory_size(self.space)]
+    }
+
+    fn step(&self, strain: &[f64], old_memory: &[f64], wants_tangent: bool) -> Response {
+        let mut stress = vec![0.0; strain.len()];
+        let mut tangent = vec![0.0; strain.len().pow(2)];
+        let mut memory = self.virgin_memory();
+        let input = Input {
+            strain,
+            damage: 0.4,
+            old_memory,
+        };
+        let output = Output {
+            stress: &mut stress,
+            tangent: wants_tangent.then_some(&mut tangent),
+            memory: &mut memory,
+            undamaged_energy: &mut 0.0,
+        };
+        self.model
+            .law()
+            .respond(&self.elasticity, input, output)
+            .unwrap();
+        Response {
+            stress,
+            tangent,
+            memory,
+        }
+    }
+
+    fn first_step(&self, strain: &[f64], wants_tangent: bool) -> Response {
+        self.step(strain, &self.virgin_memory(), wants_tangent)
+    }
 }
 
 #[test]
@@ -53,7 +105,18 @@ fn tangents_match_finite_differences() {
         moduli: Moduli::new(10.0, 0.3, 1.0, 1.0),
         stiffening: 30.0,
     });
-    let mut cases = vec![(stiffening, Continuum::Cauchy)];
+    let damage = Model::Damage(Damage {
+        moduli: Moduli::new(10.0, 0.3, 1.5, 0.7),
+        w1: 1.0,
+        length: 1.0,
+        viscosity: 0.0,
+        residual_stiffness: 1e-8,
+        undamaged: Vec::new(),
+    });
+    let mut cases = vec![
+        (stiffening, Continuum::Cauchy),
+        (damage, Continuum::Microstrain),
+    ];
     for function in [YieldFunction::Combined, YieldFunction::Independent] {
         cases.extend(
             [Continuum::Cauchy, Continuum::Microstrain]
@@ -62,24 +125,19 @@ fn tangents_match_finite_differences() {
     }
     for (model, continuum) in cases {
         for space in [2, 3].map(|dimension| Space::new(dimension, continuum)) {
-            let law = model.law(space).unwrap();
+            let specimen = Specimen::new(&model, space);
             for _ in 0..200 {
                 let (strain, direction) = (
                     random_strain(space, &mut random),
                     random_strain(space, &mut random),
                 );
-                let shifted = |h: f64| {
-                    respond(
-                        &*law,
-                        &strain
-                            .iter()
-                            .zip(&direction)
-                            .map(|(e, d)| e + h * d)
-                            .collect::<Vec<_>>(),
-                    )
+                let stress_at = |h: f64| {
+                    let mut shifted = strain.clone();
+                    add_scaled(&mut shifted, h, &direction);
+                    specimen.first_step(&shifted, false).stress
                 };
-                let ([ahead, ..], [behind, ..], [_, tangent, _]) =
-                    (shifted(1e-6), shifted(-1e-6), shifted(0.0));
+                let (ahead, behind) = (stress_at(1e-6), stress_at(-1e-6));
+                let tangent = specimen.first_step(&strain, true).tangent;
                 let numeric: Vec<_> = ahead
                     .iter()
                     .zip(behind)
@@ -131,8 +189,8 @@ fn returns_meet_the_yield_and_flow_conditions() {
     let mut random = ChaCha8Rng::seed_from_u64(8);
     for function in [YieldFunction::Combined, YieldFunction::Independent] {
         let model = plastic(function);
-        let (law, metric) = (
-            model.law(space).unwrap(),
+        let (specimen, metric) = (
+            Specimen::new(&model, space),
             model.moduli().metric(space).unwrap(),
         );
         let ranges = if function == YieldFunction::Combined {
@@ -143,7 +201,7 @@ fn returns_meet_the_yield_and_flow_conditions() {
         let [mut elastic, mut on_cone, mut at_apex] = [0; 3];
         for _ in 0..500 {
             let strain = random_strain(space, &mut random);
-            let [stress, _, memory] = respond(&*law, &strain);
+            let Response { stress, memory, .. } = specimen.first_step(&strain, false);
             let (kappa, flow) = (memory[0], &memory[1..]);
             let elastic_strain: ndarray::Array1<f64> = strain
                 .iter()
@@ -195,5 +253,82 @@ fn returns_meet_the_yield_and_flow_conditions() {
             elastic > 10 && on_cone > 10 && at_apex > 10,
             "{elastic} {on_cone} {at_apex}"
         );
+    }
+}
+
+#[test]
+fn the_out_of_plane_stress_of_a_confined_cycle_follows_its_closed_form() {
+    // Von Mises under uniaxial strain ε: the mean stress is Kε, and σ_zz lies d/3 below it, where
+    // d = σ_xx − σ_zz changes by 2G Δε and stays within ±σᵖ.
+    let (young, poisson, strength) = (10.0, 0.3, 1.0);
+    let (shear, bulk) = (young / (2.0 + 2.0 * poisson), young / (3.0 - 6.0 * poisson));
+    let model = Model::DruckerPrager(DruckerPrager {
+        moduli: Moduli::new(young, poisson, 1.0, 1.0),
+        strength,
+        friction: 0.0,
+        dilation: 0.0,
+        yield_function: YieldFunction::Combined,
+        a: [0.0; 6],
+    });
+    let path = [0.05, 0.2, 0.4, 0.3, 0.0, -0.3, -0.2];
+    let strains = path.map(|strain| [strain, 0.0, 0.0]).concat();
+    let plane = Space::new(2, Continuum::Cauchy);
+    let stresses = model.out_of_plane_stresses(plane, &strains).unwrap();
+    assert_eq!(stresses.len(), path.len());
+    let (mut difference, mut last_strain) = (0.0_f64, 0.0);
+    for (strain, stress) in path.into_iter().zip(stresses) {
+        difference = (difference + 2.0 * shear * (strain - last_strain)).clamp(-strength, strength);
+        last_strain = strain;
+        let expected = bulk * strain - difference / 3.0;
+        assert!((stress - expected).abs() < 1e-12, "{stress} at {strain}");
+    }
+    let solid = Space::new(3, Continuum::Cauchy);
+    assert_eq!(model.out_of_plane_stresses(solid, &[0.0; 6]), None);
+}
+
+#[test]
+fn plane_strain_is_the_3d_model_held_in_z() {
+    let mut random = ChaCha8Rng::seed_from_u64(9);
+    let [plane, solid] = [2, 3].map(|dimension| Space::new(dimension, Continuum::Microstrain));
+    let solid_names = solid.component_names();
+    let place_of = |name: &str| solid_names.iter().position(|known| known == name).unwrap();
+    let places: Vec<_> = plane.component_names()[..plane.strain_size()]
+        .iter()
+        .map(|name| place_of(name))
+        .collect();
+    let zz = place_of("eps_zz");
+    for function in [YieldFunction::Combined, YieldFunction::Independent] {
+        let model = plastic(function);
+        let path: Vec<_> = (0..30).map(|_| random_strain(plane, &mut random)).collect();
+        let out_of_plane = model.out_of_plane_stresses(plane, &path.concat()).unwrap();
+        let (sheet, block) = (Specimen::new(&model, plane), Specimen::new(&model, solid));
+        let mut memory = block.virgin_memory();
+        for (step, strain) in path.iter().enumerate() {
+            let mut solid_strain = vec![0.0; solid.strain_size()];
+            for (&place, &value) in places.iter().zip(strain) {
+                solid_strain[place] = value;
+            }
+            let in_2d = sheet.step(strain, &memory, false);
+            let in_3d = block.step(&solid_strain, &memory, false);
+            let in_plane: Vec<_> = places.iter().map(|&place| in_3d.stress[place]).collect();
+            assert!(squared_gap(&in_2d.stress, &in_plane) < 1e-24);
+            assert!(squared_gap(&in_2d.memory, &in_3d.memory) < 1e-24);
+            assert!((out_of_plane[step] - in_3d.stress[zz]).abs() < 1e-12);
+            memory = in_3d.memory;
+        }
+        assert!(memory[0] > 0.0, "the path is plastic");
+    }
+}
+
+#[test]
+fn a_pure_expansion_returns_to_the_apex() {
+    let model = plastic(YieldFunction::Combined);
+    let specimen = Specimen::new(&model, Space::new(3, Continuum::Cauchy));
+    for step in 1..100 {
+        let normal = 0.1 + 0.013 * f64::from(step);
+        let strain = [normal, normal, normal, 0.0, 0.0, 0.0];
+        let stress = specimen.first_step(&strain, false).stress;
+        let apex = strain.map(|entry| entry / normal / (3.0 * FRICTION));
+        assert!(squared_gap(&stress, &apex) < 1e-20, "{stress:?}");
     }
 }
