@@ -42,7 +42,8 @@ impl Value {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Condition {
     pub set: String,
-    /// A support takes `ux`, `chi_xy`, ...; a load takes `tx`, `m_xy`, ... and `pressure`.
+    /// A support takes `ux`, `chi_xy`, ...; a load takes `tx`, `m_xy`, ..., `pressure`, the body
+    /// force `bx`, ... and the nodal force `fx`, ...
     pub values: BTreeMap<String, Value>,
     /// In place of the loading's own.
     pub history: Option<History>,

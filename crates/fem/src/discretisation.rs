@@ -1,10 +1,9 @@
 use std::ops::Range;
 
-use ddmorph_mesh::Mesh;
+use ddmorph_mesh::{Jet, Mesh};
 use rayon::prelude::*;
 
 use crate::Operator;
-use crate::element::{Jet, reference_samples};
 
 /// u and a full χ in 3D.
 const MOST_FIELDS: usize = 12;
@@ -60,11 +59,11 @@ impl Discretisation {
         let (mut first_point, mut first_jet) = (vec![0], vec![0]);
         let mut incidence = vec![Vec::new(); mesh.nodes.len()];
         for (number, cell) in mesh.cells.iter().enumerate() {
-            let corners: Vec<_> = cell.nodes.iter().map(|&node| mesh.nodes[node]).collect();
-            for sample in reference_samples(cell.kind) {
-                let mapped = sample.map(&corners, mesh.dimension);
+            let nodes = cell.positions(&mesh.nodes);
+            for sample in cell.kind.material_points() {
+                let mapped = sample.map(&nodes, mesh.dimension);
                 weights.push(mapped.weight * cell.section);
-                positions.push(sample.position(&corners));
+                positions.push(sample.position(&nodes));
                 jets.extend(mapped.jets);
                 first_jet.push(jets.len());
             }

@@ -16,10 +16,10 @@
 mod assembly;
 mod conditions;
 mod discretisation;
-mod element;
 mod history;
 mod laplacian;
 mod loading;
+mod nodal_loads;
 mod nodal_values;
 mod operator;
 mod rigid;

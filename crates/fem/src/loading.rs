@@ -6,7 +6,8 @@ use ddmorph_mesh::Mesh;
 use ddmorph_phase::Space;
 
 use crate::history::step_times;
-use crate::nodal_values::{nodal_loads, prescribed_values};
+use crate::nodal_loads::nodal_loads;
+use crate::nodal_values::prescribed_values;
 use crate::{Condition, History, LoadSpec, rigid};
 
 const MOST_STEPS: usize = 1_000_000;

@@ -57,7 +57,10 @@ impl<'a> ScalarSystem<'a> {
         let grid = self.grid;
         self.matrix.fill_rows(|node, neighbours, row| {
             for &(cell, local) in &grid.incidence[node] {
-                let (nodes, mut sums) = (&grid.mesh().cells[cell].nodes, [0.0; 8]);
+                let (nodes, mut sums) = (
+                    &grid.mesh().cells[cell].nodes,
+                    [0.0; ddmorph_mesh::CellKind::MOST_NODES],
+                );
                 for point in grid.points_of(cell) {
                     let ([a, b], own) = (
                         coefficients[point].map(|value| value * grid.weights()[point]),

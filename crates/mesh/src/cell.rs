@@ -1,66 +1,13 @@
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-/// A first-order element. Nodes are in VTK's order, which Gmsh and Abaqus share.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum CellKind {
-    Line,
-    Triangle,
-    Quadrilateral,
-    Tetrahedron,
-    Hexahedron,
-}
+use crate::vector::{Vector, cross, difference, dot, length};
+use crate::{CellKind, Sample};
 
-impl CellKind {
-    pub const ALL: [Self; 5] = [
-        Self::Line,
-        Self::Triangle,
-        Self::Quadrilateral,
-        Self::Tetrahedron,
-        Self::Hexahedron,
-    ];
-
-    pub fn dimension(self) -> usize {
-        match self {
-            Self::Line => 1,
-            Self::Triangle | Self::Quadrilateral => 2,
-            Self::Tetrahedron | Self::Hexahedron => 3,
-        }
-    }
-
-    pub fn node_count(self) -> usize {
-        match self {
-            Self::Line => 2,
-            Self::Triangle => 3,
-            Self::Quadrilateral | Self::Tetrahedron => 4,
-            Self::Hexahedron => 8,
-        }
-    }
-
-    /// The local nodes of each end, edge or face, ordered so that its normal points outward.
-    pub fn facets(self) -> &'static [&'static [usize]] {
-        match self {
-            Self::Line => &[&[0], &[1]],
-            Self::Triangle => &[&[0, 1], &[1, 2], &[2, 0]],
-            Self::Quadrilateral => &[&[0, 1], &[1, 2], &[2, 3], &[3, 0]],
-            Self::Tetrahedron => &[&[0, 2, 1], &[0, 1, 3], &[1, 2, 3], &[0, 3, 2]],
-            Self::Hexahedron => &[
-                &[0, 3, 2, 1],
-                &[4, 5, 6, 7],
-                &[0, 1, 5, 4],
-                &[1, 2, 6, 5],
-                &[2, 3, 7, 6],
-                &[3, 0, 4, 7],
-            ],
-        }
-    }
-}
-
-impl std::fmt::Display for CellKind {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
+/// A corner whose edges span a smaller share of their greatest volume is straight or collapsed.
+const FLAT_SINE: f64 = 1e-10;
+/// At a node of a curved cell, det J may be negative by this share of its greatest value. It
+/// vanishes at the tip of a quarter-point element, where rounding gives it either sign.
+const NODAL_OVERSHOOT: f64 = 0.05;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Cell {
@@ -79,58 +26,98 @@ impl Cell {
         }
     }
 
-    /// Turns an inside-out cell the right way. False if it is flat or tangled: that is, if the
-    /// volumes spanned by the edges at its corners do not share one sign.
-    #[must_use]
-    pub(crate) fn orient(&mut self, positions: &[[f64; 3]]) -> bool {
-        let (corners, mirrored): (&[&[usize]], &[usize]) = match self.kind {
-            CellKind::Line => (&[&[0, 1]], &[1, 0]),
-            CellKind::Triangle => (&[&[0, 1, 2]], &[0, 2, 1]),
-            CellKind::Quadrilateral => (
-                &[&[0, 1, 3], &[1, 2, 0], &[2, 3, 1], &[3, 0, 2]],
-                &[0, 3, 2, 1],
-            ),
-            CellKind::Tetrahedron => (&[&[0, 1, 2, 3]], &[0, 2, 1, 3]),
-            CellKind::Hexahedron => (
-                &[
-                    &[0, 1, 3, 4],
-                    &[1, 2, 0, 5],
-                    &[2, 3, 1, 6],
-                    &[3, 0, 2, 7],
-                    &[4, 7, 5, 0],
-                    &[5, 4, 6, 1],
-                    &[6, 5, 7, 2],
-                    &[7, 6, 4, 3],
-                ],
-                &[4, 5, 6, 7, 0, 1, 2, 3],
-            ),
-        };
-        let sine = |corner: &&[usize]| {
-            let mut edges = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-            for (edge, &end) in edges.iter_mut().zip(&corner[1..]) {
-                *edge = std::array::from_fn(|axis| {
-                    positions[self.nodes[end]][axis] - positions[self.nodes[corner[0]]][axis]
-                });
-            }
-            let [a, b, c] = edges;
-            let volume: f64 = (0..3)
-                .map(|i| a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3]))
-                .sum();
-            let lengths: f64 = edges
-                .iter()
-                .map(|edge| edge[0].hypot(edge[1]).hypot(edge[2]))
-                .product();
-            if volume == 0.0 { 0.0 } else { volume / lengths }
-        };
-        // A collapsed or straight corner is allowed: the material points lie inside.
-        let sines: Vec<f64> = corners.iter().map(sine).collect();
-        let (positive, negative) = (
-            sines.iter().any(|&sine| sine > 1e-10),
-            sines.iter().any(|&sine| sine < -1e-10),
-        );
-        if negative {
-            self.nodes = mirrored.iter().map(|&local| self.nodes[local]).collect();
+    /// The positions of this cell's nodes, from those of the mesh's.
+    pub fn positions(&self, of_mesh: &[[f64; 3]]) -> Vec<[f64; 3]> {
+        self.nodes.iter().map(|&node| of_mesh[node]).collect()
+    }
+
+    pub(crate) fn corners(&self) -> &[usize] {
+        &self.nodes[..self.kind.corner_count()]
+    }
+
+    pub fn facet_nodes(&self, facet: usize) -> Vec<usize> {
+        let locals = self.kind.facets()[facet].iter();
+        locals.map(|&local| self.nodes[local]).collect()
+    }
+
+    /// An edge or a face as a cell of its own, whose normal points outward. None for a line's end.
+    pub fn facet(&self, facet: usize) -> Option<Self> {
+        let nodes = self.facet_nodes(facet);
+        Some(Self {
+            kind: CellKind::with_nodes(self.kind.dimension() - 1, nodes.len())?,
+            nodes,
+            section: self.section,
+        })
+    }
+
+    /// The nodes around a triangle or a quadrilateral, in turn.
+    pub fn outline(&self) -> Vec<usize> {
+        let mut outline = Vec::new();
+        for edge in self.kind.facets() {
+            outline.push(self.nodes[edge[0]]);
+            outline.extend(edge.get(2).map(|&middle| self.nodes[middle]));
         }
-        positive != negative && sines.iter().all(|sine| sine.is_finite())
+        outline
+    }
+
+    /// Turns an inside-out cell the right way. False if it is flat or tangled: that is, if det J
+    /// does not keep one sign.
+    #[must_use]
+    pub(crate) fn orient(&mut self, positions: &[Vector]) -> bool {
+        if self.is_positive(positions) {
+            return true;
+        }
+        let mirrored = self.kind.element().mirrored.iter();
+        self.nodes = mirrored.map(|&local| self.nodes[local]).collect();
+        self.is_positive(positions)
+    }
+
+    fn is_positive(&self, positions: &[Vector]) -> bool {
+        // Measured from the first node, so that coincident nodes cancel exactly.
+        let mut nodes = self.positions(positions);
+        let origin = nodes[0];
+        for node in &mut nodes {
+            *node = difference(*node, origin);
+        }
+        let jacobians = |samples: &[Sample]| -> Vec<Jacobian> {
+            let tangents = |sample: &Sample| sample.tangents(&nodes, self.kind.dimension());
+            samples.iter().map(tangents).map(Jacobian::new).collect()
+        };
+        let at_nodes = jacobians(self.kind.samples_at_nodes());
+        if self.kind.order() == 1 {
+            // A collapsed or straight corner is allowed: the material points lie inside.
+            return at_nodes.iter().any(|corner| corner.sine > FLAT_SINE)
+                && at_nodes.iter().all(|corner| corner.sine >= -FLAT_SINE);
+        }
+        let inside = jacobians(self.kind.material_points());
+        let greatest = inside
+            .iter()
+            .map(|point| point.determinant)
+            .fold(0.0, f64::max);
+        inside.iter().all(|point| point.sine > FLAT_SINE)
+            && at_nodes
+                .iter()
+                .all(|node| node.determinant >= -NODAL_OVERSHOOT * greatest)
+    }
+}
+
+struct Jacobian {
+    determinant: f64,
+    /// The determinant over the product of the tangents' lengths.
+    sine: f64,
+}
+
+impl Jacobian {
+    fn new([a, b, c]: [Vector; 3]) -> Self {
+        let determinant = dot(a, cross(b, c));
+        let lengths = length(a) * length(b) * length(c);
+        Self {
+            determinant,
+            sine: if determinant == 0.0 {
+                0.0
+            } else {
+                determinant / lengths
+            },
+        }
     }
 }

@@ -9,7 +9,8 @@ use ndarray::Array2;
 
 use crate::{Cell, CellKind, Mesh};
 
-const MOST_NODES_IN_A_CELL: usize = 8;
+/// The columns `node0` to `node7` are always there; larger cells add theirs.
+const LEAST_NODE_COLUMNS: usize = 8;
 const NO_NODE: i64 = -1;
 
 impl Mesh {
@@ -32,7 +33,7 @@ impl Mesh {
                 "section",
                 Column::Float(self.cells.iter().map(|cell| cell.section).collect()),
             );
-        for local in 0..MOST_NODES_IN_A_CELL {
+        for local in 0..node_columns(self.cells.iter().map(|cell| cell.kind)) {
             let nodes = self
                 .cells
                 .iter()
@@ -61,32 +62,38 @@ impl Mesh {
     }
 }
 
+fn node_columns(kinds: impl Iterator<Item = CellKind>) -> usize {
+    kinds
+        .map(CellKind::node_count)
+        .fold(LEAST_NODE_COLUMNS, usize::max)
+}
+
 fn read_cells(table: &Table) -> Result<Vec<Cell>> {
-    let columns = (0..MOST_NODES_IN_A_CELL)
-        .map(|local| table.integers(&format!("node{local}")))
-        .collect::<Result<Vec<_>>>()?;
-    let cell = |(row, (name, &section)): (usize, (&String, &f64))| {
-        let kind = CellKind::ALL
-            .into_iter()
-            .find(|kind| kind.to_string() == *name);
-        let kind =
-            kind.ok_or_else(|| Error::new(format!("unknown element `{name}`; upgrade ddmorph")))?;
-        Ok(Cell {
-            kind,
-            nodes: columns[..kind.node_count()]
-                .iter()
-                .map(|column| column[row] as usize)
-                .collect(),
-            section,
-        })
+    let known = BTreeMap::from(CellKind::ALL.map(|kind| (kind.to_string(), kind)));
+    let kind = |name: &String| {
+        let unknown = || Error::new(format!("unknown element `{name}`; upgrade ddmorph"));
+        known.get(name).copied().ok_or_else(unknown)
     };
-    table
+    let kinds: Vec<_> = table
         .texts("kind")?
         .iter()
-        .zip(table.floats("section")?)
-        .enumerate()
-        .map(cell)
-        .collect()
+        .map(kind)
+        .collect::<Result<_>>()?;
+    let columns = (0..node_columns(kinds.iter().copied()))
+        .map(|local| table.integers(&format!("node{local}")))
+        .collect::<Result<Vec<_>>>()?;
+    let mut cells = Vec::new();
+    for (row, (kind, &section)) in kinds.into_iter().zip(table.floats("section")?).enumerate() {
+        let nodes = columns[..kind.node_count()]
+            .iter()
+            .map(|column| column[row] as usize);
+        cells.push(Cell {
+            kind,
+            nodes: nodes.collect(),
+            section,
+        });
+    }
+    Ok(cells)
 }
 
 fn write_groups(groups: &BTreeMap<String, Vec<usize>>, member: &str, path: &Path) -> Result<()> {

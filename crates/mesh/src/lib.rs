@@ -1,4 +1,4 @@
-//! Meshes: generators, readers and named sets.
+//! Meshes: elements, generators, readers and named sets.
 //!
 //! ```
 //! use ddmorph_mesh::{CellKind, generate};
@@ -10,15 +10,21 @@
 //! ```
 
 mod cell;
+mod element;
 mod folder;
 pub mod generate;
 mod mesh;
+mod names;
 mod read;
+mod sides;
 mod spec;
+mod tolerance;
+mod vector;
 
-pub use cell::{Cell, CellKind};
-pub use mesh::Mesh;
-pub use read::read;
+pub use cell::Cell;
+pub use element::{CellKind, Jet, Sample};
+pub use mesh::{Facet, Mesh};
+pub use read::{Idealisation, MeshFile, read};
 pub use spec::{Bounds, MeshSpec, Shape};
 
 /// The most nodes, and the most cells, that a mesh may have.

@@ -1,11 +1,12 @@
 use std::collections::BTreeMap;
 
-use ddmorph_diagnostics::{Error, Result};
 use serde::Serialize;
 
 use crate::Cell;
 
 /// Cells of one dimension, all positively oriented, and the nodes that they use.
+///
+/// Its serialised form is part of the key of every cached run.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Mesh {
     pub dimension: usize,
@@ -13,45 +14,72 @@ pub struct Mesh {
     pub nodes: Vec<[f64; 3]>,
     pub cells: Vec<Cell>,
     /// Named sets of nodes, each sorted.
-    pub sets: BTreeMap<String, Vec<usize>>,
-    /// Named sets of cells, each sorted.
-    pub regions: BTreeMap<String, Vec<usize>>,
+    #[serde(serialize_with = "without_synonyms")]
+    pub sets: Groups,
+    /// Named sets of cells, each sorted. `NAME:S2` holds the cells whose second facet belongs to
+    /// the surface `NAME`, where the nodes of the set `NAME` do not tell that.
+    #[serde(serialize_with = "without_synonyms")]
+    pub regions: Groups,
+}
+
+pub(crate) type Groups = BTreeMap<String, Vec<usize>>;
+
+/// An end, edge or face of a cell.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Facet {
+    pub cell: usize,
+    /// Its place in [`crate::CellKind::facets`].
+    pub number: usize,
 }
 
 impl Mesh {
-    /// The nodes of a named set. Every mesh has the set `all`.
-    pub fn set(&self, name: &str) -> Result<Vec<usize>> {
-        match self.sets.get(name) {
-            Some(nodes) => Ok(nodes.clone()),
-            None if name == "all" => Ok((0..self.nodes.len()).collect()),
-            None => {
-                let known: Vec<_> = self
-                    .sets
-                    .keys()
-                    .map(String::as_str)
-                    .chain(["all"])
-                    .collect();
-                Err(Error::new(format!(
-                    "the mesh has no set `{name}`; use one of: {}",
-                    known.join(", ")
-                )))
-            }
-        }
-    }
-
     /// For each facet, the cells that have it, each with the facet's local number.
     /// A facet on the boundary has one.
     pub fn facet_owners(&self) -> Vec<Vec<(usize, usize)>> {
         let mut owners = BTreeMap::<Vec<usize>, Vec<_>>::new();
         for (number, cell) in self.cells.iter().enumerate() {
-            for (facet, local_nodes) in cell.kind.facets().iter().enumerate() {
-                let mut nodes: Vec<_> =
-                    local_nodes.iter().map(|&local| cell.nodes[local]).collect();
+            for facet in 0..cell.kind.facets().len() {
+                let mut nodes = cell.facet_nodes(facet);
                 nodes.sort_unstable();
                 owners.entry(nodes).or_default().push((number, facet));
             }
         }
         owners.into_values().collect()
+    }
+
+    /// The facets that only one cell has.
+    pub(crate) fn boundary(&self) -> Vec<Facet> {
+        let lone = |owners: Vec<(usize, usize)>| match owners[..] {
+            [(cell, number)] => Some(Facet { cell, number }),
+            _ => None,
+        };
+        self.facet_owners().into_iter().filter_map(lone).collect()
+    }
+
+    pub(crate) fn nodes_of(&self, facet: Facet) -> Vec<usize> {
+        self.cells[facet.cell].facet_nodes(facet.number)
+    }
+
+    /// A facet's corners in turn, without the repeats of a collapsed one.
+    pub(crate) fn corners_of(&self, facet: Facet) -> Vec<usize> {
+        let cell = &self.cells[facet.cell];
+        let mut corners = Vec::new();
+        for &local in cell.kind.facets()[facet.number] {
+            if local < cell.kind.corner_count() && !corners.contains(&cell.nodes[local]) {
+                corners.push(cell.nodes[local]);
+            }
+        }
+        corners
+    }
+
+    /// Those of the `facets` whose nodes all lie in the sorted `set`.
+    pub(crate) fn covered(&self, facets: &[Facet], set: &[usize]) -> Vec<Facet> {
+        let is_covered = |facet: &Facet| {
+            let cell = &self.cells[facet.cell];
+            let mut locals = cell.kind.facets()[facet.number].iter();
+            locals.all(|&local| set.binary_search(&cell.nodes[local]).is_ok())
+        };
+        facets.iter().copied().filter(is_covered).collect()
     }
 
     /// The least and the greatest coordinates.
@@ -79,49 +107,6 @@ impl Mesh {
         })
     }
 
-    /// Coordinates closer than this are the same.
-    pub(crate) fn tolerance(&self) -> f64 {
-        let [low, high] = self.bounds();
-        1e-9 * (0..3)
-            .map(|axis| high[axis] - low[axis])
-            .fold(0.0, f64::max)
-    }
-
-    /// Names the nodes that pass `test`, unless there are none or the name is taken.
-    pub(crate) fn name_nodes(&mut self, name: &str, test: impl Fn(&[f64; 3]) -> bool) {
-        let nodes: Vec<_> = (0..self.nodes.len())
-            .filter(|&node| test(&self.nodes[node]))
-            .collect();
-        if !nodes.is_empty() {
-            self.sets.entry(name.to_owned()).or_insert(nodes);
-        }
-    }
-
-    /// Names the sides of the bounding box, and the corners and mid-points of its outline.
-    pub(crate) fn name_sides(&mut self) {
-        let ([low, high], tolerance) = (self.bounds(), self.tolerance());
-        let at = |node: &[f64; 3], axis: usize, share: f64| {
-            (node[axis] - low[axis] - share * (high[axis] - low[axis])).abs() <= tolerance
-        };
-        for (axis, names) in [["left", "right"], ["bottom", "top"], ["back", "front"]]
-            .iter()
-            .enumerate()
-            .take(self.dimension)
-        {
-            self.name_nodes(names[0], |node| at(node, axis, 0.0));
-            self.name_nodes(names[1], |node| at(node, axis, 1.0));
-        }
-        if self.dimension > 1 {
-            for (row, y) in [("bottom", 0.0), ("top", 1.0)] {
-                for (column, x) in [("left", 0.0), ("middle", 0.5), ("right", 1.0)] {
-                    self.name_nodes(&format!("{row}-{column}"), |node| {
-                        at(node, 0, x) && at(node, 1, y)
-                    });
-                }
-            }
-        }
-    }
-
     pub(crate) fn unnamed(dimension: usize, nodes: Vec<[f64; 3]>, cells: Vec<Cell>) -> Self {
         Self {
             dimension,
@@ -131,4 +116,16 @@ impl Mesh {
             regions: BTreeMap::new(),
         }
     }
+}
+
+/// Whether `name` is `INSTANCE.NAME`, and `NAME` alone has the same members.
+pub(crate) fn is_synonym<T: PartialEq>(groups: &BTreeMap<String, T>, name: &str) -> bool {
+    name.match_indices('.')
+        .any(|(dot, _)| groups.get(&name[dot + 1..]) == groups.get(name))
+}
+
+/// A synonym adds nothing to a mesh, so it must not change a cache key.
+fn without_synonyms<S: serde::Serializer>(groups: &Groups, to: S) -> Result<S::Ok, S::Error> {
+    let distinct = groups.iter().filter(|(name, _)| !is_synonym(groups, name));
+    to.collect_map(Vec::from_iter(distinct))
 }

@@ -7,7 +7,7 @@ use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
 use crate::generate::{Bar, Block, HoledPlate, VNotch};
-use crate::{CellKind, Mesh, read};
+use crate::{CellKind, Mesh, MeshFile};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -77,9 +77,9 @@ impl Bounds {
 pub struct MeshSpec {
     pub shape: Option<Shape>,
     pub file: Option<PathBuf>,
-    /// A bar's cross-section.
+    /// A bar's cross-section, in place of a file's.
     pub area: Option<f64>,
-    /// A 2D mesh's thickness.
+    /// A 2D mesh's thickness, in place of a file's.
     pub thickness: Option<f64>,
     /// More sets: the nodes in each box.
     pub sets: BTreeMap<String, Bounds>,
@@ -89,9 +89,18 @@ pub struct MeshSpec {
 
 impl MeshSpec {
     pub fn build(&self) -> Result<Mesh> {
-        let mut mesh = match (&self.shape, &self.file) {
-            (Some(shape), None) => shape.build()?,
-            (None, Some(file)) => read(file).map_err(|error| error.under("file"))?,
+        Ok(self.build_with_warnings()?.0)
+    }
+
+    /// Each warning names something in the file that bears on the answer and is not used as is.
+    pub fn build_with_warnings(&self) -> Result<(Mesh, Vec<String>)> {
+        let (mut mesh, mut warnings) = match (&self.shape, &self.file) {
+            (Some(shape), None) => (shape.build()?, Vec::new()),
+            (None, Some(path)) => {
+                let file =
+                    MeshFile::read_for_plane_strain(path).map_err(|error| error.under("file"))?;
+                (file.mesh, file.warnings)
+            }
             _ => {
                 return Err(Error::setting(
                     "file",
@@ -99,6 +108,12 @@ impl MeshSpec {
                 ));
             }
         };
+        self.apply_section(&mut mesh, &mut warnings)?;
+        self.name_boxes(&mut mesh)?;
+        Ok((mesh, warnings))
+    }
+
+    fn apply_section(&self, mesh: &mut Mesh, warnings: &mut Vec<String>) -> Result<()> {
         for (key, section, dimension) in [("area", self.area, 1), ("thickness", self.thickness, 2)]
         {
             let Some(section) = section else { continue };
@@ -112,25 +127,43 @@ impl MeshSpec {
                     ),
                 ));
             }
+            let Some(path) = &self.file else {
+                // A shape's sections are ratios, such as that of a bar's notch.
+                mesh.cells
+                    .iter_mut()
+                    .for_each(|cell| cell.section *= section);
+                continue;
+            };
+            let mut of_file = mesh.cells.iter().map(|cell| cell.section);
+            if let Some(other) = of_file.find(|&other| other != 1.0 && other != section) {
+                warnings.push(format!(
+                    "{}: a section's {key} of {other} is not used, since the case gives {section}",
+                    path.display()
+                ));
+            }
             mesh.cells
                 .iter_mut()
-                .for_each(|cell| cell.section *= section);
+                .for_each(|cell| cell.section = section);
         }
-        let tolerance = mesh.tolerance();
+        Ok(())
+    }
+
+    fn name_boxes(&self, mesh: &mut Mesh) -> Result<()> {
+        let tolerance = match self.file {
+            Some(_) => mesh.file_tolerance(),
+            None => mesh.tolerance(),
+        };
         for (name, bounds) in &self.sets {
             let nodes = bounds.select(mesh.nodes.iter().copied(), tolerance);
-            mesh.sets.insert(
-                name.clone(),
-                nodes.map_err(|error| error.under(name).under("sets"))?,
-            );
+            let nodes = nodes.map_err(|error| error.under(name).under("sets"))?;
+            mesh.sets.insert(name.clone(), nodes);
+            mesh.define_surface(name, &[]);
         }
         for (name, bounds) in &self.regions {
             let cells = bounds.select(mesh.cells.iter().map(|cell| mesh.centre(cell)), tolerance);
-            mesh.regions.insert(
-                name.clone(),
-                cells.map_err(|error| error.under(name).under("regions"))?,
-            );
+            let cells = cells.map_err(|error| error.under(name).under("regions"))?;
+            mesh.regions.insert(name.clone(), cells);
         }
-        Ok(mesh)
+        Ok(())
     }
 }

@@ -4,8 +4,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use ddmorph_diagnostics::{InFile, Result};
-use ddmorph_mesh::CellKind;
+use ddmorph_mesh::Mesh;
+use ddmorph_phase::{Component, Continuum, Space};
 use ddmorph_store::write_atomically;
+use num_traits::FromPrimitive;
 use rayon::prelude::*;
 use vtkio::model::{
     Attribute, Attributes, ByteOrder, CellType, Cells, DataSet, UnstructuredGridPiece, Version,
@@ -18,6 +20,10 @@ use crate::fields::Field;
 
 const DEFAULT_FRAMES: usize = 20;
 const COMPRESSION_LEVEL: u32 = 1;
+/// More regions than this get no array each, which would swell every frame.
+const MOST_REGION_MASKS: usize = 64;
+/// VTK's order for a symmetric tensor: xx, yy, zz, xy, yz, xz.
+const SYMMETRIC_ENTRIES: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)];
 const SERIES: [&str; 4] = ["mechanical", "material", "reference", "error"];
 
 /// Writes a .pvd series for each of the mechanical, material and reference states, and one for
@@ -101,10 +107,18 @@ fn write_step(results: &Results, step: usize, folder: &Path) -> Result<usize> {
         .iter_mut()
         .for_each(|(_, points)| points.extend(distances.clone()));
     for (series, (nodal, points)) in SERIES.iter().zip(&frames) {
+        // The sizes of the errors in a tensor's entries make no tensor.
+        let tensors = match *series {
+            "error" => Vec::new(),
+            _ => tensors(results.space),
+        };
+        let data = Attributes {
+            point: point_arrays(results.grid.mesh(), nodal, &tensors),
+            cell: cell_arrays(results, points, &tensors),
+        };
         write_grid(
-            results,
-            nodal,
-            points,
+            results.grid.mesh(),
+            data,
             &folder.join(file_name(series, step)),
         )?;
     }
@@ -121,60 +135,134 @@ fn absolute_gaps(fields: &[Field], reference: &[Field], prefix: &str) -> Vec<Fie
     fields.iter().zip(reference).map(gap).collect()
 }
 
-fn write_grid(results: &Results, nodal: &[Field], at_points: &[Field], path: &Path) -> Result<()> {
-    let mesh = results.grid.mesh();
-    let scalar = |name: &str, values: &[f64]| {
-        Attribute::generic(name, 1)
-            .with_data(values.iter().map(|&value| value as f32).collect::<Vec<_>>())
+/// A second-order tensor, whose entries are the scalar fields `{symbol}_{ij}{direction}`.
+struct Tensor {
+    symbol: &'static str,
+    /// Of the gradient, for a slice of ζ or μ.
+    direction: &'static str,
+    basis: Vec<Component>,
+    is_symmetric: bool,
+}
+
+fn tensors(space: Space) -> Vec<Tensor> {
+    let classical = |symbol| Tensor {
+        symbol,
+        direction: "",
+        basis: space.strain_basis(),
+        is_symmetric: true,
     };
-    let displacement = |entry: usize| {
-        if entry % 3 < mesh.dimension {
-            nodal[entry % 3].1[entry / 3] as f32
-        } else {
-            0.0
+    let micro = |symbol, direction| Tensor {
+        symbol,
+        direction,
+        basis: space.micro_basis(),
+        is_symmetric: space.continuum == Continuum::Microstrain,
+    };
+    let mut tensors = vec![classical("eps"), classical("sigma")];
+    if space.micro_size() > 0 {
+        tensors.extend(["chi", "gamma", "tau"].map(|symbol| micro(symbol, "")));
+        for direction in &["x", "y", "z"][..space.dimension] {
+            tensors.extend(["zeta", "mu"].map(|symbol| micro(symbol, direction)));
         }
+    }
+    tensors
+}
+
+impl Tensor {
+    /// 6 components if it is symmetric, and else 9 by rows. None if `fields` lack its entries.
+    fn array(&self, fields: &[Field]) -> Option<Attribute> {
+        let entries = match self.is_symmetric {
+            true => SYMMETRIC_ENTRIES.to_vec(),
+            false => (0..9).map(|entry| (entry / 3, entry % 3)).collect(),
+        };
+        let mut data = vec![0.0; fields.first()?.1.len() * entries.len()];
+        for part in &self.basis {
+            let name = format!("{}_{}{}", self.symbol, part.label(), self.direction);
+            let (_, values) = fields.iter().find(|(known, _)| *known == name)?;
+            for (tuple, value) in data.chunks_mut(entries.len()).zip(values) {
+                for (component, &(i, j)) in tuple.iter_mut().zip(&entries) {
+                    *component += (value * part.tensor[i][j] / part.tensor[part.i][part.j]) as f32;
+                }
+            }
+        }
+        let name = match self.direction {
+            "" => self.symbol.to_owned(),
+            direction => format!("{}_{direction}", self.symbol),
+        };
+        Some(Attribute::generic(name, entries.len() as u32).with_data(data))
+    }
+}
+
+fn scalars_and_tensors(fields: &[Field], tensors: &[Tensor]) -> Vec<Attribute> {
+    let scalar = |(name, values): &Field| {
+        let data = Vec::from_iter(values.iter().map(|&value| value as f32));
+        Attribute::generic(name, 1).with_data(data)
     };
-    let mut point = vec![
-        Attribute::vectors("u").with_data(
-            (0..3 * mesh.nodes.len())
-                .map(displacement)
-                .collect::<Vec<_>>(),
-        ),
-    ];
-    point.extend(
-        nodal[mesh.dimension..]
-            .iter()
-            .map(|(name, values)| scalar(name, values)),
-    );
-    let cell = at_points
-        .iter()
-        .map(|(name, values)| scalar(name, &results.cell_means(values)))
-        .collect();
-    let connectivity = mesh
-        .cells
-        .iter()
-        .flat_map(|cell| &cell.nodes)
-        .map(|&node| node as u64)
-        .collect();
-    let offsets = mesh
-        .cells
-        .iter()
-        .scan(0, |end, cell| {
-            *end += cell.nodes.len() as u64;
-            Some(*end)
-        })
-        .collect();
-    let cells = Cells {
+    let tensors = tensors.iter().filter_map(|tensor| tensor.array(fields));
+    fields.iter().map(scalar).chain(tensors).collect()
+}
+
+fn point_arrays(mesh: &Mesh, nodal: &[Field], tensors: &[Tensor]) -> Vec<Attribute> {
+    let (displacements, micro) = nodal.split_at(mesh.dimension);
+    let mut u = vec![0.0; 3 * mesh.nodes.len()];
+    for (axis, (_, values)) in displacements.iter().enumerate() {
+        for (node, &value) in values.iter().enumerate() {
+            u[3 * node + axis] = value as f32;
+        }
+    }
+    let mut arrays = vec![Attribute::vectors("u").with_data(u)];
+    arrays.extend(scalars_and_tensors(micro, tensors));
+    arrays
+}
+
+fn cell_arrays(results: &Results, at_points: &[Field], tensors: &[Tensor]) -> Vec<Attribute> {
+    let mean = |(name, values): &Field| (name.clone(), results.cell_means(values));
+    let mut arrays = scalars_and_tensors(&Vec::from_iter(at_points.iter().map(mean)), tensors);
+    arrays.extend(region_arrays(results.grid.mesh()));
+    arrays
+}
+
+/// `region` numbers each cell's smallest region from 1, in the order of their names, with 0 for
+/// none. Since regions may overlap, each also has a mask `region_NAME`.
+fn region_arrays(mesh: &Mesh) -> Vec<Attribute> {
+    let regions = mesh.named_regions();
+    let mut largest_first = Vec::from_iter((1..).zip(&regions));
+    largest_first.sort_by_key(|(_, (_, cells))| std::cmp::Reverse(cells.len()));
+    let mut numbers = vec![0_i32; mesh.cells.len()];
+    for (number, (_, cells)) in largest_first {
+        cells.iter().for_each(|&cell| numbers[cell] = number);
+    }
+    let mut arrays = vec![Attribute::generic("region", 1).with_data(numbers)];
+    for (name, cells) in regions.iter().take(MOST_REGION_MASKS) {
+        let mut mask = vec![0_i32; mesh.cells.len()];
+        cells.iter().for_each(|&cell| mask[cell] = 1);
+        let name = format!("region_{}", name.replace(char::is_control, " "));
+        arrays.push(Attribute::generic(name, 1).with_data(mask));
+    }
+    arrays
+}
+
+fn cells(mesh: &Mesh) -> Cells {
+    let (mut connectivity, mut offsets, mut types) = (Vec::new(), Vec::new(), Vec::new());
+    for cell in &mesh.cells {
+        let nodes = &cell.nodes[..cell.kind.vtk_node_count()];
+        connectivity.extend(nodes.iter().map(|&node| node as u64));
+        offsets.push(connectivity.len() as u64);
+        types.push(CellType::from_u8(cell.kind.vtk_type()).expect("VTK has every element"));
+    }
+    Cells {
         cell_verts: VertexNumbers::XML {
             connectivity,
             offsets,
         },
-        types: mesh.cells.iter().map(|cell| cell_type(cell.kind)).collect(),
-    };
+        types,
+    }
+}
+
+fn write_grid(mesh: &Mesh, data: Attributes, path: &Path) -> Result<()> {
     let piece = UnstructuredGridPiece {
         points: mesh.nodes.as_flattened().to_vec().into(),
-        cells,
-        data: Attributes { point, cell },
+        cells: cells(mesh),
+        data,
     };
     // meshio refuses the later versions of the XML format.
     let version = Version::XML { major: 1, minor: 0 };
@@ -189,14 +277,4 @@ fn write_grid(results: &Results, nodal: &[Field], at_points: &[Field], path: &Pa
         .try_into_xml_format(Compressor::ZLib, COMPRESSION_LEVEL)
         .in_file(path)?;
     write_atomically(path, |file| xml.write(file).map_err(io::Error::other))
-}
-
-fn cell_type(kind: CellKind) -> CellType {
-    match kind {
-        CellKind::Line => CellType::Line,
-        CellKind::Triangle => CellType::Triangle,
-        CellKind::Quadrilateral => CellType::Quad,
-        CellKind::Tetrahedron => CellType::Tetra,
-        CellKind::Hexahedron => CellType::Hexahedron,
-    }
 }

@@ -3,6 +3,7 @@
 mod bar;
 mod block;
 mod holed_plate;
+mod second_order;
 mod v_notch;
 
 pub use bar::Bar;

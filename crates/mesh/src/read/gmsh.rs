@@ -25,7 +25,10 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<RawMesh> {
     let mut parser = Parser {
         scanner: Scanner::new(path, bytes),
         is_version_4: false,
-        mesh: RawMesh::default(),
+        mesh: RawMesh {
+            repeats_elements: true,
+            ..RawMesh::default()
+        },
         names: BTreeMap::new(),
         groups_of_entity: BTreeMap::new(),
         members: BTreeMap::new(),
@@ -35,24 +38,15 @@ pub(super) fn parse(path: &Path, bytes: &[u8]) -> Result<RawMesh> {
             parser.section(name)?;
         }
     }
+    let groups = &mut parser.mesh.groups;
+    for name in parser.names.values() {
+        groups.entry(name.clone()).or_default();
+    }
     for ((dimension, tag), members) in parser.members {
-        let unnamed = || {
-            format!(
-                "{}-{tag}",
-                ["point", "curve", "surface", "volume"][dimension]
-            )
-        };
-        parser
-            .mesh
-            .element_sets
-            .entry(
-                parser
-                    .names
-                    .remove(&(dimension, tag))
-                    .unwrap_or_else(unnamed),
-            )
-            .or_default()
-            .extend(members);
+        let entity = ["point", "curve", "surface", "volume"][dimension];
+        let name = parser.names.remove(&(dimension, tag));
+        let group = groups.entry(name.unwrap_or_else(|| format!("{entity}-{tag}")));
+        group.or_default().elements.extend(members);
     }
     Ok(parser.mesh)
 }
@@ -68,9 +62,15 @@ impl Parser<'_> {
                 .scanner
                 .error("the mesh is partitioned; save it in one piece")),
             (b"Nodes", false) => self.nodes_2(),
+            (b"ParametricNodes", false) => self.parametric_nodes_2(),
             (b"Nodes", true) => self.nodes_4(),
             (b"Elements", false) => self.elements_2(),
             (b"Elements", true) => self.elements_4(),
+            (b"Periodic", _) => {
+                let warning = "$Periodic is not used: the nodes that it pairs move apart freely";
+                self.mesh.warnings.push(warning.into());
+                self.scanner.skip_to(&end)
+            }
             _ => self.scanner.skip_to(&end),
         }?;
         if self.scanner.line() != Some(&end) {
@@ -172,6 +172,18 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Each node also has its entity's dimension and tag, and its place on a curve or a surface.
+    fn parametric_nodes_2(&mut self) -> Result<()> {
+        for _ in 0..self.written_count()? {
+            let node = ((0, self.scanner.tag()?), self.position()?);
+            self.mesh.nodes.push(node);
+            if let [dimension @ (1 | 2), _tag] = self.integers(2)?[..] {
+                self.skip_floats(dimension as usize)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The number of blocks in a section of version 4.
     fn block_count(&mut self) -> Result<usize> {
         let blocks = self.scanner.count()?;
@@ -248,13 +260,16 @@ impl Parser<'_> {
     fn element(&mut self, id: u64, code: i32, groups: &[i32]) -> Result<()> {
         let unknown = || {
             self.scanner.error(format!(
-                "element {id} has Gmsh type {code}, which is not supported; mesh with first-order elements"
+                "element {id} has Gmsh type {code}, which is not supported; mesh with elements of order 1 or 2"
             ))
         };
         let (kind, dimension, count) = describe(code).ok_or_else(unknown)?;
-        let nodes = (0..count)
+        let mut nodes = (0..count)
             .map(|_| Ok((0, self.scanner.tag()?)))
             .collect::<Result<_>>()?;
+        if let Ok(kind) = kind {
+            nodes = kind.element().gmsh_order.arrange(nodes);
+        }
         for group in groups.iter().filter(|&&group| group != 0) {
             // A negative tag only marks a reversed entity.
             self.members
@@ -267,6 +282,8 @@ impl Parser<'_> {
             kind,
             dimension,
             nodes,
+            idealisation: None,
+            section: 1.0,
         });
         Ok(())
     }

@@ -8,6 +8,16 @@ use ddmorph_diagnostics::{Error, Result};
 
 const MOST_INCLUDES: usize = 1000;
 const DEEPEST_INCLUDE: usize = 5;
+/// Stands for a comma between two values. No line holds one of its own.
+const SEPARATOR: char = '\n';
+/// The parameters of the mesh's keywords that take no value.
+const FLAGS: [&str; 5] = [
+    "generate",
+    "internal",
+    "unsorted",
+    "no rotation",
+    "no thickness",
+];
 
 pub(super) struct Line {
     path: Rc<PathBuf>,
@@ -16,20 +26,43 @@ pub(super) struct Line {
 }
 
 impl Line {
+    fn new(path: &Rc<PathBuf>, number: usize, written: &str) -> Self {
+        let mut line = Self {
+            path: path.clone(),
+            number,
+            text: String::new(),
+        };
+        line.append(written);
+        line
+    }
+
+    /// Drops the quotes, which may surround either half of `INSTANCE.NAME`, and protect commas.
+    fn append(&mut self, written: &str) {
+        let mut is_quoted = false;
+        for character in written.chars() {
+            match character {
+                '"' => is_quoted = !is_quoted,
+                ',' if !is_quoted => self.text.push(SEPARATOR),
+                _ => self.text.push(character),
+            }
+        }
+    }
+
     pub(super) fn error(&self, message: impl std::fmt::Display) -> Error {
         Error::at_line(&self.path, self.number, message)
     }
 
-    /// The values between commas, without a trailing comma's empty one.
-    pub(super) fn fields(&self) -> impl Iterator<Item = &str> {
-        self.text
-            .trim_end_matches([',', ' ', '\t'])
-            .split(',')
-            .map(|field| field.trim().trim_matches('"'))
+    /// The values between commas, without a trailing comma's empty one. There is at least one.
+    pub(super) fn fields(&self) -> Vec<&str> {
+        let values = self
+            .text
+            .trim_end_matches([SEPARATOR, ' ', '\t'])
+            .split(SEPARATOR);
+        values.map(str::trim).collect()
     }
 
     pub(super) fn continues(&self) -> bool {
-        self.text.ends_with(',')
+        self.text.ends_with(SEPARATOR)
     }
 
     /// An empty field is zero, and an exponent may be written with D.
@@ -44,7 +77,10 @@ impl Line {
     }
 
     pub(super) fn numbers<T: FromStr + Default>(&self) -> Result<Vec<T>> {
-        self.fields().map(|field| self.parse(field)).collect()
+        self.fields()
+            .into_iter()
+            .map(|field| self.parse(field))
+            .collect()
     }
 }
 
@@ -56,25 +92,20 @@ pub(super) struct Card {
 impl Card {
     /// In lower case, without blanks.
     pub(super) fn keyword(&self) -> String {
-        self.head
-            .fields()
-            .next()
-            .unwrap_or_default()
+        self.head.fields()[0]
             .replace(['*', ' ', '\t'], "")
             .to_lowercase()
     }
 
-    /// A parameter's value; empty if it has none.
+    /// A parameter's value; empty if it has none. `name` is in lower case, without blanks.
     pub(super) fn parameter(&self, name: &str) -> Option<&str> {
-        let pairs = self
-            .head
-            .fields()
-            .skip(1)
-            .map(|field| field.split_once('=').unwrap_or((field, "")));
-        pairs
-            .filter(|(key, _)| key.trim().eq_ignore_ascii_case(name))
-            .map(|(_, value)| value.trim().trim_matches('"'))
-            .next()
+        for field in self.head.fields().into_iter().skip(1) {
+            let (key, value) = field.split_once('=').unwrap_or((field, ""));
+            if key.replace([' ', '\t'], "").eq_ignore_ascii_case(name) {
+                return Some(value.trim());
+            }
+        }
+        None
     }
 
     pub(super) fn required(&self, name: &str) -> Result<&str> {
@@ -86,67 +117,84 @@ impl Card {
 }
 
 pub(super) fn split_into_cards(path: &Path, text: &str) -> Result<Vec<Card>> {
-    let mut cards = Vec::new();
-    append(path, text, 0, &mut 0, &mut cards)?;
-    Ok(cards)
+    let mut deck = Deck {
+        job: path,
+        cards: Vec::new(),
+        includes: 0,
+    };
+    deck.append(path, text, 0)?;
+    Ok(deck.cards)
 }
 
-fn append(
-    path: &Path,
-    text: &str,
-    depth: usize,
-    includes: &mut usize,
-    cards: &mut Vec<Card>,
-) -> Result<()> {
-    let shared_path = Rc::new(path.to_owned());
-    let mut lines = (1..)
-        .zip(text.lines().map(str::trim))
-        .filter(|(_, text)| !text.is_empty() && !text.starts_with("**"))
-        .peekable();
-    while let Some((number, text)) = lines.next() {
-        let mut line = Line {
-            path: shared_path.clone(),
-            number,
-            text: text.to_owned(),
-        };
-        if !text.starts_with('*') {
-            cards
-                .last_mut()
-                .into_iter()
-                .zip([line])
-                .for_each(|(card, line)| card.data.push(line));
-            continue;
+/// The cards of a file and of all that it includes.
+struct Deck<'a> {
+    job: &'a Path,
+    cards: Vec<Card>,
+    includes: usize,
+}
+
+impl Deck<'_> {
+    fn append(&mut self, path: &Path, text: &str, depth: usize) -> Result<()> {
+        let shared_path = Rc::new(path.to_owned());
+        let mut lines = (1..)
+            .zip(text.lines().map(str::trim))
+            .filter(|(_, text)| !text.is_empty() && !text.starts_with("**"))
+            .peekable();
+        while let Some((number, text)) = lines.next() {
+            let mut line = Line::new(&shared_path, number, text);
+            if !text.starts_with('*') {
+                if let Some(card) = self.cards.last_mut() {
+                    card.data.push(line);
+                }
+                continue;
+            }
+            while let Some((_, more)) =
+                lines.next_if(|(_, next)| line.continues() && holds_parameters(next))
+            {
+                line.append(more);
+            }
+            let card = Card {
+                head: line,
+                data: Vec::new(),
+            };
+            let included = card
+                .parameter("input")
+                .map(|name| self.find(&card.head, name, depth))
+                .transpose()?;
+            if card.keyword() != "include" {
+                self.cards.push(card);
+            } else {
+                card.required("input")?;
+            }
+            if let Some(included) = included {
+                self.includes += 1;
+                self.append(&included, &ddmorph_text::read_text(&included)?, depth + 1)?;
+            }
         }
-        while let Some((_, more)) =
-            lines.next_if(|(_, next)| line.continues() && next.starts_with(char::is_alphabetic))
-        {
-            line.text += more;
-        }
-        let card = Card {
-            head: line,
-            data: Vec::new(),
-        };
-        let included = card
-            .parameter("input")
-            .map(|name| path.with_file_name(name));
-        if included.is_some() && (depth == DEEPEST_INCLUDE || *includes == MOST_INCLUDES) {
-            return Err(card
-                .head
-                .error("too many files include each other; write the mesh as one file"));
-        }
-        if card.keyword() != "include" {
-            cards.push(card);
-        }
-        if let Some(included) = included {
-            *includes += 1;
-            append(
-                &included,
-                &ddmorph_text::read_text(&included)?,
-                depth + 1,
-                includes,
-                cards,
-            )?;
-        }
+        Ok(())
     }
-    Ok(())
+
+    /// A relative path starts from the job's folder at every depth. Failing that, it starts from
+    /// the folder of the file that gives it.
+    fn find(&self, line: &Line, name: &str, depth: usize) -> Result<PathBuf> {
+        if depth == DEEPEST_INCLUDE || self.includes == MOST_INCLUDES {
+            return Err(line.error("too many files include each other; write the mesh as one file"));
+        }
+        let name = name.replace('\\', "/");
+        let places = [self.job, &line.path].map(|file| file.with_file_name(&name));
+        let found = places.iter().find(|place| place.exists());
+        found.cloned().ok_or_else(|| {
+            line.error(format!(
+                "there is no file {}; mend the path",
+                places[0].display()
+            ))
+        })
+    }
+}
+
+/// Tells the rest of a keyword line from a data line that follows a stray comma.
+fn holds_parameters(text: &str) -> bool {
+    let first = text.split(',').next().unwrap_or_default().trim();
+    !text.starts_with('*')
+        && (text.contains('=') || FLAGS.iter().any(|flag| first.eq_ignore_ascii_case(flag)))
 }
