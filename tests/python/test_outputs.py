@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersTensor import vtkTensorPrincipalInvariants
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
@@ -74,12 +75,40 @@ def test_steps_csv_agrees_with_the_arrays(notch):
     assert np.allclose(steps.force_mechanical * steps.load, work, rtol=1e-4)
 
 
-@pytest.mark.parametrize("element", ["tetrahedron", "hexahedron"])
+SOLIDS = ["tetrahedron", "tetrahedron10", "hexahedron", "hexahedron20", "hexahedron27"]
+SOLIDS += ["wedge", "wedge15", "wedge18", "pyramid", "pyramid13", "pyramid14"]
+
+
+@pytest.mark.parametrize("element", SOLIDS)
 def test_vtk_finds_the_volume_of_solid_cells(make, element):
-    mesh = f"mesh={{shape='box', size=[2,3,4], divisions=[2,2,2], element='{element}'}}"
+    mesh = f"mesh={{shape='box', size=[2,3,4], divisions=[1,2,1], element='{element}'}}"
     out = make("notched-prism", SET=f"{mesh}; loading.steps=1; fix.2.uy=1e-5")
     sizes = vtkCellSizeFilter()
     sizes.SetInputData(read_vtu(out / "vtk/mechanical-0001.vtu"))
     sizes.Update()
     volumes = vtk_to_numpy(sizes.GetOutput().GetCellData().GetArray("Volume"))
     assert volumes.min() > 0 and volumes.sum() == pytest.approx(24)
+
+
+def test_vtk_takes_principal_stresses_and_finds_the_regions(make):
+    regions = """regions={'a <&> "b'={y=[0,2]}, low={y=[0,1]}}"""
+    mesh = f"mesh={{shape='box', size=[2,3,4], divisions=[2,3,2], {regions}}}"
+    out = make("notched-prism", SET=f"{mesh}; loading.steps=1; fix.2.uy=1e-5; fix.2.ux=2e-5; fix.2.uz=-1e-5")
+    path = out / "vtk/reference-0001.vtu"
+    cells = {name: blocks[0].squeeze() for name, blocks in meshio.read(path).cell_data.items()}
+    stress = np.array([[cells["sigma_" + "".join(sorted(i + j))] for j in "xyz"] for i in "xyz"]).T
+    principal = vtkTensorPrincipalInvariants()
+    principal.SetInputData(read_vtu(path))
+    principal.GetCellDataArraySelection().EnableArray("sigma")
+    principal.Update()
+    found = [vtk_to_numpy(principal.GetOutput().GetCellData().GetArray(f"sigma - Sigma {k}")) for k in (3, 2, 1)]
+    assert np.allclose(np.transpose(found), np.linalg.eigvalsh(stress), atol=1e-5 * np.abs(stress).max())
+    assert cells["region"].tolist() == [2, 2, 1, 1, 0, 0] * 2
+    assert cells['region_a <&> "b'].tolist() == [1, 1, 1, 1, 0, 0] * 2
+
+
+def test_the_micro_tensors_hold_their_entries(notch):
+    frame = meshio.read(notch / "vtk/material-0012.vtu")
+    cells = {name: blocks[0].squeeze() for name, blocks in frame.cell_data.items()}
+    assert np.array_equal(cells["mu_x"][:, [0, 1, 3]].T, [cells["mu_xxx"], cells["mu_yyx"], cells["mu_xyx"]])
+    assert np.array_equal(frame.point_data["chi"][:, 3], frame.point_data["chi_xy"].ravel())

@@ -1,4 +1,4 @@
-use ddmorph_mesh::{Mesh, MeshSpec};
+use ddmorph_mesh::{CellKind, Mesh, MeshSpec};
 
 fn build(text: &str) -> Mesh {
     toml::from_str::<MeshSpec>(text).unwrap().build().unwrap()
@@ -61,4 +61,25 @@ fn a_mesh_with_its_own_sets_comes_back_from_its_folder() {
     let folder = tempfile::tempdir().unwrap();
     mesh.save(folder.path()).unwrap();
     assert_eq!(Mesh::load(folder.path()).unwrap(), mesh);
+}
+
+#[test]
+fn a_box_of_any_element_is_closed_and_comes_back_from_its_folder() {
+    for kind in CellKind::ALL
+        .into_iter()
+        .filter(|kind| kind.dimension() == 3)
+    {
+        let mesh = build(&format!(
+            "shape.box = {{ size = [1, 1, 1], divisions = [2, 2, 2], element = '{kind}' }}"
+        ));
+        let sides = ["left", "right", "bottom", "top", "back", "front"];
+        let on_sides: usize = sides
+            .iter()
+            .map(|side| mesh.loaded_facets(side).unwrap().len())
+            .sum();
+        assert_eq!(on_sides, mesh.loaded_facets("all").unwrap().len(), "{kind}");
+        let folder = tempfile::tempdir().unwrap();
+        mesh.save(folder.path()).unwrap();
+        assert_eq!(Mesh::load(folder.path()).unwrap(), mesh);
+    }
 }

@@ -1,6 +1,6 @@
 //! Patch and convergence tests of every continuum on every element.
 
-use ddmorph_fem::{Condition, LoadSpec};
+use ddmorph_fem::{Condition, Discretisation, LoadSpec, ScalarSystem};
 use ddmorph_mesh::generate::block;
 use ddmorph_mesh::{Cell, CellKind, Mesh};
 use ddmorph_models::{Elastic, Model};
@@ -21,10 +21,11 @@ fn elastic() -> Model {
     })
 }
 
-/// Unit meshes with their inner nodes moved at random: each element, and two kinds mixed.
+/// Unit meshes with their inner nodes moved at random, which curves second-order edges: each
+/// element, and two kinds mixed.
 fn patches() -> Vec<Mesh> {
-    let mut meshes =
-        Vec::from(CellKind::ALL.map(|kind| block(&[1.0; 3][..kind.dimension()], &[3; 3], kind)));
+    let unit = |kind: CellKind| block(&[1.0; 3][..kind.dimension()], &[4 - kind.order(); 3], kind);
+    let mut meshes = Vec::from(CellKind::ALL.map(unit));
     let mut mixed = meshes[2].clone();
     for quadrilateral in [0, 4, 5] {
         let nodes = mixed.cells[quadrilateral].nodes.clone();
@@ -39,6 +40,7 @@ fn patches() -> Vec<Mesh> {
     meshes.push(mixed);
     let mut random = ChaCha8Rng::seed_from_u64(3);
     for mesh in &mut meshes {
+        let reach = [0.06, 0.015][mesh.cells[0].kind.order() - 1];
         let is_inner = |node: &[f64; 3]| node[..mesh.dimension].iter().all(|&x| x > 0.0 && x < 1.0);
         mesh.sets.insert(
             "boundary".into(),
@@ -49,7 +51,7 @@ fn patches() -> Vec<Mesh> {
         for node in mesh.nodes.iter_mut().filter(|node| is_inner(node)) {
             node[..mesh.dimension]
                 .iter_mut()
-                .for_each(|x| *x += random.random_range(-0.06..0.06));
+                .for_each(|x| *x += random.random_range(-reach..reach));
         }
     }
     meshes
@@ -206,9 +208,13 @@ fn exact_problem(space: Space, kind: CellKind, cells: usize) -> Exact {
 }
 
 #[test]
-fn errors_fall_with_the_square_of_the_element_size() {
+fn nodal_errors_fall_at_the_elements_order() {
     for kind in CellKind::ALL {
         for space in Continuum::ALL.map(|continuum| Space::new(kind.dimension(), continuum)) {
+            // Second-order elements bend exactly; the cubic displacement below tries them.
+            if kind.order() == 2 && space.micro_size() == 0 {
+                continue;
+            }
             let error = |cells: usize| {
                 let (mut mesh, loads, field, exact) = exact_problem(space, kind, cells);
                 // Every side shrinks with the elements' length, so that their shape stays.
@@ -235,7 +241,160 @@ fn errors_fall_with_the_square_of_the_element_size() {
                 (mesh.cells.iter().map(mean).sum::<f64>() / mesh.cells.len() as f64).sqrt()
             };
             let order = (error(12) / error(24)).log2();
-            assert!(order > 1.8, "{space:?} on {kind}: order {order}");
+            assert!(
+                order > kind.order() as f64 + 0.8,
+                "{space:?} on {kind}: order {order}"
+            );
+        }
+    }
+}
+
+/// The L₂ errors of u_x and of ε, for u_x = s³ with s = a·x on the unit block.
+fn errors_of_a_cubic_displacement(kind: CellKind, cells: usize) -> [f64; 2] {
+    let n = kind.dimension();
+    let a: [f64; 3] = std::array::from_fn(|i| f64::from(i < n) * [0.9, -0.6, 0.5][i]);
+    let s = |x: [f64; 3]| a[0] * x[0] + a[1] * x[1] + a[2] * x[2];
+    let mut mesh = block(&[1.0; 3][..n], &[cells; 3], kind);
+    let mut loads = supports(1, &[]);
+    for (node, &x) in mesh.nodes.iter().enumerate() {
+        if x[..n].iter().any(|&x| x == 0.0 || x == 1.0) {
+            let values = [("ux", s(x).powi(3)), ("uy", 0.0), ("uz", 0.0)];
+            mesh.sets.insert(node.to_string(), vec![node]);
+            loads
+                .fix
+                .push(Condition::new(&node.to_string(), &values[..n]));
+        }
+    }
+    // b = −(λ + G) ∇(div u) − G ∇²u with λ = G = 1, and −E u″ in a bar.
+    let mut weight = Condition::new("all", &[]);
+    for i in 0..n {
+        let stiffness = match n {
+            1 => 2.5 * a[0] * a[0],
+            _ => 2.0 * a[i] * a[0] + f64::from(i == 0) * s(a),
+        };
+        let force = linear(a.map(|slope| -6.0 * stiffness * slope));
+        weight.values.insert(["bx", "by", "bz"][i].into(), force);
+    }
+    loads.load.push(weight);
+    let step = run(&mesh, Continuum::Cauchy, elastic(), &loads).remove(0);
+
+    let (grid, space) = (Discretisation::new(mesh), Space::new(n, Continuum::Cauchy));
+    let nodal_ux = Vec::from_iter(step.nodal.iter().copied().step_by(n));
+    let ux = ScalarSystem::new(&grid).at_points(&nodal_ux);
+    let mut squares = [0.0; 2];
+    for (point, state) in step.states.chunks(space.state_size()).enumerate() {
+        let (s, volume) = (s(grid.positions()[point]), grid.weights()[point]);
+        squares[0] += volume * (ux[point] - s.powi(3)).powi(2);
+        for (part, strain) in space.strain_basis().iter().zip(state) {
+            let exact: f64 = (0..n).map(|j| part.tensor[0][j] * 3.0 * s * s * a[j]).sum();
+            squares[1] += volume * (strain - exact).powi(2);
+        }
+    }
+    squares.map(f64::sqrt)
+}
+
+#[test]
+fn displacements_and_strains_converge_at_the_elements_order() {
+    for kind in CellKind::ALL {
+        let cells = 4 / kind.order();
+        let [coarse, fine] = [cells, 2 * cells].map(|n| errors_of_a_cubic_displacement(kind, n));
+        let [of_u, of_strain] = [0, 1].map(|k| (coarse[k] / fine[k]).log2());
+        let order = kind.order() as f64;
+        assert!(
+            of_u > order + 0.8 && of_strain > order - 0.2,
+            "{kind}: orders {of_u} and {of_strain}"
+        );
+    }
+}
+
+/// χ and damage need this matrix. The one-point simplices do without.
+#[test]
+fn a_field_is_recovered_from_its_values_at_the_material_points() {
+    let mut random = ChaCha8Rng::seed_from_u64(4);
+    for mesh in patches() {
+        if mesh
+            .cells
+            .iter()
+            .any(|cell| cell.kind.material_points().len() == 1)
+        {
+            continue;
+        }
+        let field = Vec::from_iter(mesh.nodes.iter().map(|_| random.random_range(0.0..1.0)));
+        let grid = Discretisation::new(mesh);
+        let mut mass = ScalarSystem::new(&grid);
+        mass.assemble(&vec![[1.0, 0.0]; grid.point_count()]);
+        let mut recovered = mass.source(&mass.at_points(&field));
+        assert!(mass.solve(&[], &mut recovered));
+        let mut pairs = field.iter().zip(recovered);
+        assert!(
+            pairs.all(|(a, b)| (a - b).abs() < 1e-9),
+            "{}",
+            grid.mesh().cells[0].kind
+        );
+    }
+}
+
+/// With ν = 0 and x down from the top, σ = −bx and u = b (L² − x²) / 2E.
+#[test]
+fn a_column_carries_its_own_weight() {
+    let (length, weight, young) = (4.0, 0.3, 50.0);
+    let model = Model::Elastic(Elastic {
+        moduli: Moduli::new(young, 0.0, 2.0, 0.2),
+    });
+    for kind in CellKind::ALL {
+        let n = kind.dimension();
+        let (cells, tolerance) = [(64, 2e-3), (2, 1e-10)][kind.order() - 1];
+        let mut mesh = block(&[length, 0.1, 0.2][..n], &[cells, 1, 1], kind);
+        mesh.cells.iter_mut().for_each(|cell| cell.section = 3.0);
+        let sideways = [("uy", 0.0), ("uz", 0.0)];
+        let mut loads = supports(1, &[("right", &[("ux", 0.0)])]);
+        loads
+            .fix
+            .extend((n > 1).then(|| Condition::new("all", &sideways[..n - 1])));
+        loads.load.push(Condition::new("all", &[("bx", weight)]));
+        let step = run(&mesh, Continuum::Cauchy, model.clone(), &loads).remove(0);
+        let volume = 3.0 * [length, 0.1, 0.2][..n].iter().product::<f64>();
+        assert!(
+            (step.force / (weight * volume) - 1.0).abs() < 1e-9,
+            "{kind}"
+        );
+        let settlement = weight * length * length / (2.0 * young);
+        for (node, u) in mesh.nodes.iter().zip(step.nodal.chunks(n)) {
+            let exact = settlement * (1.0 - (node[0] / length).powi(2));
+            assert!(
+                (u[0] - exact).abs() < tolerance * settlement,
+                "{kind} at {node:?}"
+            );
+        }
+    }
+}
+
+/// A quarter of a ring from r = 1 to 2 under an inner pressure p has, in plane strain,
+/// u = p (r / (λ + G) + 4 / (G r)) / 6.
+#[test]
+fn curved_elements_give_lames_thick_cylinder() {
+    for kind in [
+        CellKind::Triangle6,
+        CellKind::Quadrilateral8,
+        CellKind::Quadrilateral9,
+    ] {
+        let mut mesh = block(&[1.0, std::f64::consts::FRAC_PI_2], &[4, 6], kind);
+        for node in &mut mesh.nodes {
+            let [radius, angle] = [1.0 + node[0], node[1]];
+            *node = [radius * angle.cos(), radius * angle.sin(), 0.0];
+        }
+        let mut loads = supports(1, &[("bottom", &[("uy", 0.0)]), ("top", &[("ux", 0.0)])]);
+        loads
+            .load
+            .push(Condition::new("left", &[("pressure", 0.6)]));
+        let step = run(&mesh, Continuum::Cauchy, elastic(), &loads).remove(0);
+        for (node, u) in mesh.nodes.iter().zip(step.nodal.chunks(2)) {
+            let radius = node[0].hypot(node[1]);
+            let exact = 0.1 * (radius / 2.0 + 4.0 / radius);
+            assert!(
+                (u[0].hypot(u[1]) / exact - 1.0).abs() < 2e-3,
+                "{kind} at {node:?}"
+            );
         }
     }
 }

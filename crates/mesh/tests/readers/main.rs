@@ -1,4 +1,7 @@
-use ddmorph_mesh::{CellKind, Mesh, read};
+mod abaqus;
+mod gmsh;
+
+use ddmorph_mesh::{CellKind, Mesh, MeshSpec, read};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -61,6 +64,33 @@ fn parse(bytes: impl AsRef<[u8]>) -> Result<Mesh, String> {
     read(file.path()).map_err(|error| error.to_string())
 }
 
+/// With more `settings` of a case's `[mesh]`.
+fn build(text: &str, settings: &str) -> Result<(Mesh, Vec<String>), String> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, text).unwrap();
+    let spec = MeshSpec {
+        file: Some(file.path().into()),
+        ..toml::from_str(settings).unwrap()
+    };
+    spec.build_with_warnings()
+        .map_err(|error| error.to_string())
+}
+
+fn warnings(text: &str) -> String {
+    build(text, "").unwrap().1.join("\n")
+}
+
+/// Of the edges on which a traction acts.
+fn loaded_length(mesh: &Mesh, name: &str) -> f64 {
+    let mut length = 0.0;
+    for facet in mesh.loaded_facets(name).unwrap() {
+        let ends = mesh.cells[facet.cell].facet_nodes(facet.number);
+        let [a, b] = [mesh.nodes[ends[0]], mesh.nodes[ends[1]]];
+        length += (a[0] - b[0]).hypot(a[1] - b[1]);
+    }
+    length
+}
+
 #[test]
 fn every_format_gives_the_same_mesh() {
     let utf16: Vec<u8> = format!("\u{feff}{}", ABAQUS.replace('\n', "\r\n"))
@@ -118,8 +148,8 @@ fn faults_are_named() {
         (
             GMSH_2,
             "3 2 2 1 1 2 3 15",
-            "3 9 2 1 1 2 3 15 1 4 9",
-            "element 3 is a 6-node triangle, Gmsh type 9",
+            "3 21 2 1 1 2 3 15 1 4 9 1 2 3 4",
+            "element 3 is a 10-node triangle, Gmsh type 21",
         ),
         (GMSH_2, "2 3 15\n", "2 3 16\n", "element 3 uses node 16"),
         (
@@ -154,7 +184,7 @@ fn faults_are_named() {
         ),
         (GMSH_4, "4.1 0", "4 0", "MSH version 4 is not supported"),
         (GMSH_4, "2 5 0 6", "2 5 0 6000000000000", "a header claims"),
-        (ABAQUS, "cps3", "CPS6M", "element 3 is a CPS6M"),
+        (ABAQUS, "cps3", "COH2D4", "element 3 is a COH2D4"),
         (
             ABAQUS,
             "1, 4, 3",
@@ -178,8 +208,15 @@ fn faults_are_named() {
 #[test]
 fn mutated_files_give_a_sound_mesh_or_an_error() {
     let mut random = ChaCha8Rng::seed_from_u64(5);
-    let seeds = [GMSH_2.into(), GMSH_4.into(), ABAQUS.into(), gmsh_2_binary()];
-    let words: [&[u8]; 10] = [
+    let seeds = [
+        GMSH_2.into(),
+        GMSH_4.into(),
+        ABAQUS.into(),
+        gmsh_2_binary(),
+        gmsh::parametric().into(),
+        abaqus::EVERYTHING.into(),
+    ];
+    let words: [&[u8]; 15] = [
         b"-1",
         b"0",
         b"99999999999999999999",
@@ -190,8 +227,13 @@ fn mutated_files_give_a_sound_mesh_or_an_error() {
         b",",
         b"\xff\xff\xff\x7f",
         b"*Part\n",
+        b"\"",
+        b".",
+        b"\n*System\n",
+        b"\n*Tie\n",
+        b"\n*Surface, name=top\n",
     ];
-    for round in 0..std::env::var("FUZZ_ROUNDS").map_or(4000, |rounds| rounds.parse().unwrap()) {
+    for round in 0..std::env::var("FUZZ_ROUNDS").map_or(9000, |rounds| rounds.parse().unwrap()) {
         let mut bytes: Vec<u8> = seeds[round % seeds.len()].clone();
         for _ in 0..random.random_range(1..4) {
             let start = random.random_range(0..bytes.len());
@@ -209,6 +251,19 @@ fn mutated_files_give_a_sound_mesh_or_an_error() {
                     .iter()
                     .all(|cell| cell.nodes.len() == cell.kind.node_count()
                         && cell.nodes.iter().all(|&node| node < mesh.nodes.len()))
+            );
+            assert!(mesh.cells.iter().all(|cell| cell.section > 0.0));
+            assert!(
+                mesh.sets
+                    .values()
+                    .flatten()
+                    .all(|&node| node < mesh.nodes.len())
+            );
+            assert!(
+                mesh.regions
+                    .values()
+                    .flatten()
+                    .all(|&cell| cell < mesh.cells.len())
             );
             assert!(mesh.nodes.as_flattened().iter().all(|x| x.is_finite()));
         }
