@@ -147,3 +147,45 @@ fn inspect_reads_the_files_of_each_material_that_the_case_names() {
     let log = scratch.fail(&["inspect", "CASE=pipelines/bar.toml"]);
     assert!(log.contains("names no data file"), "{log}");
 }
+
+#[test]
+fn the_meshs_warnings_reach_the_terminal_the_manifest_and_the_report() {
+    let scratch = Scratch::new();
+    let mesh = "*Node\n1, 0, 0\n2, 1, 0\n3, 1, 1\n4, 0, 1\n*Element, type=CPS4\n1, 1, 2, 3, 4\n";
+    scratch.write("square.inp", mesh);
+    let text = "mesh.file = 'square.inp'\n[[fix]]\nset = 'left'\nux = 0\nuy = 0\n\
+                [[fix]]\nset = 'right'\nux = 0.01\n[model]\nkind = 'elastic'\nmoduli.young = 1\n";
+    let case = scratch.setting("CASE", "case.toml", text);
+    for _fresh_and_then_up_to_date in 0..2 {
+        let log = scratch.run(&["run", &case]);
+        assert!(
+            log.lines()
+                .any(|line| line.starts_with("warning") && line.contains("CPS")),
+            "{log}"
+        );
+    }
+    assert!(
+        scratch.manifest("mesh").details["warnings"]
+            .to_string()
+            .contains("CPS")
+    );
+    assert!(scratch.read("out/report.html").contains("CPS"));
+
+    scratch.write("square.inp", &mesh.replace("3, 1, 1", "3, 1, 2"));
+    let log = scratch.alone("export", &[&case["CASE=".len()..]], false);
+    assert!(log.contains("square.inp has changed"), "{log}");
+}
+
+#[test]
+fn second_order_cells_are_drawn_along_their_edges() {
+    let scratch = Scratch::new();
+    let cell =
+        "SET=mesh.size=[1,1]; mesh.divisions=[1,1]; mesh.element=quadrilateral9; loading.steps=1";
+    scratch.run(&["cantilever", cell]);
+    let outline = "M0 2000 1000 2000 2000 2000 2000 1000 2000 0 1000 0 0 0 0 1000z";
+    assert!(
+        scratch
+            .read("out/plots/map-data_distance.svg")
+            .contains(outline)
+    );
+}

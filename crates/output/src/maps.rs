@@ -256,21 +256,13 @@ fn cell_fields(results: &Results, frame: &Frame) -> BTreeMap<String, Vec<f64>> {
 /// A 2D mesh's cells, or the boundary faces of a solid that look at the viewer.
 fn visible_faces(mesh: &Mesh, seen: &[[f64; 3]]) -> Vec<(usize, Vec<usize>)> {
     if mesh.dimension == 2 {
-        return mesh
-            .cells
-            .iter()
-            .map(|cell| cell.nodes.clone())
-            .enumerate()
-            .collect();
+        return mesh.cells.iter().map(Cell::outline).enumerate().collect();
     }
     let face = |owners: Vec<(usize, usize)>| {
         let [(cell, facet)] = owners[..] else {
             return None;
         };
-        let nodes: Vec<_> = mesh.cells[cell].kind.facets()[facet]
-            .iter()
-            .map(|&local| mesh.cells[cell].nodes[local])
-            .collect();
+        let nodes = mesh.cells[cell].facet(facet)?.outline();
         let area: f64 = nodes
             .iter()
             .zip(nodes.iter().cycle().skip(1))

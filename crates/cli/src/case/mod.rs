@@ -167,14 +167,12 @@ impl Case {
     }
 
     pub(crate) fn build_mesh(&self) -> Result<Mesh> {
-        self.settings
-            .mesh
-            .build()
-            .map_err(|error| self.locate(error.under("mesh")))
+        Ok(self.build_mesh_with_warnings()?.0)
     }
 
     pub(crate) fn build_mesh_with_warnings(&self) -> Result<(Mesh, Vec<String>)> {
-        Ok((self.build_mesh()?, Vec::new()))
+        let built = self.settings.mesh.build_with_warnings();
+        built.map_err(|error| self.locate(error.under("mesh")))
     }
 
     pub(crate) fn space(&self, mesh: &Mesh) -> Space {

@@ -9,8 +9,8 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::recipe::{Origin, Recipe, VERSION};
-use super::run_folder;
 use super::sources::content_of;
+use super::{release_0_1, run_folder};
 use crate::arguments::CaseArguments;
 use crate::case::Case;
 
@@ -52,7 +52,10 @@ impl crate::Tool for Mesh {
         let mut recipe = inputs(&case, &mesh);
         // Without warnings, a folder of release 0.1.0 stays current.
         if !warnings.is_empty() {
-            recipe = recipe.rerun_on("warnings", &warnings);
+            // They name the file, whose path changes with the way in which the case is reached.
+            let file = case.settings.mesh.file.clone().unwrap_or_default();
+            let texts = warnings.concat().replace(&*file.to_string_lossy(), "");
+            recipe = recipe.rerun_on("warnings", &texts);
         }
         recipe.ensure(&out.join("mesh"), |draft| {
             let sets = Vec::from_iter(mesh.sets.keys().map(String::as_str));
@@ -97,10 +100,14 @@ impl StoredMesh {
         }
         let folder = out.join("mesh");
         let manifest = Manifest::read_verified(&folder)?;
-        if must_build_to_check(case, &manifest.details(&folder)?) {
-            inputs(case, &case.build_mesh()?).check(&folder, &manifest)?;
-        }
         let mesh = ddmorph_mesh::Mesh::load(&folder)?;
+        let origin: Origin = manifest.details(&folder)?;
+        if must_build_to_check(case, &origin) {
+            let built = case.build_mesh()?;
+            let is_same =
+                origin.version.is_none() && release_0_1::is_same_mesh(case, &mesh, &built);
+            inputs(case, if is_same { &mesh } else { &built }).check(&folder, &manifest)?;
+        }
         case.check(&mesh)?;
         Ok(Self {
             mesh,

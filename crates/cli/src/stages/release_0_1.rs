@@ -1,9 +1,10 @@
-//! Checks an index or a solution that release 0.1.0 stored. Its manifests hash the settings in
+//! Checks the folders that release 0.1.0 stored. Its manifests hash the settings in
 //! other groups, and do not record them, so a refusal can only say where the difference lies.
 
 use std::path::Path;
 
 use ddmorph_diagnostics::Result;
+use ddmorph_mesh::Mesh;
 use ddmorph_search::IndexSpec;
 use ddmorph_store::{Inputs, Manifest};
 use serde::{Deserialize, Serialize};
@@ -29,6 +30,17 @@ fn only(keys: &str, settings: &impl Serialize) -> Value {
         entries.retain(|key, _| keys.split(' ').any(|known| known == key));
     }
     value
+}
+
+/// The release took fewer names from a mesh file, so only those that the case defines are compared.
+pub(super) fn is_same_mesh(case: &Case, stored: &Mesh, built: &Mesh) -> bool {
+    let spec = &case.settings.mesh;
+    let has_set = |name: &String| stored.sets.get(name) == built.sets.get(name);
+    let has_region = |name: &String| stored.regions.get(name) == built.regions.get(name);
+    stored.nodes == built.nodes
+        && stored.cells == built.cells
+        && spec.sets.keys().all(has_set)
+        && spec.regions.keys().all(has_region)
 }
 
 pub(super) fn check_index(sources: &Sources, folder: &Path, manifest: &Manifest) -> Result<()> {
