@@ -73,11 +73,11 @@ impl Materials {
         let (mut list, mut of_cell) = (Vec::<Material>::new(), vec![unclaimed; mesh.cells.len()]);
         for (name, spec) in &settings.regions {
             let refuse = |message: String| Error::setting(name, message).under("regions");
-            let Some(cells) = mesh.regions.get(name) else {
+            let Some(cells) = mesh.region(name) else {
                 let known: String = mesh
-                    .regions
-                    .keys()
-                    .map(|name| format!(" `{name}`"))
+                    .named_regions()
+                    .iter()
+                    .map(|(name, _)| format!(" `{name}`"))
                     .collect();
                 return Err(refuse(format!(
                     "the mesh has no region `{name}`; define it in [mesh.regions], or use one that it has:{known}"

@@ -69,7 +69,7 @@ impl crate::Tool for Mesh {
                 "nodes": nodes,
                 "cells": cells,
                 "sets": sets,
-                "regions": Vec::from_iter(mesh.regions.keys()),
+                "regions": Vec::from_iter(mesh.named_regions().into_iter().map(|(name, _)| name)),
                 "units": { "length": case.settings.units.length },
                 "warnings": warnings,
             });
