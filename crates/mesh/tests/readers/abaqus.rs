@@ -270,6 +270,10 @@ fn what_is_not_used_is_named() {
         ),
         ("*Surface, name=S\nBoth, S2\n", "partly inside"),
         (
+            "*Surface, name=S\nBoth, interior\n",
+            "`interior` of the surface `S`",
+        ),
+        (
             "*Element, type=CPE4\n3, 2, 3, 6, 5\n",
             "element 3 has the nodes of an earlier one",
         ),

@@ -1,5 +1,7 @@
 //! Patch and convergence tests of every continuum on every element.
 
+mod structures;
+
 use ddmorph_fem::{Condition, Discretisation, LoadSpec, ScalarSystem};
 use ddmorph_mesh::generate::block;
 use ddmorph_mesh::{Cell, CellKind, Mesh};
@@ -240,7 +242,8 @@ fn nodal_errors_fall_at_the_elements_order() {
                 };
                 (mesh.cells.iter().map(mean).sum::<f64>() / mesh.cells.len() as f64).sqrt()
             };
-            let order = (error(12) / error(24)).log2();
+            let cells = [12, 7][kind.order() - 1];
+            let order = (error(cells) / error(2 * cells)).log2();
             assert!(
                 order > kind.order() as f64 + 0.8,
                 "{space:?} on {kind}: order {order}"
@@ -331,70 +334,5 @@ fn a_field_is_recovered_from_its_values_at_the_material_points() {
             "{}",
             grid.mesh().cells[0].kind
         );
-    }
-}
-
-/// With ν = 0 and x down from the top, σ = −bx and u = b (L² − x²) / 2E.
-#[test]
-fn a_column_carries_its_own_weight() {
-    let (length, weight, young) = (4.0, 0.3, 50.0);
-    let model = Model::Elastic(Elastic {
-        moduli: Moduli::new(young, 0.0, 2.0, 0.2),
-    });
-    for kind in CellKind::ALL {
-        let n = kind.dimension();
-        let (cells, tolerance) = [(64, 2e-3), (2, 1e-10)][kind.order() - 1];
-        let mut mesh = block(&[length, 0.1, 0.2][..n], &[cells, 1, 1], kind);
-        mesh.cells.iter_mut().for_each(|cell| cell.section = 3.0);
-        let sideways = [("uy", 0.0), ("uz", 0.0)];
-        let mut loads = supports(1, &[("right", &[("ux", 0.0)])]);
-        loads
-            .fix
-            .extend((n > 1).then(|| Condition::new("all", &sideways[..n - 1])));
-        loads.load.push(Condition::new("all", &[("bx", weight)]));
-        let step = run(&mesh, Continuum::Cauchy, model.clone(), &loads).remove(0);
-        let volume = 3.0 * [length, 0.1, 0.2][..n].iter().product::<f64>();
-        assert!(
-            (step.force / (weight * volume) - 1.0).abs() < 1e-9,
-            "{kind}"
-        );
-        let settlement = weight * length * length / (2.0 * young);
-        for (node, u) in mesh.nodes.iter().zip(step.nodal.chunks(n)) {
-            let exact = settlement * (1.0 - (node[0] / length).powi(2));
-            assert!(
-                (u[0] - exact).abs() < tolerance * settlement,
-                "{kind} at {node:?}"
-            );
-        }
-    }
-}
-
-/// A quarter of a ring from r = 1 to 2 under an inner pressure p has, in plane strain,
-/// u = p (r / (λ + G) + 4 / (G r)) / 6.
-#[test]
-fn curved_elements_give_lames_thick_cylinder() {
-    for kind in [
-        CellKind::Triangle6,
-        CellKind::Quadrilateral8,
-        CellKind::Quadrilateral9,
-    ] {
-        let mut mesh = block(&[1.0, std::f64::consts::FRAC_PI_2], &[4, 6], kind);
-        for node in &mut mesh.nodes {
-            let [radius, angle] = [1.0 + node[0], node[1]];
-            *node = [radius * angle.cos(), radius * angle.sin(), 0.0];
-        }
-        let mut loads = supports(1, &[("bottom", &[("uy", 0.0)]), ("top", &[("ux", 0.0)])]);
-        loads
-            .load
-            .push(Condition::new("left", &[("pressure", 0.6)]));
-        let step = run(&mesh, Continuum::Cauchy, elastic(), &loads).remove(0);
-        for (node, u) in mesh.nodes.iter().zip(step.nodal.chunks(2)) {
-            let radius = node[0].hypot(node[1]);
-            let exact = 0.1 * (radius / 2.0 + 4.0 / radius);
-            assert!(
-                (u[0].hypot(u[1]) / exact - 1.0).abs() < 2e-3,
-                "{kind} at {node:?}"
-            );
-        }
     }
 }

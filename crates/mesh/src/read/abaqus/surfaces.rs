@@ -9,6 +9,9 @@ use super::element_types::facet_number;
 use super::model::{Family, Model, Scope, union};
 use crate::read::raw::{Element, Id, RawMesh, Surface, Tie};
 
+/// The two sides of a truss or a membrane, and the faces between elements.
+const NOT_FACETS: [&str; 3] = ["SPOS", "SNEG", "INTERIOR"];
+
 pub(super) fn read_surface(model: &mut Model, scope: Scope, card: &Card) -> Result<()> {
     let name = card.required("name")?;
     let surface_type = card.parameter("type").unwrap_or("element").to_uppercase();
@@ -46,7 +49,8 @@ fn of_nodes(model: &Model, scope: Scope, card: &Card) -> Result<Surface> {
 /// Each line has an element or an element set, and a face. With no face it means all the free
 /// ones, and with no elements those of the whole model.
 fn of_elements(model: &mut Model, scope: Scope, card: &Card) -> Result<Surface> {
-    let (dimension, mut facets) = (model.mesh.dimension(), BTreeSet::new());
+    let dimension = model.mesh.dimension();
+    let (mut facets, mut unread_labels) = (BTreeSet::new(), BTreeSet::new());
     for line in &card.data {
         let fields = line.fields();
         let label = fields.get(1).copied();
@@ -65,10 +69,17 @@ fn of_elements(model: &mut Model, scope: Scope, card: &Card) -> Result<Surface> 
                     facets.extend([sorted(element.nodes.clone())])
                 }
                 None => facets.extend(facets_of(element).into_iter().filter(is_free)),
-                Some(label) if label.eq_ignore_ascii_case("interior") => {}
+                Some(label) if NOT_FACETS.contains(&label.to_uppercase().as_str()) => {
+                    unread_labels.insert(label);
+                }
                 Some(label) => facets.extend(labelled_facet(element, line, label)?),
             }
         }
+    }
+    for label in unread_labels {
+        let name = card.required("name")?;
+        let warning = format!("the faces `{label}` of the surface `{name}` are not read");
+        model.mesh.warnings.push(warning);
     }
     Ok(Surface::Facets(facets))
 }
