@@ -62,6 +62,7 @@ impl<T: Into<Dual>> Mul<T> for Dual {
     type Output = Self;
 
     /// (ab)′ = a′b + ab′
+    #[allow(clippy::suspicious_arithmetic_impl, reason = "the product rule adds")]
     fn mul(self, other: T) -> Self {
         let other = other.into();
         Self {
