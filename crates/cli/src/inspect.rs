@@ -105,10 +105,14 @@ fn describe(data: &DataSpec, space: Option<Space>, units: &Units) -> Result<Data
             .columns
             .iter()
             .for_each(|(quantity, origin)| print(format!("  {quantity:<18}{origin}")));
-        report
-            .notes
-            .iter()
-            .for_each(|note| print(format!("  note: {note}")));
+        for note in &report.notes {
+            let kind = if note.starts_with("warning: ") {
+                ""
+            } else {
+                "note: "
+            };
+            print(format!("  {kind}{note}"));
+        }
     }
     let space = dataset.space();
     print(format!(
@@ -149,7 +153,12 @@ fn print_ranges(dataset: &Dataset, units: &UnitNames) {
     let components = dataset.space().component_names().into_iter().enumerate();
     let ranges = components
         .map(|(component, name)| (units.label(&name), component_range(dataset, component)));
-    for (label, [low, high]) in ranges.chain([("q".into(), range(dataset.q().iter().copied()))]) {
+    let q = if dataset.is_q_derived() {
+        format!("q [{}]", units.stress)
+    } else {
+        "q".into()
+    };
+    for (label, [low, high]) in ranges.chain([(q, range(dataset.q().iter().copied()))]) {
         print(format!(
             "  {label:<28}{:>13.5e} to {:>12.5e}",
             low + 0.0,

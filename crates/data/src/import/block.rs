@@ -1,12 +1,12 @@
-//! From the tables of a file to loading paths.
+//! From one table of a file to loading paths.
 
 use std::collections::HashMap;
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_linalg::dense::{dot, squared_gap};
-use ddmorph_phase::Supplement;
+use ddmorph_phase::{Space, Supplement};
 
-use super::Context;
+use super::account::Account;
+use super::context::Context;
 use super::layout::Layout;
 use super::paths::{Record, follows_a_path};
 use crate::Dataset;
@@ -23,10 +23,17 @@ pub(super) struct Block {
     pub(super) optional: Vec<Result<Vec<f64>>>,
     /// Whether the table is a dataset as this crate writes one, whose times stand as they are.
     pub(super) is_dataset: bool,
+    /// Whether it is another specimen's than the table before it, wherever that one stopped.
+    pub(super) starts_path: bool,
     /// Each row's path, where the file tells it.
     pub(super) paths: Option<Vec<u32>>,
     /// Each row's line, in a file that has lines, and the sheet that they are on.
     pub(super) lines: Option<(String, Vec<usize>)>,
+}
+
+/// A table of a few rows beside one that is several times as long is a summary.
+pub(super) fn is_summary(rows: usize, longest: usize) -> bool {
+    rows <= 4 && 3 * rows <= longest
 }
 
 /// Numbers labels in the order in which they first appear.
@@ -52,6 +59,33 @@ pub(super) fn number_values(labels: &[f64]) -> Result<Vec<u32>> {
 }
 
 impl Block {
+    pub(super) fn new(layout: Layout, columns: Vec<Vec<f64>>) -> Self {
+        Self {
+            starts_path: layout.is_one_of_several,
+            layout,
+            columns,
+            optional: Vec::new(),
+            is_dataset: false,
+            paths: None,
+            lines: None,
+        }
+    }
+
+    /// Drops the rows of NaN that pad a specimen to the length of those beside it.
+    pub(super) fn without_padding(mut self) -> Self {
+        let is_padding = |row: &usize| self.columns.iter().all(|column| column[*row].is_nan());
+        if self.layout.is_one_of_several {
+            let rows = self.rows() - (0..self.rows()).rev().take_while(is_padding).count();
+            let columns = self
+                .columns
+                .iter_mut()
+                .chain(self.optional.iter_mut().flatten());
+            columns.for_each(|column| column.truncate(rows));
+            self.paths.iter_mut().for_each(|paths| paths.truncate(rows));
+        }
+        self
+    }
+
     pub(super) fn rows(&self) -> usize {
         self.columns[0].len()
     }
@@ -63,80 +97,95 @@ impl Block {
         }
     }
 
-    /// The optional columns that can be read, in the case's units.
-    fn supplements(&mut self, notes: &mut Vec<String>) -> Result<Vec<(Supplement, Vec<f64>)>> {
+    /// The optional columns that can be read, in the case's units. A value out of range is a gap.
+    fn supplements(&mut self, account: &mut Account) -> Result<Vec<(Supplement, Vec<f64>)>> {
         let mut supplements = Vec::new();
         for (optional, column) in self.layout.optional.iter().zip(self.optional.drain(..)) {
-            let scale = |value: f64| {
-                Some(optional.source.factor * value)
-                    .filter(|value| value.abs() <= LARGEST_VALUE)
-                    .unwrap_or(f64::NAN)
-            };
+            let name = optional.supplement.name();
             match column {
-                Ok(values) => {
-                    supplements.push((optional.supplement, values.into_iter().map(scale).collect()))
+                Ok(mut values) => {
+                    for value in &mut values {
+                        let scaled = optional.source.factor * *value;
+                        *value = if scaled.abs() <= LARGEST_VALUE {
+                            scaled
+                        } else {
+                            f64::NAN
+                        };
+                    }
+                    account.record(name, &optional.source, &values);
+                    supplements.push((optional.supplement, values));
                 }
                 Err(fault) if optional.is_demanded => return Err(fault),
-                Err(fault) => notes.push(format!(
-                    "{} was left out: {fault}",
-                    optional.supplement.name()
-                )),
+                Err(fault) => account.notes.push(format!("{name} was left out: {fault}")),
             }
         }
         Ok(supplements)
     }
 
-    /// The table's paths, and its times in double precision.
-    fn into_dataset(
-        mut self,
-        context: Context,
-        notes: &mut Vec<String>,
-    ) -> Result<(Dataset, Vec<f64>)> {
-        notes.append(&mut self.layout.notes);
-        let supplements = self.supplements(notes)?;
-        let times = supplements
-            .iter()
-            .find(|(supplement, _)| *supplement == Supplement::Time)
-            .map(|(_, times)| times.as_slice());
-        let mut columns = std::mem::take(&mut self.columns);
-        for (source, column) in self.layout.sources().zip(&mut columns) {
+    /// Takes the columns to the case's units, and refuses a row that has no number.
+    fn convert(&mut self, context: Context) -> Result<()> {
+        for (source, column) in self.layout.sources().zip(&mut self.columns) {
             column
                 .iter_mut()
                 .for_each(|value| *value = source.factor * *value - source.shift);
-            if let Some(row) = column
+        }
+        for (source, column) in self.layout.sources().zip(&self.columns) {
+            let Some(row) = column
                 .iter()
                 .position(|value| value.is_nan() || value.abs() > LARGEST_VALUE)
-            {
-                let fault = if column[row].is_nan() {
-                    "NaN or missing".into()
-                } else {
-                    format!("{:e}, which is out of range", column[row])
-                };
-                return Err(Error::in_file(
-                    context.path,
-                    format!(
-                        "{}: `{}` is {fault}; mend or remove the row",
-                        self.place(row),
-                        source.heading.name
-                    ),
-                ));
-            }
+            else {
+                continue;
+            };
+            let fault = if column[row].is_nan() {
+                "NaN or missing".into()
+            } else {
+                format!("{:e}, which is out of range", column[row])
+            };
+            return Err(context.error(format!(
+                "{}: `{}` is {fault}; mend or remove the row",
+                self.place(row),
+                source.heading.name
+            )));
         }
-        let (own, rows) = (self.layout.space, columns[0].len());
-        self.check_plausible(&columns, context, notes)?;
-        let paths = self.paths.take().unwrap_or_else(|| {
-            if context.spec.ordered.unwrap_or_else(|| follows_a_path(&columns[own.blocks()[0].clone()])) {
-                let (strains, stresses) = columns[..own.state_size()].split_at(own.strain_size());
-                let split = Record { strains, stresses, times }.split_at_restarts();
-                notes.extend(split.passage.map(|row| format!("{}: the record unloads to zero and is taken to go on as one path; a `path` column overrules this", self.place(row))));
-                return split.paths;
-            }
-            notes.push(
-                "the rows are taken as separate states, not as a loading path; `ordered = true` overrules this".into(),
-            );
-            (0..rows as u32).collect()
-        });
-        let mut order = Vec::from_iter(0..rows);
+        Ok(())
+    }
+
+    /// Each row's path, where the file does not tell it.
+    fn infer_paths(
+        &self,
+        times: Option<&[f64]>,
+        context: Context,
+        notes: &mut Vec<String>,
+    ) -> Vec<u32> {
+        let space = self.layout.space;
+        let (strains, stresses) = self.columns[..space.state_size()].split_at(space.strain_size());
+        let classical = &strains[space.blocks()[0].clone()];
+        if !context
+            .spec
+            .ordered
+            .unwrap_or_else(|| follows_a_path(classical))
+        {
+            notes.push("the rows are taken as separate states, not as a loading path; `ordered = true` overrules this".into());
+            return (0..self.rows() as u32).collect();
+        }
+        let split = Record {
+            strains,
+            stresses,
+            times,
+        }
+        .split_at_restarts();
+        if let Some(row) = split.passage {
+            notes.push(format!(
+                "{}: the record unloads to zero and is taken to go on as one path; a `path` column overrules this",
+                self.place(row)
+            ));
+        }
+        split.paths
+    }
+
+    /// The rows path by path. A few that are alone among longer paths are likely mistyped.
+    fn order_by_path(&self, paths: &[u32], notes: &mut Vec<String>) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..self.rows());
         order.sort_by_key(|&row| paths[row]);
         let groups = Vec::from_iter(order.chunk_by(|&a, &b| paths[a] == paths[b]));
         let alone = Vec::from_iter(groups.iter().filter(|group| group.len() == 1));
@@ -146,24 +195,52 @@ impl Block {
                 self.place(alone[0][0])
             ));
         }
-        let mut dataset = Dataset::empty(context.space.unwrap_or(own));
+        order
+    }
+
+    /// The table's paths in `space`, and its times in double precision.
+    pub(super) fn into_dataset(
+        mut self,
+        space: Space,
+        context: Context,
+        account: &mut Account,
+    ) -> Result<(Dataset, Vec<f64>)> {
+        account.notes.append(&mut self.layout.notes);
+        self.convert(context)?;
+        self.check_plausible(context, &mut account.notes)?;
+        let own = self.layout.space;
+        let names = own.component_names().into_iter().chain(["q".into()]);
+        for ((name, source), values) in names.zip(self.layout.sources()).zip(&self.columns) {
+            account.record(&name, source, values);
+        }
+        let supplements = self.supplements(account)?;
+        let times = supplements
+            .iter()
+            .find(|(supplement, _)| *supplement == Supplement::Time);
+        let times = times.map(|(_, times)| times.as_slice());
+        if let Some(label) = &self.layout.path {
+            account.record("path", label, &[]);
+        }
+        let paths = self
+            .paths
+            .take()
+            .unwrap_or_else(|| self.infer_paths(times, context, &mut account.notes));
+        let order = self.order_by_path(&paths, &mut account.notes);
+
+        let mut dataset = Dataset::empty(space);
         dataset
             .states
-            .reserve_exact(rows * dataset.space.state_size());
+            .reserve_exact(order.len() * space.state_size());
+        let (components, q) = self.columns.split_at(own.state_size());
         for &row in &order {
-            let mut state: Vec<_> = columns[..own.state_size()]
-                .iter()
-                .map(|column| column[row])
-                .collect();
-            if dataset.space != own {
+            let mut state = Vec::from_iter(components.iter().map(|column| column[row]));
+            if space != own {
                 state = own.cauchy_state(&state);
             }
             dataset
                 .states
                 .extend(state.into_iter().map(|value| value as f32));
-            dataset
-                .q
-                .push(columns.get(own.state_size()).map_or(0.0, |q| q[row] as f32));
+            dataset.q.push(q.first().map_or(0.0, |q| q[row] as f32));
             dataset.paths.push(paths[row]);
         }
         for (supplement, column) in &supplements {
@@ -179,15 +256,10 @@ impl Block {
     }
 
     /// Catches the commonest unstated conventions: strains in percent, and compression as positive.
-    fn check_plausible(
-        &self,
-        columns: &[Vec<f64>],
-        context: Context,
-        notes: &mut Vec<String>,
-    ) -> Result<()> {
+    fn check_plausible(&self, context: Context, notes: &mut Vec<String>) -> Result<()> {
         let (strain, largest) = (
             &self.layout.components[0],
-            columns[0]
+            self.columns[0]
                 .iter()
                 .fold(0.0_f64, |most, value| most.max(value.abs())),
         );
@@ -202,7 +274,7 @@ impl Block {
         }
         if context.spec.sign.is_none()
             && strain.heading.name.to_lowercase().contains("compress")
-            && columns[0].iter().sum::<f64>() > 0.0
+            && self.columns[0].iter().sum::<f64>() > 0.0
         {
             notes.push(format!(
                 "`{}` is positive, so it is read as tension; `sign = \"compression-positive\"` turns it round",
@@ -211,66 +283,4 @@ impl Block {
         }
         Ok(())
     }
-}
-
-/// Each table starts a path, unless it takes up where the one before it stopped.
-pub(super) fn assemble(
-    blocks: Vec<Block>,
-    context: Context,
-    notes: &mut Vec<String>,
-) -> Result<Dataset> {
-    let context = Context {
-        space: context.space.or(Some(blocks[0].layout.space)),
-        ..context
-    };
-    let mut merged = Dataset::empty(context.space.expect("it was just set"));
-    let is_dataset = blocks.iter().all(|block| block.is_dataset);
-    let mut times = Vec::new();
-    for block in blocks {
-        let (is_labelled, place) = (block.paths.is_some(), block.place(0));
-        if block.layout.space.dimension != merged.space.dimension
-            || block.layout.space.state_size() < merged.space.state_size()
-        {
-            return Err(Error::in_file(
-                context.path,
-                format!(
-                    "{place}: this table has other components than the first; choose one with `table`"
-                ),
-            ));
-        }
-        let ((part, part_times), join) = (block.into_dataset(context, notes)?, merged.rows());
-        merged.append(part);
-        times.extend(part_times);
-        if join > 0 && !is_labelled {
-            let (end, start) = (merged.wide_state(join - 1), merged.wide_state(join));
-            let half = end.len() / 2;
-            if squared_gap(&end[..half], &start[..half]) < dot(&start[..half], &start[..half]) / 4.0
-            {
-                merged.paths[join..].iter_mut().for_each(|path| *path -= 1);
-            }
-        }
-    }
-    if !is_dataset && merged.supplements.get(Supplement::Time).is_some() {
-        let elapsed = elapsed_times(&merged, &times, notes);
-        merged.supplement(Supplement::Time, elapsed);
-    }
-    Ok(merged)
-}
-
-/// The time since each path began: single precision would lose the steps of a clock that shows the date.
-fn elapsed_times(dataset: &Dataset, times: &[f64], notes: &mut Vec<String>) -> Vec<f32> {
-    let (mut elapsed, mut backward_paths) = (Vec::new(), 0);
-    for path in dataset.paths() {
-        let mut known = times[path.clone()].iter().filter(|time| !time.is_nan());
-        let is_forward = known.clone().is_sorted();
-        backward_paths += usize::from(!is_forward);
-        let start = known.next().filter(|_| is_forward).unwrap_or(&f64::NAN);
-        elapsed.extend(times[path].iter().map(|time| (time - start) as f32));
-    }
-    if backward_paths > 0 {
-        notes.push(format!(
-            "time runs backwards on {backward_paths} path(s), and was left out there"
-        ));
-    }
-    elapsed
 }

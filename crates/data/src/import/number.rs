@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 /// Starts a cell that a workbook stored as a number, and that no locale has touched.
 pub(super) const EXACT: char = '\u{1}';
-const MISSING: [&str; 10] = [
-    "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "#div/0!", "#value!",
+const MISSING: [&str; 12] = [
+    "na", "n/a", "n.a.", "#n/a", "null", "none", "-", "--", "?", "#div/0!", "#value!", "novalue",
 ];
 
 /// The number in a cell, with `decimal` as its mark; the other mark may group thousands.
@@ -61,7 +61,7 @@ fn unwrap(cell: &str) -> Cow<'_, str> {
 }
 
 /// A cell's number and whether `%` follows it.
-pub(super) fn split_percent(cell: &str) -> (&str, bool) {
+fn split_percent(cell: &str) -> (&str, bool) {
     cell.strip_suffix('%')
         .map_or((cell, false), |number| (number.trim_end(), true))
 }
@@ -77,11 +77,56 @@ pub(super) fn is_missing(cell: &str) -> bool {
 }
 
 /// The only mark under which a cell is a number, if there is just one.
-pub(super) fn evident_mark(cell: &str) -> Option<char> {
+fn evident_mark(cell: &str) -> Option<char> {
     let (cell, _) = split_percent(cell);
     match (parse(cell, '.'), parse(cell, ',')) {
         (Some(_), None) => Some('.'),
         (None, Some(_)) => Some(','),
         _ => None,
+    }
+}
+
+/// Whether a cell is empty, or says in any way that it has no number.
+pub(super) fn is_gap(cell: &str) -> bool {
+    cell.is_empty() || is_missing(cell) || cell.eq_ignore_ascii_case("nan")
+}
+
+/// A cell's number in its column's unit, in which `1%` is `one_percent`.
+pub(super) fn value(cell: &str, decimal: char, one_percent: Option<f64>) -> Option<f64> {
+    let (digits, is_percent) = split_percent(cell);
+    let scale = if is_percent { one_percent? } else { 1.0 };
+    Some(scale * parse(digits, decimal)?)
+}
+
+/// Why a cell of the column `name` has no [`value`].
+pub(super) fn fault(name: &str, cell: &str) -> String {
+    let shown = String::from_iter(cell.trim_start_matches(EXACT).chars().take(40));
+    let fault = match split_percent(cell) {
+        ("", false) => "missing".into(),
+        (digits, true) if is_numeric(digits) => {
+            format!("`{shown}`, a percentage in a column of another unit")
+        }
+        _ => format!("`{shown}`, which is not a number"),
+    };
+    format!("`{name}` is {fault}; mend or remove the row")
+}
+
+/// The mark that is stated, or that the `cells` or those `elsewhere` show. If a comma may as well
+/// group thousands, the error is that cell's place and the question to ask.
+pub(super) fn decimal_mark<'a, Place>(
+    stated: Option<char>,
+    mut cells: impl Iterator<Item = (Place, &'a str)> + Clone,
+    elsewhere: impl Iterator<Item = &'a str>,
+) -> Result<char, (Place, String)> {
+    let mut all = cells.clone().map(|(_, cell)| cell).chain(elsewhere);
+    if let Some(mark) = stated.or_else(|| all.find_map(evident_mark)) {
+        return Ok(mark);
+    }
+    match cells.find(|(_, cell)| cell.contains(',') && is_numeric(cell)) {
+        Some((place, cell)) => Err((
+            place,
+            format!("is the comma in `{cell}` a decimal mark? Set `decimal` in [data.import]"),
+        )),
+        None => Ok('.'),
     }
 }

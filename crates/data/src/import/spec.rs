@@ -3,6 +3,7 @@ use std::collections::BTreeMap;
 use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
+use super::names::{Meaning, Shear};
 use crate::units::{self, Quantity};
 
 /// How to read users' files, where the files do not say.
@@ -36,18 +37,6 @@ pub struct ImportSpec {
 pub(super) enum ColumnChoice {
     Number(usize),
     Heading(String),
-}
-
-/// What a shear column holds.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Shear {
-    /// ε_xy and σ_xy.
-    Tensor,
-    /// 2ε_xy and σ_xy.
-    Engineering,
-    /// √2 ε_xy and √2 σ_xy.
-    Mandel,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -115,7 +104,7 @@ impl ImportSpec {
         for (key, quantity, unit) in self.units.entries() {
             if let Some(unit) = unit
                 .as_ref()
-                .filter(|unit| units::parse(unit).is_none_or(|known| known.0 != quantity))
+                .filter(|unit| units::parse(unit).is_none_or(|known| known.quantity != quantity))
             {
                 return Err(Error::setting(
                     key,
@@ -127,10 +116,10 @@ impl ImportSpec {
         if let Some(key) = self
             .columns
             .keys()
-            .find(|key| super::names::recognise(&super::names::Heading::parse(key)).is_none())
+            .find(|key| Meaning::of_key(key).is_none())
         {
             let message = format!(
-                "`{key}` is not a quantity; map strain, stress, force, travel, q, path, or a component such as eps_xy"
+                "`{key}` is not a quantity; map strain, stress, force, travel, q, path, time, q_laplacian, or a component such as eps_xy"
             );
             return Err(Error::setting(key, message).under("columns"));
         }

@@ -1,7 +1,10 @@
 mod arrays;
 mod datasets;
+mod formats;
+mod headings;
 mod histories;
 mod moduli;
+mod tables;
 mod text;
 
 use ddmorph_data::{Dataset, Units, import};
@@ -24,6 +27,10 @@ fn read(
     imported
         .map(|(dataset, mut reports)| (dataset, reports.remove(0).notes))
         .map_err(|error| error.to_string())
+}
+
+fn path_lengths(dataset: &Dataset) -> Vec<usize> {
+    dataset.paths().map(|path| path.len()).collect()
 }
 
 #[track_caller]

@@ -4,8 +4,8 @@
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_phase::{Continuum, Space};
 
-use crate::import::Context;
 use crate::import::block::Block;
+use crate::import::context::Context;
 use crate::import::layout::Layout;
 use crate::import::names::Heading;
 
@@ -79,11 +79,8 @@ fn read_rows<'a>(
     }
     let paths = (context.spec.ordered != Some(true)).then(|| (0..numbers.len() as u32).collect());
     Ok(Block {
-        optional: Vec::new(),
-        is_dataset: false,
-        layout,
-        columns,
         paths,
         lines: Some((String::new(), numbers)),
+        ..Block::new(layout, columns)
     })
 }

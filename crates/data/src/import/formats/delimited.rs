@@ -1,11 +1,12 @@
 //! Text with tabs, semicolons, bars, commas or blanks between its values.
 
-use csv::{ReaderBuilder, StringRecord};
 use ddmorph_diagnostics::Result;
 
-use crate::import::Context;
+use super::aligned::align_headings;
+use super::cells::{split_at_blanks, split_quoted};
 use crate::import::block::Block;
-use crate::import::grid::{Grid, Row};
+use crate::import::context::Context;
+use crate::import::grid::{Grid, Origin, Row};
 use crate::import::number::is_numeric;
 
 /// In the order that settles a tie.
@@ -41,7 +42,12 @@ pub(super) fn read(text: &str, context: Context, notes: &mut Vec<String>) -> Res
     let (_, delimiter) = scored
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .expect("there are delimiters");
-    Grid::new(split(text, delimiter), None, context).blocks(notes)
+    let (mut rows, mut origin) = (split(text, delimiter), Origin::Delimited);
+    if delimiter == b' ' {
+        align_headings(&mut rows, &Vec::from_iter(text.lines()));
+        origin = Origin::PartedByBlanks;
+    }
+    Grid::new(rows, origin, context).blocks(notes)
 }
 
 fn split(text: &str, delimiter: u8) -> Vec<Row> {
@@ -72,55 +78,4 @@ fn split(text: &str, delimiter: u8) -> Vec<Row> {
         rows.push(Row { line, cells });
     }
     rows
-}
-
-fn split_quoted(line: &str, delimiter: u8) -> StringRecord {
-    let mut reader = ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .buffer_capacity(line.len() + 1)
-        .from_reader(line.as_bytes());
-    reader
-        .records()
-        .next()
-        .and_then(Result::ok)
-        .unwrap_or_default()
-}
-
-/// A unit in brackets stays with its heading, and wide gaps part headings of several words.
-fn split_at_blanks(line: &str) -> StringRecord {
-    let line = line.trim();
-    let (mark, content) = line.split_at(if line.starts_with('#') { 1 } else { 0 });
-    let is_heading = !content.split_whitespace().any(is_numeric);
-    let mut cells: Vec<String> = Vec::new();
-    if is_heading && content.contains('"') {
-        cells.extend(
-            split_quoted(content.trim(), b' ')
-                .iter()
-                .filter(|cell| !cell.is_empty())
-                .map(String::from),
-        );
-    } else if is_heading && content.trim().contains("  ") {
-        cells.extend(
-            content
-                .split("  ")
-                .map(str::trim)
-                .filter(|cell| !cell.is_empty())
-                .map(String::from),
-        );
-    } else {
-        for word in content.split_whitespace() {
-            match cells.last_mut().filter(|last| {
-                word.starts_with(['(', '[']) && last.starts_with(char::is_alphabetic)
-            }) {
-                Some(heading) => *heading += word,
-                None => cells.push(word.into()),
-            }
-        }
-    }
-    cells
-        .iter_mut()
-        .take(1)
-        .for_each(|first| first.insert_str(0, mark));
-    cells.into_iter().collect()
 }

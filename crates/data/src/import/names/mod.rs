@@ -1,0 +1,12 @@
+//! What a column's heading says: its unit, and the quantity that its words name.
+//!
+//! Nothing here guesses. Each word is either in the [vocabulary](words) or is reported as not
+//! understood, and the caller decides whether the rest of the table settles the matter.
+
+mod heading;
+mod meaning;
+mod words;
+
+pub(super) use heading::{Heading, StatedUnit};
+pub(super) use meaning::{Meaning, Shear};
+pub(super) use words::is_qualifier;
