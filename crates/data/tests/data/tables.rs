@@ -56,6 +56,7 @@ fn a_unit_belongs_to_the_column_that_it_stands_over() {
         "Point  Strain  Stress\n            %     kPa\n    1     0.1    2000\n    2     0.2    3000\n",
         "Strain,Unit,Stress,Unit\n0.1,%,2000,kPa\n0.2,%,3000,kPa\n",
         "%,kPa\nStrain,Stress\n0.1,2000\n0.2,3000\n",
+        "Elongation,Stress (kPa)\n0.1%,2000\n0.2%,3000\n",
         "%,kPa\n0.1,2000\n0.2,3000\n",
     ] {
         assert_states(

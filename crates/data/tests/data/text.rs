@@ -213,6 +213,7 @@ fn faults_are_named_with_their_line() {
             "path,strain,stress\n1,0.001,2\n#N/A,0.002,3\n1,0.003,4\n",
             "line 3: the path is `#N/A`",
         ),
+        ("Dehnung\n0,05\n0,10\n", "among `Dehnung`"),
         ("", "no rows hold two numbers"),
     ] {
         let error = read(text, None, "").unwrap_err();

@@ -1,7 +1,7 @@
 //! A table's headings, with what the rows around them add.
 
 use super::row::Row;
-use crate::import::names::{Heading, is_qualifier};
+use crate::import::names::{Heading, Meaning, is_qualifier};
 use crate::import::number::{is_missing, is_numeric};
 
 /// Rows of units or descriptions that may stand between the headings and the numbers.
@@ -25,6 +25,7 @@ pub(super) fn headings(rows: &[Row], place: usize) -> Vec<Heading> {
     add_subheadings(&mut headings, &below[..count]);
     if let Some(first) = below.get(count) {
         add_unit_columns(&mut headings, first);
+        add_percent_signs(&mut headings, first);
     }
     headings
 }
@@ -72,6 +73,16 @@ fn add_unit_columns(headings: &mut [Heading], first: &Row) {
         let is_unit = UNIT_COLUMNS.contains(&headings[column].text.to_lowercase().as_str());
         if is_unit && !is_numeric(first.cell(column)) {
             headings[column - 1].add_unit(first.cell(column));
+        }
+    }
+}
+
+/// An elongation whose cells are percentages is a strain.
+fn add_percent_signs(headings: &mut [Heading], first: &Row) {
+    for (column, heading) in headings.iter_mut().enumerate() {
+        let is_travel = || Meaning::of(heading).is_some_and(|meaning| meaning.quantity == "travel");
+        if first.cell(column).ends_with('%') && is_travel() {
+            heading.add_unit("%");
         }
     }
 }

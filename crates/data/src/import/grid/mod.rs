@@ -11,7 +11,7 @@ use ddmorph_diagnostics::Result;
 use super::block::Block;
 use super::context::Context;
 use super::layout::{Layout, names_a_curve, positional_headings};
-use super::names::Heading;
+use super::names::{Heading, Meaning};
 use body::BodyReader;
 pub(super) use body::Origin;
 use headings::{MOST_SUBHEADINGS, add_subheadings, headings};
@@ -116,10 +116,8 @@ impl<'a> Grid<'a> {
                 continue;
             }
             let is_as_wide = row.count_words() >= self.rows[first].count_numbers();
-            let has_unit = row
-                .filled()
-                .any(|cell| Heading::parse(cell).known_unit().is_some());
-            if has_unit || is_as_wide || (is_adjacent && row.count_words() > 1) {
+            let is_named = row.filled().any(is_surely_a_heading);
+            if is_named || is_as_wide || (is_adjacent && row.count_words() > 1) {
                 return Some(place);
             }
             is_adjacent = false;
@@ -137,6 +135,13 @@ impl<'a> Grid<'a> {
         }
         Ok(headings)
     }
+}
+
+/// A title has no unit, and is more than a quantity's bare name.
+fn is_surely_a_heading(cell: &str) -> bool {
+    let heading = Heading::parse(cell);
+    let is_bare_name = |meaning: Meaning| meaning.wording.len() == 1 && meaning.quantity != "path";
+    heading.known_unit().is_some() || Meaning::of(&heading).is_some_and(is_bare_name)
 }
 
 fn heading_rows(rows: &[Row], context: Context) -> Vec<usize> {

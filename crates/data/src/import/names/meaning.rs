@@ -56,6 +56,15 @@ impl Meaning {
     pub(in crate::import) fn of(heading: &Heading) -> Option<Self> {
         let words = words::split(&heading.stem);
         let head = head(&words)?;
+        let is_q = |word: &String| {
+            matches!(
+                words::classify(word),
+                Word::Name(Noun::Q) | Word::Symbol(Noun::Q)
+            )
+        };
+        if head.noun == Noun::Laplacian && !words.iter().any(is_q) {
+            return None;
+        }
         let mut meaning = Self::default();
         let axes = meaning.read_stem(&words, &head)?;
         let axes = meaning.read_remarks(heading, head.noun, axes)?;
@@ -223,6 +232,7 @@ impl Meaning {
             // The French word is a strain, and the English one a travel.
             (Noun::Travel, None) if word == "déformation" => Some(Noun::Strain),
             (Noun::Travel, Some(Quantity::Force | Quantity::Stress)) => None,
+            (Noun::Path, Some(Quantity::Length)) => None,
             (Noun::Strain, Some(Quantity::Length)) => Some(Noun::Travel),
             (Noun::Force | Noun::Q, Some(Quantity::Stress))
                 if head.noun == Noun::Force || word == "q" =>
