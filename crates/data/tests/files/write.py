@@ -41,7 +41,9 @@ def write_frames():
 
 
 def write_arrays():
-    scipy.io.savemat(HERE / "rows.mat", {"strain": STRAIN, "stress_kPa": 1e3 * STRESS, "note": "a"}, do_compression=True)
+    scipy.io.savemat(
+        HERE / "rows.mat", {"strain": STRAIN, "stress_kPa": 1e3 * STRESS, "note": "a"}, do_compression=True
+    )
     scipy.io.savemat(HERE / "struct.mat", {"test": {"strain": STRAIN, "stress": STRESS}})
     with h5py.File(HERE / "groups.h5", "w") as file:
         file["a/strain"] = STRAIN

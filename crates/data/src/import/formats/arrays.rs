@@ -78,6 +78,11 @@ pub(super) fn blocks(
     }
     for variable in variables {
         let name = variable.heading.text.clone();
+        if variable.array.is_err() && name.to_lowercase().contains("unit") {
+            notes.push(format!(
+                "warning: the array `{name}` is not read; put units in the names, as in `stress_kPa`, or in [data.import.units]"
+            ));
+        }
         columns
             .add_variable(variable, context)
             .map_err(|cause| Error::new(format!("array `{name}`: {cause}")))?;
