@@ -26,14 +26,22 @@ fn open(name: &str, settings: &str) -> Result<(Dataset, FileReport), String> {
 
 #[test]
 fn every_format_gives_the_same_curve() {
-    for name in ["curve.csv.gz", "text.parquet", "rows.mat", "shown.xlsx"] {
+    for name in [
+        "curve.csv.gz",
+        "lz4.feather",
+        "zstd.feather",
+        "text.parquet",
+        "rows.mat",
+        "v73.mat",
+        "shown.xlsx",
+    ] {
         assert_states(&open(name, "").unwrap().0, &CURVE, name);
     }
 }
 
 #[test]
 fn lists_groups_and_partitions_are_specimens() {
-    for name in ["curves.parquet", "folder"] {
+    for name in ["curves.parquet", "groups.h5", "folder"] {
         let (dataset, _) = open(name, "").unwrap();
         assert_states(&dataset, &[&CURVE[..], &SECOND_SPECIMEN].concat(), name);
         assert_eq!(path_lengths(&dataset), [3, 2], "{name}");

@@ -8,6 +8,7 @@ mod columnar;
 mod ddfenics;
 mod delimited;
 mod frame;
+mod hdf5;
 mod matlab;
 mod numpy;
 mod partitions;
@@ -119,7 +120,10 @@ fn read_content(
             }),
         )
     } else if HDF5_OFFSETS.into_iter().any(|offset| has(offset, HDF5)) {
-        return Err(context.error("this is HDF5; save it as npz or CSV"));
+        (
+            "HDF5",
+            guarded(context, || hdf5::read(bytes, context, notes)),
+        )
     } else if has(0, b"MATLAB 5.0 MAT-file") {
         (
             "MATLAB",
