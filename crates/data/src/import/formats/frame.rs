@@ -40,10 +40,7 @@ impl<'a> Frame<'a> {
         };
         for (number, field) in fields.iter().enumerate() {
             let mut heading = Heading::parse(field.name());
-            for unit in UNIT_KEYS
-                .iter()
-                .filter_map(|key| field.metadata().get(*key))
-            {
+            for unit in UNIT_KEYS.iter().filter_map(|key| field.metadata().get(key)) {
                 heading.add_unit(unit);
             }
             match frame.subscripts(number, &heading)? {
