@@ -34,7 +34,7 @@ impl<'a> Laplacian<'a> {
             system.assemble(&Vec::from_iter((0..grid.point_count()).map(inside)));
             system.matrix().clone()
         };
-        let sizes = cell_sizes(grid);
+        let sizes = grid.cell_sizes();
         let mass = matrix(&|_| [1.0, 0.0]);
         let stiffness = matrix(&|_| [0.0, 1.0]);
         let mut regularised = matrix(&|point| [1.0, REGULARISATION * sizes[point].powi(2)]);
@@ -71,16 +71,6 @@ impl<'a> Laplacian<'a> {
         }
         solution
     }
-}
-
-/// At each point, the side of a cube with its cell's volume.
-fn cell_sizes(grid: &Discretisation) -> Vec<f64> {
-    let mesh = grid.mesh();
-    let size = |cell: usize| {
-        let volume: f64 = grid.weights()[grid.points_of(cell)].iter().sum();
-        (volume / mesh.cells[cell].section).powf(1.0 / mesh.dimension as f64)
-    };
-    grid.spread(&Vec::from_iter((0..mesh.cells.len()).map(size)))
 }
 
 #[cfg(test)]

@@ -25,6 +25,7 @@ mod operator;
 mod rigid;
 mod scalar;
 mod stiffness;
+mod tangent;
 
 pub use conditions::{Condition, LoadSpec, Value};
 pub use discretisation::Discretisation;
@@ -34,3 +35,4 @@ pub use loading::Loading;
 pub use operator::Operator;
 pub use scalar::ScalarSystem;
 pub use stiffness::Stiffness;
+pub use tangent::Tangent;

@@ -1,6 +1,11 @@
+use ddmorph_linalg::dense::add_scaled;
 use ddmorph_linalg::{Cholesky, SparseMatrix};
 
 use crate::{Discretisation, Operator};
+
+const MOST_ACTIVE_SET_ITERATIONS: usize = 200;
+/// Rounding must not move a node on and off its bound for ever.
+const BOUND_SLACK: f64 = 1e-13;
 
 /// The matrix Σ w (a Nᵢ Nⱼ + b ∇Nᵢ·∇Nⱼ) of one nodal field, such as damage.
 pub struct ScalarSystem<'a> {
@@ -86,6 +91,51 @@ impl<'a> ScalarSystem<'a> {
         &self.matrix
     }
 
+    /// Minimises ½ x·Ax − source·x within `floor` ≤ x ≤ `ceiling`, by the primal-dual active-set
+    /// method from the guess `field`. None if the set of nodes at their bounds does not settle.
+    pub fn solve_within(
+        &mut self,
+        source: &[f64],
+        floor: &[f64],
+        ceiling: &[f64],
+        mut field: Vec<f64>,
+    ) -> Option<Vec<f64>> {
+        let mut last_held = None;
+        for _ in 0..MOST_ACTIVE_SET_ITERATIONS {
+            let pull = self.descent(source, &field);
+            let bound = |node: usize| {
+                let wish = field[node] + pull[node] / self.matrix.diagonal(node);
+                if ceiling[node] <= floor[node] || wish > ceiling[node] + BOUND_SLACK {
+                    return Some((node, ceiling[node]));
+                }
+                (wish < floor[node] - BOUND_SLACK).then_some((node, floor[node]))
+            };
+            let held: Vec<_> = (0..field.len()).filter_map(bound).collect();
+            if last_held.as_ref() == Some(&held) {
+                let within = |node: usize| field[node].min(ceiling[node]).max(floor[node]);
+                return Some((0..field.len()).map(within).collect());
+            }
+            held.iter().for_each(|&(node, value)| field[node] = value);
+            let mut step = self.descent(source, &field);
+            if !self.solve(
+                &Vec::from_iter(held.iter().map(|&(node, _)| node)),
+                &mut step,
+            ) {
+                return None;
+            }
+            add_scaled(&mut field, 1.0, &step);
+            last_held = Some(held);
+        }
+        None
+    }
+
+    /// source − A field.
+    fn descent(&self, source: &[f64], field: &[f64]) -> Vec<f64> {
+        let mut descent = source.to_vec();
+        add_scaled(&mut descent, -1.0, &self.matrix.multiply(field));
+        descent
+    }
+
     /// Solves in place, for a field that vanishes at the `fixed` nodes.
     /// False if the matrix is not positive definite.
     #[must_use]
@@ -97,5 +147,17 @@ impl<'a> ScalarSystem<'a> {
             self.cholesky.solve(side);
             true
         }
+    }
+}
+
+impl Discretisation {
+    /// At each point, the side of a cube with its cell's volume.
+    pub fn cell_sizes(&self) -> Vec<f64> {
+        let mesh = self.mesh();
+        let size = |cell: usize| {
+            let volume: f64 = self.weights()[self.points_of(cell)].iter().sum();
+            (volume / mesh.cells[cell].section).powf(1.0 / mesh.dimension as f64)
+        };
+        self.spread(&Vec::from_iter((0..mesh.cells.len()).map(size)))
     }
 }

@@ -143,6 +143,10 @@ impl Index {
         })
     }
 
+    pub fn spec(&self) -> &IndexSpec {
+        &self.spec
+    }
+
     pub fn states(&self) -> &States {
         &self.states
     }

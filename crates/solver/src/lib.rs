@@ -22,14 +22,18 @@
 //! # Ok::<(), ddmorph_diagnostics::Error>(())
 //! ```
 
+mod choice;
+mod doubt;
 mod matching;
 mod material;
 mod problem;
 #[cfg(test)]
 mod problem_tests;
+mod regression;
 mod solver;
 mod spec;
 mod tracking;
+mod trust;
 mod warnings;
 
 pub use material::Material;

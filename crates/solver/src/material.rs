@@ -15,7 +15,7 @@ pub struct Material {
     is_tolerance_given: bool,
     /// The range of q in the data.
     pub(crate) least_q: f64,
-    greatest_q: f64,
+    pub(crate) greatest_q: f64,
     pub(crate) blocks: [Range<usize>; 3],
     /// The first row of each path, and then the number of rows.
     path_starts: Vec<u32>,
@@ -78,6 +78,13 @@ impl Material {
 
     pub(crate) fn states(&self) -> &States {
         self.index.states()
+    }
+
+    /// The rows of each path.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = Range<usize>> {
+        self.path_starts
+            .windows(2)
+            .map(|starts| starts[0] as usize..starts[1] as usize)
     }
 
     /// The first and the last row of this row's path.

@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use ddmorph_diagnostics::Result;
 use ddmorph_fem::{Discretisation, Loading, Operator, Stiffness};
 use ddmorph_linalg::dense::{add_scaled, dot};
+use ddmorph_phase::Metric;
 use ddmorph_search::Query;
 
 use crate::{MOST_STRAINS, Material};
@@ -56,7 +57,23 @@ pub(crate) struct Problem<'a> {
     pub(crate) stiffness: Stiffness<'a>,
 }
 
-impl Body<'_> {
+impl<'a> Body<'a> {
+    pub(crate) fn new(
+        grid: &'a Discretisation,
+        loading: &'a Loading,
+        materials: &'a [Material],
+        material_of_cell: &[usize],
+    ) -> Self {
+        Self {
+            grid,
+            loading,
+            materials,
+            material_of_point: grid.spread(material_of_cell),
+            operator: Operator::new(materials[0].metric.space()),
+            recording: None,
+        }
+    }
+
     /// The number of strains in a state.
     pub(crate) fn half(&self) -> usize {
         self.operator.size()
@@ -136,25 +153,12 @@ impl Body<'_> {
 }
 
 impl<'a> Problem<'a> {
-    pub(crate) fn new(
-        grid: &'a Discretisation,
-        loading: &'a Loading,
-        materials: &'a [Material],
-        material_of_cell: &'a [usize],
-    ) -> Self {
-        let metrics: Vec<_> = materials.iter().map(|material| &material.metric).collect();
-        let operator = Operator::new(metrics[0].space());
-        let body = Body {
-            grid,
-            loading,
-            materials,
-            material_of_point: grid.spread(material_of_cell),
-            operator,
-            recording: None,
-        };
+    /// The stiffness is made of the `moduli`, one for each material. [`Problem::project`] and
+    /// [`Problem::balance`] need those to be the materials' metrics.
+    pub(crate) fn new(body: Body<'a>, moduli: &[&Metric], material_of_cell: &'a [usize]) -> Self {
         Self {
+            stiffness: Stiffness::new(body.grid, moduli, material_of_cell, body.loading.fixed()),
             body,
-            stiffness: Stiffness::new(grid, &metrics, material_of_cell, loading.fixed()),
         }
     }
 

@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::Material;
-use crate::problem::Problem;
+use crate::problem::{Body, Problem};
 
 #[test]
 fn the_projection_is_compatible_balanced_idempotent_and_orthogonal() {
@@ -49,7 +49,12 @@ fn the_projection_is_compatible_balanced_idempotent_and_orthogonal() {
             )
         });
         let (grid, operator) = (Discretisation::new(mesh), Operator::new(space));
-        let mut problem = Problem::new(&grid, &loading, &materials, &of_cell);
+        let body = Body::new(&grid, &loading, &materials, &of_cell);
+        let mut problem = Problem::new(
+            body,
+            &materials.each_ref().map(|material| &material.metric),
+            &of_cell,
+        );
         let mut draw = |count: usize, low: f64| {
             Vec::from_iter((0..count).map(|_| random.random_range(low..1.0)))
         };

@@ -1,20 +1,19 @@
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Discretisation, Loading};
-use ddmorph_linalg::dense::{dot, squared_gap};
 use ndarray::Array2;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
+use crate::choice::{choose_among_the_others, read_for_regression};
+use crate::doubt::Doubt;
 use crate::matching::Matching;
-use crate::problem::{Problem, Recording, Solution};
+use crate::problem::{Body, Problem, Recording, Solution};
+use crate::regression::Stepper;
 use crate::tracking::{Smoother, Tracking};
-use crate::warnings::{Kind, Sighting, Warnings};
-use crate::{Material, Method, QConditions, SolverSpec};
+use crate::trust::{Evidence, Trust};
+use crate::{MOST_STRAINS, Material, Method, QConditions, SolverSpec};
 
-/// A point is uncovered when the nearest data are further than this share of its state's size.
-const UNCOVERED_DISTANCE: f64 = 0.5;
-/// An unloaded specimen's distances are measured against this share of its largest state so far.
-const SMALLEST_SCALE: f64 = 0.05;
+/// The square of a whitened value above this does not fit in single precision.
+const LARGEST_VALUE: f64 = 1e18;
 
 /// The solution at the end of a load step. States hold strains, then stresses, point after point.
 pub struct Step {
@@ -41,26 +40,21 @@ pub struct Step {
     pub is_trusted: bool,
 }
 
-#[derive(Serialize, Deserialize)]
-enum Memory {
-    Tracking(Box<Tracking>),
+/// A method, with what it remembers from step to step.
+enum Engine<'a> {
+    Regression(Box<Stepper<'a>>),
+    Tracking(Box<Tracking>, Box<Smoother<'a>>),
     Matching(Method, Matching),
-}
-
-#[derive(Serialize, Deserialize)]
-struct State {
-    step: usize,
-    memory: Memory,
-    warnings: Warnings,
-    largest_mean_square: f64,
 }
 
 /// A data-driven solve, a load step at a time.
 pub struct Solver<'a> {
     problem: Problem<'a>,
-    smoother: Smoother<'a>,
     spec: &'a SolverSpec,
-    state: State,
+    engine: Engine<'a>,
+    notes: Vec<String>,
+    step: usize,
+    trust: Trust,
 }
 
 impl<'a> Solver<'a> {
@@ -73,104 +67,144 @@ impl<'a> Solver<'a> {
         spec: &'a SolverSpec,
     ) -> Result<Self> {
         spec.validate()?;
-        let mut problem = Problem::new(grid, loading, materials, material_of_cell);
-        let has_paths = materials.iter().all(|material| material.has_paths);
-        let method = match spec.method {
-            Some(method) => method,
-            None if has_paths && !must_break_symmetry(&mut problem)? => Method::Tracking,
-            None => Method::Nearest,
-        };
-        let memory = match method {
-            Method::Tracking if !has_paths => {
-                return Err(Error::new(
-                    "tracking needs data on loading paths; give a path column, or choose another solver.method",
-                ));
+        let body = Body::new(grid, loading, materials, material_of_cell);
+        let (problem, engine, notes) = match read_for_regression(materials, spec)? {
+            Ok(readings) => {
+                let problem = Problem::new(body, &readings.moduli(), material_of_cell);
+                let notes = readings.describe();
+                let stepper = Stepper::new(&problem.body, readings, material_of_cell, spec);
+                (problem, Engine::Regression(Box::new(stepper)), notes)
             }
-            Method::Tracking => Memory::Tracking(Box::new(Tracking::new(&problem.body))),
-            method => Memory::Matching(method, Matching::new(&problem.body)),
+            Err(reason) => {
+                let metrics: Vec<_> = materials.iter().map(|material| &material.metric).collect();
+                let mut problem = Problem::new(body, &metrics, material_of_cell);
+                let method = choose_among_the_others(&mut problem, spec)?;
+                let engine = match method {
+                    Method::Tracking => Engine::Tracking(
+                        Box::new(Tracking::new(&problem.body)),
+                        Box::new(Smoother::new(&problem.body)),
+                    ),
+                    method => Engine::Matching(method, Matching::new(&problem.body)),
+                };
+                let name = format!("{method:?}").to_lowercase();
+                let note = |why| format!("the method is {name} and not regression, because {why}");
+                (problem, engine, Vec::from_iter(reason.map(note)))
+            }
         };
         Ok(Self {
-            smoother: Smoother::new(&problem.body),
             problem,
             spec,
-            state: State {
-                step: 0,
-                memory,
-                warnings: Warnings::default(),
-                largest_mean_square: 0.0,
-            },
+            engine,
+            notes,
+            step: 0,
+            trust: Trust::default(),
         })
     }
 
-    pub fn with_q_conditions(self, _conditions: QConditions) -> Self {
+    /// Only regression has a balance law for q. The other methods take q from the data's rows.
+    pub fn with_q_conditions(mut self, conditions: QConditions) -> Self {
+        if let Engine::Regression(stepper) = &mut self.engine {
+            stepper.set_conditions(&conditions);
+        }
         self
     }
 
     /// The method that runs.
     pub fn method(&self) -> Method {
-        match self.state.memory {
-            Memory::Tracking(_) => Method::Tracking,
-            Memory::Matching(method, _) => method,
+        match self.engine {
+            Engine::Regression(_) => Method::Regression,
+            Engine::Tracking(..) => Method::Tracking,
+            Engine::Matching(method, _) => method,
         }
     }
 
-    /// What was read from the data, and why this method runs.
+    /// What was read from the data, or why regression does not run.
     pub fn notes(&self) -> Vec<String> {
-        Vec::new()
+        self.notes.clone()
     }
 
     pub fn advance(&mut self) -> Result<Step> {
-        let (step, loading) = (self.state.step + 1, self.problem.body.loading);
+        self.step += 1;
+        let step = self.step;
+        let (solution, doubts) = self
+            .solve(step)
+            .map_err(|cause| Error::new(format!("step {step}: {cause}")))?;
+        Ok(self.assess(solution, doubts))
+    }
+
+    /// Also gives the points' doubts, if the method has its own.
+    fn solve(&mut self, step: usize) -> Result<(Solution, Option<Vec<Doubt>>)> {
+        let (problem, spec) = (&mut self.problem, self.spec);
+        let loading = problem.body.loading;
         let ratio = loading.increment_ratio(
             [step.saturating_sub(2), step - 1, step].map(|step| loading.time(step)),
         );
-        self.problem
+        problem
             .body
             .recording
             .iter_mut()
             .for_each(|recording| recording.step = step);
-        let solution = match &mut self.state.memory {
-            Memory::Tracking(tracking) => tracking.advance(
-                &mut self.problem,
-                &mut self.smoother,
-                self.spec,
-                step,
-                ratio,
+        let (solution, doubts) = match &mut self.engine {
+            Engine::Regression(stepper) => {
+                let (solution, doubts) = stepper.advance(problem, step)?;
+                (solution, Some(doubts))
+            }
+            Engine::Tracking(tracking, smoother) => (
+                tracking.advance(problem, smoother, spec, step, ratio)?,
+                None,
             ),
-            Memory::Matching(method, matching) => matching.advance(
-                &mut self.problem,
-                *method,
-                self.spec,
-                loading.time(step),
-                ratio,
+            Engine::Matching(method, matching) => (
+                matching.advance(problem, *method, spec, loading.time(step), ratio)?,
+                None,
             ),
         };
-        let solution = solution.and_then(|solution| {
-            match solution.mechanical.iter().all(|value| value.abs() < 1e18) {
-                true => Ok(solution),
-                false => Err(Error::new(
-                    "the states grow without bound; the data cannot carry this load, so lower it",
-                )),
-            }
-        });
-        self.state.step = step;
-        Ok(self.assess(solution.map_err(|cause| Error::new(format!("step {step}: {cause}")))?))
+        if !solution
+            .mechanical
+            .iter()
+            .all(|value| value.abs() < LARGEST_VALUE)
+        {
+            return Err(Error::new(
+                "the states grow without bound; the data cannot carry this load, so lower it",
+            ));
+        }
+        Ok((solution, doubts))
     }
 
     /// The reasons so far not to trust the solution.
     pub fn warnings(&self) -> Vec<String> {
-        self.state.warnings.texts()
+        self.trust.warnings.texts()
     }
 
     /// All that [`Solver::restore`] needs to go on, bit for bit.
     pub fn snapshot(&self) -> Vec<u8> {
-        postcard::to_stdvec(&(&self.state, self.problem.stiffness.factorised_at()))
-            .expect("vectors can be serialised")
+        let shared = (
+            self.step,
+            &self.trust,
+            self.problem.stiffness.factorised_at(),
+        );
+        match &self.engine {
+            Engine::Regression(stepper) => postcard::to_stdvec(&(shared, &stepper.progress)),
+            Engine::Tracking(tracking, _) => postcard::to_stdvec(&(shared, tracking)),
+            Engine::Matching(_, matching) => postcard::to_stdvec(&(shared, matching)),
+        }
+        .expect("vectors can be serialised")
     }
 
     pub fn restore(&mut self, snapshot: &[u8]) -> Result<()> {
-        let factorised_at: Option<Vec<f64>>;
-        (self.state, factorised_at) = postcard::from_bytes(snapshot).map_err(Error::new)?;
+        let (factorised_at, own): (Option<Vec<f64>>, _);
+        ((self.step, self.trust, factorised_at), own) =
+            postcard::take_from_bytes(snapshot).map_err(Error::new)?;
+        match &mut self.engine {
+            Engine::Regression(stepper) => {
+                stepper.progress = postcard::from_bytes(own).map_err(Error::new)?
+            }
+            Engine::Tracking(tracking, _) => {
+                *tracking = postcard::from_bytes(own).map_err(Error::new)?
+            }
+            Engine::Matching(_, matching) => {
+                *matching = postcard::from_bytes(own).map_err(Error::new)?
+            }
+        }
         self.problem.stiffness.restore(factorised_at.as_deref())
     }
 
@@ -192,136 +226,54 @@ impl<'a> Solver<'a> {
         )
     }
 
-    fn assess(&mut self, solution: Solution) -> Step {
-        let Solution {
-            nodal,
-            mut mechanical,
-            mut material,
-            points,
-            iterations,
-            has_converged,
-        } = solution;
-        let (body, step) = (&self.problem.body, self.state.step);
-        let (size, time, weights) = (
-            2 * body.half(),
-            body.loading.time(step),
-            body.grid.weights(),
-        );
-        let volume: f64 = weights.iter().sum();
-        let mean_square = (body.squared_norm(&mechanical) / volume)
-            .max(SMALLEST_SCALE.powi(2) * self.state.largest_mean_square)
-            .max(f64::MIN_POSITIVE);
-        self.state.largest_mean_square = self.state.largest_mean_square.max(mean_square);
-        let distances: Vec<_> = points
-            .iter()
-            .zip(mechanical.chunks(size))
-            .map(|(point, state)| {
-                (point.squared_distance / dot(state, state).max(mean_square)).sqrt()
-            })
-            .collect();
-        let data_distance = (points
-            .iter()
-            .zip(weights)
-            .map(|(point, weight)| weight * point.squared_distance)
-            .sum::<f64>()
-            / (volume * mean_square))
-            .sqrt();
-        let load = body.loading.load(time);
-        let mut watch = |kind: Kind, is_affected: &dyn Fn(usize) -> bool| {
-            let affected: Vec<_> = (0..points.len())
-                .filter(|&point| is_affected(point))
-                .collect();
-            if let Some(&worst) = affected
-                .iter()
-                .max_by(|&&a, &&b| distances[a].total_cmp(&distances[b]))
-            {
-                let place = body.grid.positions()[worst][..body.grid.mesh().dimension].to_vec();
-                self.state.warnings.note(
-                    kind,
-                    Sighting {
-                        step,
-                        load,
-                        place,
-                        distance: distances[worst],
-                        points: affected.len(),
-                    },
-                );
-            }
-            affected.len()
+    fn assess(&mut self, solution: Solution, doubts: Option<Vec<Doubt>>) -> Step {
+        let body = &self.problem.body;
+        let evidence = Evidence {
+            body,
+            step: self.step,
+            solution: &solution,
         };
-        let uncovered_points = watch(Kind::Uncovered, &|point| {
-            distances[point] > UNCOVERED_DISTANCE
-                || (points[point].is_beyond_data && distances[point] > 0.01)
-        });
-        let empty_windows = watch(Kind::EmptyWindow, &|point| points[point].had_empty_window);
-        watch(Kind::Stalled, &|_| !has_converged);
-        let [force_mechanical, force_material] =
-            [&mechanical, &material].map(|states| body.force(time, states));
-        for states in [&mut mechanical, &mut material] {
-            states
-                .par_chunks_mut(size)
-                .enumerate()
-                .with_min_len(256)
-                .for_each(|(point, state)| {
-                    let whitened = &mut [0.0; 2 * crate::MOST_STRAINS][..size];
-                    whitened.copy_from_slice(state);
-                    body.material(point).metric.unwhiten(whitened, state);
-                });
-        }
-        let q = points.iter().map(|point| point.q).collect();
-        Step {
-            doubts: distances
+        let distances = self.trust.distances(evidence);
+        let doubts = doubts.unwrap_or_else(|| evidence.doubts_by_distance(&distances));
+        let has_history = match &self.engine {
+            Engine::Regression(stepper) => stepper.readings.have_history(),
+            _ => body
+                .materials
                 .iter()
-                .map(|distance| distance / UNCOVERED_DISTANCE)
-                .collect(),
-            doubtful_share: uncovered_points as f64 / points.len() as f64,
-            is_trusted: uncovered_points == 0,
-            load,
-            force_mechanical,
-            force_material,
-            nodal,
-            mechanical,
-            material,
-            q,
-            distances,
-            data_distance,
-            uncovered_points,
-            empty_windows,
-            iterations,
+                .any(|material| material.greatest_q > material.least_q),
+        };
+        let verdict = self.trust.judge(evidence, &doubts, has_history);
+        let (time, points) = (body.loading.time(self.step), &solution.points);
+        Step {
+            load: body.loading.load(time),
+            force_mechanical: body.force(time, &solution.mechanical),
+            force_material: body.force(time, &solution.material),
+            q: points.iter().map(|point| point.q).collect(),
+            distances: distances.of_points,
+            data_distance: distances.overall,
+            uncovered_points: doubts.iter().filter(|doubt| doubt.is_doubtful()).count(),
+            empty_windows: points.iter().filter(|point| point.had_empty_window).count(),
+            iterations: solution.iterations,
+            doubts: doubts.iter().map(|doubt| doubt.size.max(0.0)).collect(),
+            doubtful_share: verdict.doubtful_share,
+            is_trusted: verdict.is_trusted,
+            nodal: solution.nodal,
+            mechanical: unwhiten(body, solution.mechanical),
+            material: unwhiten(body, solution.material),
         }
     }
 }
 
-/// Whether the elastic strain is uniform while the data come from a specimen that localised.
-/// Points with one history would then all follow one path. Only the distance's minimum can place
-/// a band that nothing in the problem places.
-fn must_break_symmetry(problem: &mut Problem) -> Result<bool> {
-    let (half, points, mut nodal) = (
-        problem.body.half(),
-        problem.body.points(),
-        problem.body.rest(),
-    );
-    let has_gradients = |material: &Material| {
-        let sampled = (0..material.states().rows())
-            .step_by((material.states().rows() / 1000) | 1)
-            .map(|row| material.states().state(row));
-        let mut shares = sampled.map(|state| {
-            [&state[material.blocks[2].clone()], state]
-                .map(|part| part.iter().map(|x| x * x).sum::<f32>())
+fn unwhiten(body: &Body, mut states: Vec<f64>) -> Vec<f64> {
+    let size = 2 * body.half();
+    states
+        .par_chunks_mut(size)
+        .enumerate()
+        .with_min_len(256)
+        .for_each(|(point, state)| {
+            let whitened = &mut [0.0; 2 * MOST_STRAINS][..size];
+            whitened.copy_from_slice(state);
+            body.material(point).metric.unwhiten(whitened, state);
         });
-        shares.any(|[gradient, whole]| gradient > 1e-6 * whole) && material.q_tolerance() > 0.0
-    };
-    if !problem.body.materials.iter().any(has_gradients) {
-        return Ok(false);
-    }
-    let states = problem.balance(
-        problem.body.loading.time(1),
-        &vec![1.0; points],
-        &vec![0.0; half * points],
-        &mut nodal,
-    )?;
-    let first = &states[..2 * half];
-    Ok(states
-        .chunks(2 * half)
-        .all(|state| squared_gap(state, first) < 1e-12 * dot(first, first)))
+    states
 }

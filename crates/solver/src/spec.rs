@@ -14,12 +14,15 @@ pub enum Method {
     Convex,
     /// Maximum-entropy weighting (Kirchdoerfer and Ortiz 2017).
     Entropy,
+    /// The material is read from the data by local regression, and q has a balance law.
+    Regression,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct SolverSpec {
-    /// Tracking where the data have loading paths, and otherwise the nearest state.
+    /// Regression where the data allow it; else tracking where they have loading paths, and
+    /// otherwise the nearest state.
     pub method: Option<Method>,
     /// Load steps, in place of the loading's.
     pub steps: Option<usize>,
@@ -28,7 +31,7 @@ pub struct SolverSpec {
     /// Whether each point's metric is scaled by its secant stiffness. Tracking always does so, and
     /// the printed alternation by default does not.
     pub secant: Option<bool>,
-    /// How many paths or states a point combines.
+    /// How many paths or states a point, or a local fit, combines.
     pub neighbours: Option<usize>,
     /// The most iterations in a load step.
     pub iterations: Option<usize>,

@@ -3,21 +3,27 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+use crate::doubt::{Gap, rounded};
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) enum Kind {
-    Uncovered,
+    Uncovered(Gap),
     EmptyWindow,
     Stalled,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sighting {
+    pub(crate) kind: Kind,
     pub(crate) step: usize,
     pub(crate) load: f64,
-    /// Where it is worst, and the relative distance to the data there.
+    /// Where it is worst.
     pub(crate) place: Vec<f64>,
-    pub(crate) distance: f64,
     pub(crate) points: usize,
+    /// The share of the specimen's energy that those points put at stake.
+    pub(crate) share: f64,
+    /// Whether it took the step's trust away.
+    pub(crate) is_grave: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -25,75 +31,98 @@ pub(crate) struct Warnings(Vec<Record>);
 
 #[derive(Serialize, Deserialize)]
 struct Record {
-    kind: Kind,
     steps: usize,
     first: Sighting,
     worst: Sighting,
+    is_grave: bool,
+}
+
+impl Kind {
+    fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Uncovered(own), Self::Uncovered(other)) => own.is_like(other),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
 }
 
 impl Warnings {
-    pub(crate) fn note(&mut self, kind: Kind, sighting: Sighting) {
-        match self.0.iter_mut().find(|record| record.kind == kind) {
-            None => self.0.push(Record {
-                kind,
+    pub(crate) fn note(&mut self, sighting: Sighting) {
+        let Some(record) = self
+            .0
+            .iter_mut()
+            .find(|record| record.first.kind.is_like(&sighting.kind))
+        else {
+            let is_grave = sighting.is_grave;
+            return self.0.push(Record {
                 steps: 1,
                 first: sighting.clone(),
                 worst: sighting,
-            }),
-            Some(record) => {
-                record.steps += 1;
-                if sighting.distance > record.worst.distance {
-                    record.worst = sighting;
-                }
-            }
+                is_grave,
+            });
+        };
+        record.steps += 1;
+        record.is_grave |= sighting.is_grave;
+        if sighting.share > record.worst.share {
+            record.worst = sighting;
         }
     }
 
+    /// The grave ones first.
     pub(crate) fn texts(&self) -> Vec<String> {
-        let text = |record: &Record| {
-            let (what, cure) = match record.kind {
-                Kind::Uncovered => (
-                    "the state leaves what the data cover",
-                    "Add data that reach such states, or distrust the result there",
-                ),
-                Kind::EmptyWindow => (
-                    "no data lie in the window on q, so it was opened",
-                    "Raise solver.q_tolerance, or add data",
-                ),
-                Kind::Stalled => (
-                    "the iteration has stalled",
-                    "Use more load steps, more data or another solver.method",
-                ),
-            };
-            let worst = if record.steps > 1 {
-                format!(
-                    "; in {} steps in all, and worst at {}",
-                    record.steps, record.worst
-                )
-            } else {
-                String::new()
-            };
-            format!("{what}: first at {}{worst}. {cure}.", record.first)
+        let (grave, slight): (Vec<_>, Vec<_>) = self.0.iter().partition(|record| record.is_grave);
+        grave.into_iter().chain(slight).map(Record::text).collect()
+    }
+}
+
+impl Record {
+    fn text(&self) -> String {
+        let (what, finding, cure) = match self.worst.kind {
+            Kind::Uncovered(gap) => (
+                "the state leaves what the data cover",
+                format!(" There {}.", gap.finding()),
+                gap.cure(),
+            ),
+            Kind::EmptyWindow => (
+                "no data lie in the window on q, so it was opened",
+                String::new(),
+                "Raise solver.q_tolerance, or add data".into(),
+            ),
+            Kind::Stalled => (
+                "the iteration has stalled",
+                String::new(),
+                "Use more load steps, more data or another solver.method".into(),
+            ),
         };
-        self.0.iter().map(text).collect()
+        let worst = match self.steps {
+            1 => String::new(),
+            steps => format!("; in {steps} steps in all, and worst at {}", self.worst),
+        };
+        let verdict = match self.is_grave {
+            true => "Do not rely on the steps that are marked untrusted",
+            false => "That is too little to move the force, but the fields there are less sure",
+        };
+        format!(
+            "{what}: first at {}{worst}.{finding} {verdict}. {cure}.",
+            self.first
+        )
     }
 }
 
 impl std::fmt::Display for Sighting {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let round = |value: f64| format!("{value:.3e}").parse().unwrap_or(value).to_string();
-        let place: Vec<_> = self.place.iter().map(|&x| round(x)).collect();
-        let (step, load) = (self.step, round(self.load));
-        let points = if self.points == 1 {
-            "1 point".into()
-        } else {
-            format!("{} points", self.points)
-        };
-        write!(
-            f,
-            "step {step} (load {load}; {points}, up to {:.0}% from the data at ({}))",
-            100.0 * self.distance,
-            place.join(", ")
-        )
+        write!(f, "step {} (load {}", self.step, rounded(self.load))?;
+        if !matches!(self.kind, Kind::Stalled) {
+            let place: Vec<_> = self.place.iter().map(|&x| rounded(x).to_string()).collect();
+            let plural = if self.points == 1 { "" } else { "s" };
+            let percent = 100.0 * self.share;
+            write!(
+                f,
+                "; {} point{plural} with {percent:.1}% of the energy, furthest from the data at ({})",
+                self.points,
+                place.join(", ")
+            )?;
+        }
+        write!(f, ")")
     }
 }

@@ -1,0 +1,86 @@
+//! Which method runs.
+
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_linalg::dense::{dot, squared_gap};
+
+use crate::problem::Problem;
+use crate::regression::Readings;
+use crate::{Material, Method, SolverSpec};
+
+/// The data as regression reads them, or else why the default is another method.
+pub(crate) fn read_for_regression<'a>(
+    materials: &'a [Material],
+    spec: &SolverSpec,
+) -> Result<Result<Readings<'a>, Option<String>>> {
+    let given = [
+        ("q_tolerance", spec.q_tolerance.is_some()),
+        ("secant", spec.secant.is_some()),
+    ];
+    let readings = match (
+        spec.method,
+        given.into_iter().find(|(_, is_given)| *is_given),
+    ) {
+        (None | Some(Method::Regression), None) => Readings::new(materials, spec),
+        (None | Some(Method::Regression), Some((key, _))) => Err(format!(
+            "solver.{key} is set, and only the other methods have it"
+        )),
+        _ => return Ok(Err(None)),
+    };
+    match readings {
+        Err(why) if spec.method.is_some() => Err(Error::new(format!(
+            "regression cannot run, because {why}; remove solver.method, or mend that"
+        ))),
+        readings => Ok(readings.map_err(Some)),
+    }
+}
+
+/// The method that takes its states from the data as they are.
+pub(crate) fn choose_among_the_others(problem: &mut Problem, spec: &SolverSpec) -> Result<Method> {
+    let has_paths = problem
+        .body
+        .materials
+        .iter()
+        .all(|material| material.has_paths);
+    match spec.method {
+        Some(Method::Tracking) if !has_paths => Err(Error::new(
+            "tracking needs data on loading paths; give a path column, or choose another solver.method",
+        )),
+        Some(method) => Ok(method),
+        None if has_paths && !must_break_symmetry(problem)? => Ok(Method::Tracking),
+        None => Ok(Method::Nearest),
+    }
+}
+
+/// Whether the elastic strain is uniform while the data come from a specimen that localised.
+/// Points with one history would then all follow one path. Only the distance's minimum can place
+/// a band that nothing in the problem places.
+fn must_break_symmetry(problem: &mut Problem) -> Result<bool> {
+    let (half, points, mut nodal) = (
+        problem.body.half(),
+        problem.body.points(),
+        problem.body.rest(),
+    );
+    let has_gradients = |material: &Material| {
+        let sampled = (0..material.states().rows())
+            .step_by((material.states().rows() / 1000) | 1)
+            .map(|row| material.states().state(row));
+        let mut shares = sampled.map(|state| {
+            [&state[material.blocks[2].clone()], state]
+                .map(|part| part.iter().map(|x| x * x).sum::<f32>())
+        });
+        shares.any(|[gradient, whole]| gradient > 1e-6 * whole) && material.q_tolerance() > 0.0
+    };
+    if !problem.body.materials.iter().any(has_gradients) {
+        return Ok(false);
+    }
+    let states = problem.balance(
+        problem.body.loading.time(1),
+        &vec![1.0; points],
+        &vec![0.0; half * points],
+        &mut nodal,
+    )?;
+    let first = &states[..2 * half];
+    Ok(states
+        .chunks(2 * half)
+        .all(|state| squared_gap(state, first) < 1e-12 * dot(first, first)))
+}

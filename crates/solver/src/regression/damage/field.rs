@@ -1,0 +1,141 @@
+//! The balance of the nodal field q at fixed strains. For every test function δq,
+//!
+//! ∫ (r(q) + η q̇ − Y) δq + c ∇q·∇δq ≥ 0,
+//!
+//! with equality wherever q grows.
+
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_fem::{Discretisation, ScalarSystem};
+use rayon::prelude::*;
+
+use super::Damage;
+
+/// Newton's matrix gets at least this share of the drive's slope, where a falling r would take
+/// all of it. The solution does not depend on the matrix.
+const LEAST_SLOPE: f64 = 0.1;
+/// Without a length in the data, this many h² keep the mass matrix of simplices regular.
+const LEAST_DIFFUSION: f64 = 1e-4;
+
+pub(in crate::regression) struct DamageField<'a> {
+    system: ScalarSystem<'a>,
+    /// The narrowest range of q among the materials' data.
+    q_span: f64,
+    time_step: Option<f64>,
+    cell_sizes: Vec<f64>,
+    /// q at each node: before loading, and at most.
+    start: Vec<f64>,
+    ceiling: Vec<f64>,
+}
+
+impl<'a> DamageField<'a> {
+    /// None if no cell can be damaged.
+    pub(in crate::regression) fn new(
+        grid: &'a Discretisation,
+        of_cell: &[Option<&Damage>],
+    ) -> Option<Self> {
+        let materials = || of_cell.iter().flatten();
+        let q_span = materials()
+            .map(|damage| damage.q_range[1] - damage.q_range[0])
+            .reduce(f64::min)?;
+        let time_step = materials()
+            .filter_map(|damage| damage.resistance.time_step())
+            .reduce(f64::min);
+        let nodes = grid.mesh().nodes.len();
+        let (mut start, mut ceiling) = (vec![0.0; nodes], vec![0.0; nodes]);
+        for (cell, damage) in grid.mesh().cells.iter().zip(of_cell) {
+            let Some(damage) = damage else { continue };
+            for &node in &cell.nodes {
+                start[node] = damage.q_range[0];
+                ceiling[node] = damage.secant.ceiling().max(start[node]);
+            }
+        }
+
+        Some(Self {
+            system: ScalarSystem::new(grid),
+            q_span,
+            time_step,
+            cell_sizes: grid.cell_sizes(),
+            start,
+            ceiling,
+        })
+    }
+
+    /// q keeps its first value at these nodes.
+    pub(in crate::regression) fn hold(&mut self, nodes: &[usize]) {
+        nodes
+            .iter()
+            .for_each(|&node| self.ceiling[node] = self.start[node]);
+    }
+
+    pub(in crate::regression) fn start(&self) -> Vec<f64> {
+        self.start.clone()
+    }
+
+    /// Lowers q to where no stiffness is left.
+    pub(in crate::regression) fn limit(&self, q: &mut [f64]) {
+        q.iter_mut()
+            .zip(&self.ceiling)
+            .for_each(|(q, &ceiling)| *q = q.min(ceiling));
+    }
+
+    pub(in crate::regression) fn at_points(&self, q: &[f64]) -> Vec<f64> {
+        self.system.at_points(q)
+    }
+
+    /// The largest change of q at a node, as a share of the range of q in the data.
+    pub(in crate::regression) fn largest_change(&self, from: &[f64], to: &[f64]) -> f64 {
+        let change = from
+            .iter()
+            .zip(to)
+            .map(|(from, to)| (to - from).abs())
+            .fold(0.0, f64::max);
+        change / self.q_span
+    }
+
+    /// The shortest time that the data of a rate-dependent material resolve.
+    pub(in crate::regression) fn time_step(&self) -> Option<f64> {
+        self.time_step
+    }
+
+    /// One step of Newton's method from `guess`, within previous ≤ q ≤ ceiling. `energies` holds ψ₊
+    /// at each point, and `duration` is the time since `previous`.
+    pub(in crate::regression) fn improve<'b>(
+        &mut self,
+        damage_at: impl Fn(usize) -> Option<&'b Damage> + Sync,
+        energies: &[f64],
+        previous: &[f64],
+        duration: f64,
+        guess: &[f64],
+    ) -> Result<Vec<f64>> {
+        let (at_guess, at_previous) = (self.at_points(guess), self.at_points(previous));
+        let linearise = |point: usize| {
+            let Some(damage) = damage_at(point) else {
+                return ([0.0; 2], 0.0);
+            };
+            let (q, energy) = (at_guess[point], energies[point]);
+            let drag = damage.resistance.viscosity() / duration;
+            let [resistance, hardening] = damage.resistance.at(q);
+            let drive = -damage.secant.share(q)[1] * energy;
+            let imbalance = resistance + drag * (q - at_previous[point]) - drive;
+            let softening = damage.secant.curvature(q) * energy;
+            let least_slope = LEAST_SLOPE
+                * (softening + resistance.abs() / (damage.q_range[1] - damage.q_range[0]));
+            let slope = (softening + hardening + drag).max(least_slope);
+            let diffusion = damage
+                .resistance
+                .gradient_modulus()
+                .max(LEAST_DIFFUSION * slope * self.cell_sizes[point].powi(2));
+            ([slope, diffusion], slope * q - imbalance)
+        };
+        let (coefficients, sources): (Vec<_>, Vec<_>) = (0..energies.len())
+            .into_par_iter()
+            .with_min_len(512)
+            .map(linearise)
+            .unzip();
+        self.system.assemble(&coefficients);
+        let source = self.system.source(&sources);
+        self.system
+            .solve_within(&source, previous, &self.ceiling, guess.to_vec())
+            .ok_or_else(|| Error::new("the bounds of q do not settle; use more load steps"))
+    }
+}

@@ -1,0 +1,111 @@
+//! Damage: the stress is a secant share of the undamaged one, and q is a field with a balance law.
+
+mod closure;
+mod field;
+mod resistance;
+mod secant;
+
+use ddmorph_linalg::dense::dot;
+
+use super::elasticity::Elasticity;
+use super::rows::Rows;
+use crate::doubt::{Doubt, Gap};
+pub(super) use field::DamageField;
+use resistance::Resistance;
+use secant::Secant;
+pub(super) use secant::has_one_secant;
+
+/// The data reach this share of their range of q past their greatest.
+const Q_MARGIN: f64 = 0.05;
+/// A point is doubtful when the standard error of its resistance is above this share.
+const TOLERATED_ERROR: f64 = 0.1;
+
+pub(super) struct Damage {
+    secant: Secant,
+    resistance: Resistance,
+    /// The least and the greatest q in the data.
+    q_range: [f64; 2],
+}
+
+impl Damage {
+    /// The error says why the data are not those of damage.
+    pub(super) fn read(rows: Rows, elasticity: &Elasticity) -> Result<Self, String> {
+        let secant = Secant::read(rows, elasticity)?;
+        let resistance = Resistance::read(rows, elasticity, &secant)?;
+        Ok(Self {
+            secant,
+            resistance,
+            q_range: [rows.material.least_q, rows.material.greatest_q],
+        })
+    }
+
+    /// a(q), if it serves every strain.
+    pub(super) fn scalar_secant(&self, q: f64) -> Option<f64> {
+        self.secant.scalar(q)
+    }
+
+    pub(super) fn stress(
+        &self,
+        elasticity: &Elasticity,
+        strain: &[f64],
+        q: f64,
+        stress: &mut [f64],
+    ) {
+        let whitened = self
+            .secant
+            .stress(&elasticity.whiten(strain)[..strain.len()], q);
+        elasticity.unwhiten_stress(&whitened, stress);
+    }
+
+    /// ψ₊: the part of the undamaged energy that damage can release.
+    pub(super) fn releasable_energy(&self, elasticity: &Elasticity, strain: &[f64]) -> f64 {
+        self.secant
+            .releasable_energy(&elasticity.whiten(strain)[..strain.len()])
+    }
+
+    pub(super) fn describe(&self) -> String {
+        let [least, greatest] = self.q_range;
+        format!(
+            "damage for q from {least:.3} to {greatest:.3}; {}; {}",
+            self.secant.describe(),
+            self.resistance.describe()
+        )
+    }
+
+    /// `unevenness` is the point's q less the mean of its material.
+    pub(super) fn doubt(
+        &self,
+        elasticity: &Elasticity,
+        strain: &[f64],
+        q: f64,
+        unevenness: f64,
+    ) -> Doubt {
+        let whitened = &elasticity.whiten(strain)[..strain.len()];
+        let [least, greatest] = self.q_range;
+        let margin = Q_MARGIN * (greatest - least);
+        // The energy that the point would hold in addition, had q stopped there.
+        let released_since = |earlier: f64| {
+            (self.secant.share(earlier)[0] - self.secant.share(q)[0]).abs()
+                * dot(whitened, whitened)
+                / 2.0
+        };
+        let beyond_data = Doubt {
+            size: (q - greatest) / margin,
+            gap: Gap::Damage {
+                reached: q,
+                in_data: greatest,
+            },
+            energy_at_stake: released_since(greatest),
+        };
+        let unsure_resistance = Doubt {
+            size: match self.resistance.relative_error() {
+                Some(error) => error / TOLERATED_ERROR * f64::from(q > least + margin),
+                None => unevenness / margin,
+            },
+            gap: Gap::Length,
+            energy_at_stake: released_since(least),
+        };
+        let unsure_stress = self.secant.doubt(whitened, q);
+        beyond_data.or(unsure_resistance).or(unsure_stress)
+    }
+}

@@ -1,0 +1,235 @@
+//! The yield surface and the flow on it, read from the rows where q grows. Each is a function of
+//! the place (p, θ, κ):
+//!
+//! ρ = R,   Δεᵖ = Δλ (n + ω m + β 1/3),   Δκ = Δλ,   Δq = h Δλ.
+
+use std::f64::consts::FRAC_PI_3;
+use std::ops::Range;
+
+use ddmorph_linalg::dense::{dot, norm};
+
+use super::tensor::{Invariants, IsotropicModuli, Tensor, deviator, tensors_of, trace};
+use crate::doubt::{Doubt, Gap};
+use crate::regression::fit::{Sample, Surface, excess, median, range, root_mean_square};
+use crate::regression::rows::Rows;
+
+/// A plastic increment below this share of the elastic strain is rounding.
+const LEAST_INCREMENT: f64 = 1e-4;
+/// Increments count in full from this share of the elastic strain. Noise turns smaller ones.
+const CLEAR_INCREMENT: f64 = 0.05;
+/// The least widths that the data are taken to have: in p as a share of ρ, in θ, and in κ as a
+/// share of the elastic strain.
+const LEAST_WIDTHS: [f64; 3] = [0.2, 0.1, 1.0];
+/// The surfaces are trusted past the data for this many times the data's own width.
+const REACH: f64 = 1.0;
+/// A point is doubtful where the rows scatter about R by more than this share of it.
+const TOLERATED_SCATTER: f64 = 0.05;
+/// With more scatter than this overall, the rows lie on no one isotropic surface.
+const MOST_SCATTER: f64 = 0.1;
+/// Where R has changed with κ by more than this share, reversed flow depends on whether the
+/// surface grew or moved.
+const TOLERATED_HARDENING: f64 = 0.05;
+/// Within this angle of a meridian, symmetry takes ω to zero.
+const MERIDIAN_WIDTH: f64 = 0.02;
+
+pub(super) struct Flow {
+    /// R, β, ω and h.
+    radius: Surface,
+    dilatancy: Surface,
+    swerve: Surface,
+    q_rate: Surface,
+    /// The data's least and greatest p, θ and κ, and their widths.
+    ranges: [[f64; 2]; 3],
+    widths: [f64; 3],
+    typical_radius: f64,
+    scatter: f64,
+    has_reversals: bool,
+}
+
+struct FlowingRow {
+    place: [f64; 3],
+    radius: f64,
+    dilatancy: f64,
+    swerve: f64,
+    q_rate: f64,
+    weight: f64,
+    is_reversed: bool,
+}
+
+impl Flow {
+    pub(super) fn read(rows: Rows, moduli: IsotropicModuli) -> Result<Self, String> {
+        let flowing = rows.along_paths(|path| flowing_rows(rows, path, moduli));
+        if flowing.is_empty() {
+            return Err("no row where q grows shows plastic strain".into());
+        }
+        let typical_radius = median(flowing.iter().map(|row| row.radius));
+        let units = [typical_radius, 1.0, typical_radius / (2.0 * moduli.shear)];
+        let least_widths = [0, 1, 2].map(|axis| LEAST_WIDTHS[axis] * units[axis]);
+        let surface = |value: fn(&FlowingRow) -> f64| {
+            let sample = |row: &FlowingRow| Sample {
+                place: row.place,
+                value: value(row),
+                weight: row.weight,
+            };
+            Surface::fit(
+                &Vec::from_iter(flowing.iter().map(sample)),
+                least_widths,
+                rows.search,
+            )
+        };
+        let radius = surface(|row| row.radius);
+        let scatter = root_mean_square(flowing.iter().map(|row| row.radius - radius.at(row.place)))
+            / typical_radius;
+        if scatter > MOST_SCATTER {
+            return Err(format!(
+                "the rows where q grows lie {:.0}% off any isotropic yield surface",
+                100.0 * scatter
+            ));
+        }
+        let ranges = [0, 1, 2].map(|axis| range(flowing.iter().map(|row| row.place[axis])));
+        Ok(Self {
+            radius,
+            dilatancy: surface(|row| row.dilatancy),
+            swerve: surface(|row| row.swerve),
+            q_rate: surface(|row| row.q_rate),
+            widths: [0, 1, 2]
+                .map(|axis| (ranges[axis][1] - ranges[axis][0]).max(least_widths[axis])),
+            ranges,
+            typical_radius,
+            scatter,
+            has_reversals: flowing.iter().any(|row| row.is_reversed),
+        })
+    }
+
+    /// R. Past the data it goes on straight in p and κ.
+    pub(super) fn radius(&self, [mean, lode, kappa]: [f64; 3]) -> f64 {
+        self.radius
+            .at([mean, self.within_data([mean, lode, kappa])[1], kappa])
+    }
+
+    /// β.
+    pub(super) fn dilatancy(&self, place: [f64; 3]) -> f64 {
+        self.dilatancy.at(self.within_data(place))
+    }
+
+    /// ω.
+    pub(super) fn swerve(&self, place: [f64; 3]) -> f64 {
+        let from_meridian = place[1].min(FRAC_PI_3 - place[1]);
+        self.swerve.at(self.within_data(place)) * (from_meridian / MERIDIAN_WIDTH).min(1.0)
+    }
+
+    /// h.
+    pub(super) fn q_rate(&self, place: [f64; 3]) -> f64 {
+        self.q_rate.at(self.within_data(place)).max(0.0)
+    }
+
+    fn within_data(&self, place: [f64; 3]) -> [f64; 3] {
+        [0, 1, 2].map(|axis| place[axis].clamp(self.ranges[axis][0], self.ranges[axis][1]))
+    }
+
+    pub(super) fn describe(&self) -> String {
+        let [means, lodes, kappas] = self.ranges;
+        format!(
+            "yield at mean stresses from {:.4} to {:.4}, Lode angles from {:.0}° to {:.0}° and plastic strains up to {:.4} (surface fitted to {:.2}%)",
+            means[0],
+            means[1],
+            lodes[0].to_degrees(),
+            lodes[1].to_degrees(),
+            kappas[1],
+            100.0 * self.scatter
+        )
+    }
+
+    /// A stress well inside the surface does not depend on where the surface is.
+    pub(super) fn doubt(&self, stress: &Invariants, kappa: f64, flows_in_reverse: bool) -> Doubt {
+        let place = [stress.mean, stress.lode, kappa];
+        let radius = self.radius(place);
+        if stress.radius < radius / 2.0 {
+            return Doubt::NONE;
+        }
+        let beyond =
+            |axis: usize| excess(place[axis], self.ranges[axis]) / (REACH * self.widths[axis]);
+        let nearest = self.within_data(place);
+        let scatter = self.radius.scatter_at(place) / self.typical_radius;
+        let hardening =
+            (radius - self.radius([stress.mean, stress.lode, 0.0])).abs() / self.typical_radius;
+        let is_unseen_reversal = flows_in_reverse && !self.has_reversals;
+        let doubts = [
+            (
+                beyond(0),
+                Gap::Pressure {
+                    reached: stress.mean,
+                    in_data: nearest[0],
+                },
+            ),
+            (
+                beyond(1),
+                Gap::LodeAngle {
+                    reached: stress.lode,
+                    in_data: nearest[1],
+                },
+            ),
+            (
+                beyond(2),
+                Gap::PlasticStrain {
+                    reached: kappa,
+                    in_data: nearest[2],
+                },
+            ),
+            (scatter / TOLERATED_SCATTER, Gap::Scatter { share: scatter }),
+            (
+                f64::from(is_unseen_reversal) * hardening / TOLERATED_HARDENING,
+                Gap::Reversal,
+            ),
+        ];
+        doubts
+            .into_iter()
+            .map(|(size, gap)| Doubt {
+                size,
+                gap,
+                ..Doubt::NONE
+            })
+            .fold(Doubt::NONE, Doubt::or)
+    }
+}
+
+/// A path's plastic strain is εᵖ = ε − C⁻¹σ. Its increments are split along the stress that each
+/// ends at.
+fn flowing_rows(rows: Rows, path: Range<usize>, moduli: IsotropicModuli) -> Vec<FlowingRow> {
+    let plastic_strain_and_stress = |row: usize| {
+        let (strain, stress) = tensors_of(rows, row);
+        let elastic = moduli.strain(&stress);
+        (
+            std::array::from_fn::<_, 6, _>(|i| strain[i] - elastic[i]),
+            stress,
+        )
+    };
+    let mut stages = rows.growth(path.clone()).into_iter().peekable();
+    let (mut flowing, mut kappa) = (Vec::new(), 0.0);
+    for row in (path.start + 1..path.end).filter(|&row| rows.q(row) > rows.q(row - 1)) {
+        let ((before, _), (after, stress)) = (
+            plastic_strain_and_stress(row - 1),
+            plastic_strain_and_stress(row),
+        );
+        let increment: Tensor = std::array::from_fn(|i| after[i] - before[i]);
+        let invariants = Invariants::of(&stress);
+        let multiplier = dot(&increment, &invariants.radial);
+        kappa += multiplier;
+        let size = multiplier / norm(&moduli.strain(&stress));
+        let Some(stage) = stages.next_if(|stage| stage.row == row) else {
+            continue;
+        };
+        if size > LEAST_INCREMENT && kappa.is_finite() {
+            flowing.push(FlowingRow {
+                place: [invariants.mean, invariants.lode, kappa],
+                radius: invariants.radius,
+                dilatancy: trace(&increment) / multiplier,
+                swerve: dot(&increment, &invariants.tangential) / multiplier,
+                q_rate: (rows.q(row) - rows.q(row - 1)) / multiplier,
+                weight: stage.weight * (size / CLEAR_INCREMENT).min(1.0).powi(2),
+                is_reversed: dot(&deviator(&stress), &after) < 0.0,
+            });
+        }
+    }
+    flowing
+}

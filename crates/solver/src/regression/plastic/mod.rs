@@ -1,0 +1,116 @@
+//! Isotropic plasticity: elastic inside a yield surface, and flowing on it as the data flow.
+//!
+//! It works on 3D tensors, so that plane strain keeps σ_zz. Only ε has a plastic part.
+
+mod flow;
+mod stress_return;
+mod tensor;
+
+use ddmorph_linalg::dense::dot;
+use serde::{Deserialize, Serialize};
+
+use super::elasticity::Elasticity;
+use super::rows::Rows;
+use crate::doubt::Doubt;
+use flow::Flow;
+use tensor::{Invariants, IsotropicModuli, Tensor, deviator, embed, extract};
+
+/// γ and ζ count as elastic, and the moduli as isotropic, within this misfit.
+const TOLERATED_MISFIT: f64 = 0.02;
+
+pub(super) struct Plasticity {
+    moduli: IsotropicModuli,
+    flow: Flow,
+    /// The number of components of ε.
+    classical: usize,
+    least_q: f64,
+}
+
+/// What a point remembers.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct PlasticState {
+    plastic_strain: Tensor,
+    /// κ: the deviatoric plastic strain, accumulated along the stress.
+    kappa: f64,
+    /// Since the start.
+    q_gained: f64,
+    /// The stress of the last step, if the point flowed in it.
+    flowing_at: Option<Tensor>,
+}
+
+impl PlasticState {
+    pub(super) fn is_flowing(&self) -> bool {
+        self.flowing_at.is_some()
+    }
+}
+
+impl Plasticity {
+    /// The error says why the data are not those of such a material.
+    pub(super) fn read(rows: Rows, elasticity: &Elasticity) -> Result<Self, String> {
+        let classical = rows.space().blocks()[0].end;
+        if elasticity.misfit(rows, classical..elasticity.size()) > TOLERATED_MISFIT {
+            return Err("γ and ζ are not elastic in the data".into());
+        }
+        let (moduli, misfit) = IsotropicModuli::read(rows);
+        if misfit > TOLERATED_MISFIT {
+            return Err("the data's elastic moduli are not isotropic".into());
+        }
+        Ok(Self {
+            flow: Flow::read(rows, moduli)?,
+            moduli,
+            classical,
+            least_q: rows.material.least_q,
+        })
+    }
+
+    /// Overwrites σ in `stress`, and gives the new state.
+    pub(super) fn respond(
+        &self,
+        strain: &[f64],
+        old: &PlasticState,
+        stress: &mut [f64],
+    ) -> PlasticState {
+        let strain = embed(&strain[..self.classical]);
+        let elastic_strain: Tensor = std::array::from_fn(|i| strain[i] - old.plastic_strain[i]);
+        let trial = self.moduli.stress(&elastic_strain);
+        let Some(returned) = stress_return::to_surface(&self.flow, self.moduli, &trial, old.kappa)
+        else {
+            extract(&trial, &mut stress[..self.classical]);
+            return PlasticState {
+                flowing_at: None,
+                ..old.clone()
+            };
+        };
+        extract(&returned.stress, &mut stress[..self.classical]);
+        let elastic_strain = self.moduli.strain(&returned.stress);
+        PlasticState {
+            plastic_strain: std::array::from_fn(|i| strain[i] - elastic_strain[i]),
+            kappa: old.kappa + returned.multiplier,
+            q_gained: old.q_gained + returned.q_gained,
+            flowing_at: Some(returned.stress),
+        }
+    }
+
+    pub(super) fn q(&self, state: &PlasticState) -> f64 {
+        self.least_q + state.q_gained
+    }
+
+    pub(super) fn describe(&self) -> String {
+        format!("isotropic plasticity; {}", self.flow.describe())
+    }
+
+    pub(super) fn doubt(&self, strain: &[f64], state: &PlasticState) -> Doubt {
+        let strain = embed(&strain[..self.classical]);
+        let elastic_strain: Tensor = std::array::from_fn(|i| strain[i] - state.plastic_strain[i]);
+        let stress = self.moduli.stress(&elastic_strain);
+        let invariants = Invariants::of(&stress);
+        let is_reversed = dot(&deviator(&stress), &state.plastic_strain) < 0.0;
+        Doubt {
+            // A point weighs by its work, of which flow takes far more than the elastic strain holds.
+            energy_at_stake: dot(&stress, &strain).abs() / 2.0,
+            ..self
+                .flow
+                .doubt(&invariants, state.kappa, state.is_flowing() && is_reversed)
+        }
+    }
+}

@@ -1,0 +1,192 @@
+//! Symmetric tensors in 3D, their invariants, and isotropic elasticity.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use ddmorph_linalg::dense::{dot, norm, squared_gap};
+use ddmorph_phase::Supplement;
+
+use crate::regression::fit::LeastSquares;
+use crate::regression::moduli::early_rows;
+use crate::regression::rows::Rows;
+
+/// xx, yy, zz, yz, xz, xy, in Mandel form.
+pub(super) type Tensor = [f64; 6];
+
+const IDENTITY: Tensor = [1.0, 1.0, 1.0, 0.0, 0.0, 0.0];
+const ZZ: usize = 2;
+/// Nearer than this to a meridian, where two principal stresses meet, no direction leads off it.
+const ON_MERIDIAN: f64 = 1e-6;
+
+/// The tensor of a 2D or 3D state's components.
+pub(super) fn embed(components: &[f64]) -> Tensor {
+    match *components {
+        [xx, yy, xy] => [xx, yy, 0.0, 0.0, 0.0, xy],
+        _ => std::array::from_fn(|i| components[i]),
+    }
+}
+
+/// The inverse of [`embed`].
+pub(super) fn extract(tensor: &Tensor, components: &mut [f64]) {
+    match components.len() {
+        3 => components.copy_from_slice(&[tensor[0], tensor[1], tensor[5]]),
+        _ => components.copy_from_slice(tensor),
+    }
+}
+
+/// ε and σ of a row. σ_zz is NaN where a 2D row lacks it.
+pub(super) fn tensors_of(rows: Rows, row: usize) -> (Tensor, Tensor) {
+    let ((strain, stress), classical) = (rows.state(row), rows.space().blocks()[0].end);
+    let mut stress = embed(&stress[..classical]);
+    if rows.space().dimension == 2 {
+        stress[ZZ] = rows
+            .column(Supplement::SigmaZz)
+            .map_or(f64::NAN, |column| column[row].into());
+    }
+    (embed(&strain[..classical]), stress)
+}
+
+pub(super) fn trace(tensor: &Tensor) -> f64 {
+    dot(tensor, &IDENTITY)
+}
+
+pub(super) fn deviator(tensor: &Tensor) -> Tensor {
+    let mean = trace(tensor) / 3.0;
+    std::array::from_fn(|i| tensor[i] - mean * IDENTITY[i])
+}
+
+fn square(&[xx, yy, zz, yz, xz, xy]: &Tensor) -> Tensor {
+    [
+        xx * xx + (xy * xy + xz * xz) / 2.0,
+        yy * yy + (xy * xy + yz * yz) / 2.0,
+        zz * zz + (xz * xz + yz * yz) / 2.0,
+        yz * (yy + zz) + xy * xz * FRAC_1_SQRT_2,
+        xz * (xx + zz) + xy * yz * FRAC_1_SQRT_2,
+        xy * (xx + yy) + xz * yz * FRAC_1_SQRT_2,
+    ]
+}
+
+/// A stress in cylindrical coordinates about the hydrostatic axis: σ = p 1 + ρ n.
+pub(super) struct Invariants {
+    /// p, positive in tension.
+    pub(super) mean: f64,
+    /// ρ = |dev σ|.
+    pub(super) radius: f64,
+    /// The Lode angle θ: 0 in triaxial tension, and π/3 in triaxial compression.
+    pub(super) lode: f64,
+    /// n.
+    pub(super) radial: Tensor,
+    /// m = ∂n/∂θ, or zero on a meridian.
+    pub(super) tangential: Tensor,
+}
+
+impl Invariants {
+    pub(super) fn of(stress: &Tensor) -> Self {
+        let deviator_of_stress = deviator(stress);
+        let radius = norm(&deviator_of_stress);
+        let radial = deviator_of_stress.map(|entry| entry / radius.max(f64::MIN_POSITIVE));
+        // √6 dev n² = cos 3θ n − sin 3θ m.
+        let squared = deviator(&square(&radial)).map(|entry| 6.0_f64.sqrt() * entry);
+        let cosine = dot(&squared, &radial);
+        let across: Tensor = std::array::from_fn(|i| cosine * radial[i] - squared[i]);
+        let sine = norm(&across);
+        Self {
+            mean: trace(stress) / 3.0,
+            radius,
+            lode: sine.atan2(cosine) / 3.0,
+            radial,
+            tangential: across.map(|entry| {
+                if sine > ON_MERIDIAN {
+                    entry / sine
+                } else {
+                    0.0
+                }
+            }),
+        }
+    }
+
+    /// The stress with the same principal axes and other invariants.
+    pub(super) fn moved_to(&self, mean: f64, radius: f64, lode: f64) -> Tensor {
+        let (sine, cosine) = (lode - self.lode).sin_cos();
+        std::array::from_fn(|i| {
+            mean * IDENTITY[i] + radius * (cosine * self.radial[i] + sine * self.tangential[i])
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct IsotropicModuli {
+    /// K and G.
+    pub(super) bulk: f64,
+    pub(super) shear: f64,
+}
+
+impl IsotropicModuli {
+    /// The best fit to the rows before q grows, and its relative misfit.
+    pub(super) fn read(rows: Rows) -> (Self, f64) {
+        let mut early: Vec<_> = early_rows(rows, false)
+            .into_iter()
+            .map(|row| tensors_of(rows, row))
+            .collect();
+        early.retain(|(_, stress)| stress[ZZ].is_finite());
+        let mut fit = LeastSquares::new(2);
+        for (strain, stress) in &early {
+            for i in 0..6 {
+                fit.add(
+                    &[trace(strain) * IDENTITY[i], 2.0 * deviator(strain)[i]],
+                    stress[i],
+                    1.0,
+                );
+            }
+        }
+        let coefficients = fit.solve();
+        let moduli = Self {
+            bulk: coefficients[0],
+            shear: coefficients[1],
+        };
+        let gaps: f64 = early
+            .iter()
+            .map(|(strain, stress)| squared_gap(&moduli.stress(strain), stress))
+            .sum();
+        let sizes: f64 = early.iter().map(|(_, stress)| dot(stress, stress)).sum();
+        let is_stable = moduli.bulk > 0.0 && moduli.shear > 0.0;
+        (
+            moduli,
+            if is_stable {
+                (gaps / sizes).sqrt()
+            } else {
+                f64::INFINITY
+            },
+        )
+    }
+
+    /// σ = K tr ε 1 + 2G dev ε.
+    pub(super) fn stress(self, strain: &Tensor) -> Tensor {
+        let (deviator, volume) = (deviator(strain), trace(strain));
+        std::array::from_fn(|i| self.bulk * volume * IDENTITY[i] + 2.0 * self.shear * deviator[i])
+    }
+
+    /// The inverse of [`IsotropicModuli::stress`].
+    pub(super) fn strain(self, stress: &Tensor) -> Tensor {
+        let (deviator, trace) = (deviator(stress), trace(stress));
+        std::array::from_fn(|i| {
+            trace / (9.0 * self.bulk) * IDENTITY[i] + deviator[i] / (2.0 * self.shear)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lode_angle_turns_the_deviator() {
+        let lode = |stress: Tensor| Invariants::of(&stress).lode.to_degrees();
+        assert!(lode([2.0, 0.0, 0.0, 0.0, 0.0, 0.0]).abs() < 1e-6);
+        assert!((lode([0.0, 0.0, 0.0, 0.0, 3.0, 0.0]) - 30.0).abs() < 1e-6);
+        assert!((lode([-1.0, -5.0, -1.0, 0.0, 0.0, 0.0]) - 60.0).abs() < 1e-6);
+        let moved = Invariants::of(
+            &Invariants::of(&[1.0, -2.0, 0.5, 0.7, -1.1, 2.0]).moved_to(-3.0, 2.0, 0.2),
+        );
+        assert!(squared_gap(&[moved.mean, moved.radius, moved.lode], &[-3.0, 2.0, 0.2]) < 1e-20);
+    }
+}

@@ -1,0 +1,396 @@
+//! A load step: equilibrium and the balance of q in turn, until both hold.
+
+use ddmorph_diagnostics::Result;
+use ddmorph_fem::{Operator, Stiffness};
+use ddmorph_search::Query;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Readings;
+use super::damage::DamageField;
+use super::equilibrium::{Equilibrium, Setting};
+use super::foot::Foot;
+use super::reading::Memory;
+use crate::doubt::Doubt;
+use crate::problem::{Body, PointOutcome, Problem, Solution};
+use crate::{MOST_STRAINS, QConditions, SolverSpec};
+
+/// The turns end when no node's q changes by more than this share of the data's range.
+const Q_TOLERANCE: f64 = 1e-5;
+/// A crack that runs through the specimen in one step takes about one turn for each element.
+const DEFAULT_TURNS: usize = 5000;
+const DEFAULT_NEWTON_ITERATIONS: usize = 60;
+/// How many times a step that stays out of balance is halved.
+const MOST_CUTS: usize = 4;
+/// A rate-dependent q that would grow by more than this share of its range in a step is followed
+/// in parts as short as the data's steps, up to `MOST_PARTS` of them.
+const FAST_GROWTH: f64 = 0.01;
+const MOST_PARTS: f64 = 4.0;
+/// Each point asks the index for its nearest datum this many times in a run, and otherwise walks
+/// along that datum's path.
+const SEARCHES: usize = 32;
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Fields {
+    time: f64,
+    nodal: Vec<f64>,
+    /// At the nodes; empty if nothing can be damaged.
+    damage: Vec<f64>,
+}
+
+/// What the method remembers from step to step.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Progress {
+    /// The last two increments, for extrapolation.
+    before: Fields,
+    last: Fields,
+    memories: Vec<Memory>,
+    nearest_rows: Vec<usize>,
+}
+
+pub(crate) struct Stepper<'a> {
+    pub(crate) readings: Readings<'a>,
+    field: Option<DamageField<'a>>,
+    equilibrium: Equilibrium,
+    operator: Operator,
+    load_rate: f64,
+    most_turns: usize,
+    pub(crate) progress: Progress,
+}
+
+impl<'a> Stepper<'a> {
+    pub(crate) fn new(
+        body: &Body<'a>,
+        readings: Readings<'a>,
+        material_of_cell: &[usize],
+        spec: &SolverSpec,
+    ) -> Self {
+        let operator = Operator::new(readings.0[0].moduli().space());
+        let damage_of_cell: Vec<_> = material_of_cell
+            .iter()
+            .map(|&material| readings.0[material].damage())
+            .collect();
+        let field = DamageField::new(body.grid, &damage_of_cell);
+        let rest = Fields {
+            time: 0.0,
+            nodal: body.rest(),
+            damage: field.as_ref().map_or(Vec::new(), DamageField::start),
+        };
+        Self {
+            readings,
+            field,
+            equilibrium: Equilibrium::new(
+                operator.clone(),
+                spec.iterations.unwrap_or(DEFAULT_NEWTON_ITERATIONS),
+            ),
+            operator,
+            load_rate: QConditions::default().load_rate,
+            most_turns: spec.iterations.unwrap_or(DEFAULT_TURNS),
+            progress: Progress {
+                before: rest.clone(),
+                last: rest,
+                memories: vec![Memory::default(); body.points()],
+                nearest_rows: vec![0; body.points()],
+            },
+        }
+    }
+
+    pub(crate) fn set_conditions(&mut self, conditions: &QConditions) {
+        self.load_rate = conditions.load_rate;
+        self.field
+            .iter_mut()
+            .for_each(|field| field.hold(&conditions.held_nodes));
+    }
+
+    pub(crate) fn advance(
+        &mut self,
+        problem: &mut Problem<'a>,
+        step: usize,
+    ) -> Result<(Solution, Vec<Doubt>)> {
+        let (body, stiffness) = (&problem.body, &mut problem.stiffness);
+        let (start, end) = (self.progress.last.time, body.loading.time(step));
+        let (parts, mut has_converged) = (self.parts(body, end), true);
+        self.equilibrium.iterations = 0;
+        for part in 1..=parts {
+            let time = if part == parts {
+                end
+            } else {
+                start + (end - start) * part as f64 / parts as f64
+            };
+            has_converged &= self.reach(body, stiffness, time, MOST_CUTS)?;
+        }
+        Ok(self.conclude(body, step, has_converged))
+    }
+
+    /// Into how many parts the step to `time` is cut.
+    fn parts(&self, body: &Body, time: f64) -> usize {
+        let Some(field) = &self.field else { return 1 };
+        let Some(time_step) = field.time_step() else {
+            return 1;
+        };
+        let (_, expected) = self.extrapolate(body, time);
+        if field.largest_change(&self.progress.last.damage, &expected.damage) < FAST_GROWTH {
+            return 1;
+        }
+        (self.duration(body, time) / time_step)
+            .round()
+            .clamp(1.0, MOST_PARTS) as usize
+    }
+
+    /// The data's time from the last increment to `time`. A held load still takes a little.
+    fn duration(&self, body: &Body, time: f64) -> f64 {
+        let [last, next] = [self.progress.last.time, time].map(|time| body.loading.load(time));
+        (next - last).abs().max(1e-12 * next.abs()).max(1e-100) / self.load_rate
+    }
+
+    /// The fields if the last increment went on, and this increment over the last; 0 at a turn.
+    fn extrapolate(&self, body: &Body, time: f64) -> (f64, Fields) {
+        let Progress { before, last, .. } = &self.progress;
+        let ratio = body
+            .loading
+            .increment_ratio([before.time, last.time, time])
+            .max(0.0);
+        let extend = |old: &[f64], new: &[f64]| {
+            Vec::from_iter(
+                old.iter()
+                    .zip(new)
+                    .map(|(old, new)| new + ratio * (new - old)),
+            )
+        };
+        let mut fields = Fields {
+            time,
+            nodal: extend(&before.nodal, &last.nodal),
+            damage: extend(&before.damage, &last.damage),
+        };
+        self.field
+            .iter()
+            .for_each(|field| field.limit(&mut fields.damage));
+        (ratio, fields)
+    }
+
+    /// Goes on to `time`, in halves if need be. False if some increment did not converge.
+    fn reach(
+        &mut self,
+        body: &Body<'a>,
+        stiffness: &mut Stiffness,
+        time: f64,
+        cuts: usize,
+    ) -> Result<bool> {
+        let (fields, outcome) = self.increment(body, stiffness, time)?;
+        if outcome == Outcome::Unbalanced && cuts > 0 {
+            let first_half = self.reach(
+                body,
+                stiffness,
+                (self.progress.last.time + time) / 2.0,
+                cuts - 1,
+            )?;
+            // Once the shortest increment fails, more cuts only cost time.
+            return Ok(
+                self.reach(body, stiffness, time, if first_half { cuts - 1 } else { 0 })?
+                    && first_half,
+            );
+        }
+        self.remember(body, fields);
+        Ok(outcome == Outcome::Converged)
+    }
+
+    fn increment(
+        &mut self,
+        body: &Body<'a>,
+        stiffness: &mut Stiffness,
+        time: f64,
+    ) -> Result<(Fields, Outcome)> {
+        let ((ratio, mut fields), duration) =
+            (self.extrapolate(body, time), self.duration(body, time));
+        let (last, mut is_settled) = (&self.progress.last, self.field.is_none());
+        for turn in 0..=self.most_turns {
+            let damage = damage_at_points(self.field.as_ref(), body, &fields);
+            let setting = Setting {
+                body,
+                readings: &self.readings.0,
+                time,
+                memories: &self.progress.memories,
+                damage: &damage,
+            };
+            if turn == 0 && ratio == 0.0 {
+                self.equilibrium
+                    .lift(setting, last.time, stiffness, &mut fields.nodal)?;
+            }
+            body.loading.prescribe(time, &mut fields.nodal);
+            if !self
+                .equilibrium
+                .solve(setting, stiffness, &mut fields.nodal)?
+            {
+                return Ok((fields, Outcome::Unbalanced));
+            }
+            let Some(field) = self
+                .field
+                .as_mut()
+                .filter(|_| !is_settled && turn < self.most_turns)
+            else {
+                break;
+            };
+            let mut energies = vec![0.0; body.points()];
+            body.grid.visit(
+                &self.operator,
+                &fields.nodal,
+                &mut energies,
+                1,
+                |point, strain, energy| {
+                    energy[0] = setting.reading(point).releasable_energy(strain);
+                },
+            );
+            let of_point = |point: usize| setting.reading(point).damage();
+            let next =
+                field.improve(of_point, &energies, &last.damage, duration, &fields.damage)?;
+            is_settled = field.largest_change(&fields.damage, &next) <= Q_TOLERANCE;
+            fields.damage = next;
+        }
+        Ok((
+            fields,
+            if is_settled {
+                Outcome::Converged
+            } else {
+                Outcome::Unsettled
+            },
+        ))
+    }
+
+    /// Makes `fields` the last increment.
+    fn remember(&mut self, body: &Body<'a>, fields: Fields) {
+        let damage = damage_at_points(self.field.as_ref(), body, &fields);
+        let setting = self.setting(body, fields.time, &damage);
+        if self
+            .readings
+            .0
+            .iter()
+            .any(|reading| reading.has_history() && reading.damage().is_none())
+        {
+            let mut memories = vec![Memory::default(); body.points()];
+            body.grid.visit(
+                &self.operator,
+                &fields.nodal,
+                &mut memories,
+                1,
+                |point, strain, memory| {
+                    let stress = &mut [0.0; MOST_STRAINS][..strain.len()];
+                    memory[0] =
+                        setting
+                            .reading(point)
+                            .respond(strain, setting.point(point), stress);
+                },
+            );
+            self.progress.memories = memories;
+        }
+        self.progress.before = std::mem::replace(&mut self.progress.last, fields);
+    }
+
+    fn setting<'b>(&'b self, body: &'b Body<'b>, time: f64, damage: &'b [f64]) -> Setting<'b> {
+        Setting {
+            body,
+            readings: &self.readings.0,
+            time,
+            memories: &self.progress.memories,
+            damage,
+        }
+    }
+
+    /// The states of the last increment, and how well the data support each.
+    fn conclude(
+        &mut self,
+        body: &Body<'a>,
+        step: usize,
+        has_converged: bool,
+    ) -> (Solution, Vec<Doubt>) {
+        let (last, size) = (&self.progress.last, self.operator.size());
+        let damage = damage_at_points(self.field.as_ref(), body, last);
+        let (setting, mean_damage) = (
+            self.setting(body, last.time, &damage),
+            mean_by_material(body, &damage),
+        );
+        let strains = body.grid.strains(&self.operator, &last.nodal);
+        let mut states = vec![0.0; 2 * strains.len()];
+        let judge = |(point, (strain, whitened)): (usize, (&[f64], &mut [f64]))| {
+            let (reading, state) = (
+                setting.reading(point),
+                &mut [0.0; 2 * MOST_STRAINS][..2 * size],
+            );
+            state[..size].copy_from_slice(strain);
+            reading.respond(strain, setting.point(point), &mut state[size..]);
+            body.material(point).metric.whiten(state, whitened);
+            let foot = self.nearest_datum(body, step, point, whitened);
+            let outcome = PointOutcome {
+                q: reading.q(setting.point(point)),
+                squared_distance: foot.squared_distance,
+                ..PointOutcome::default()
+            };
+            let doubt = reading.doubt(
+                strain,
+                setting.point(point),
+                mean_damage[body.material_of_point[point]],
+            );
+            (outcome, (doubt, foot.row))
+        };
+        let each_point = strains
+            .par_chunks(size)
+            .zip(states.par_chunks_mut(2 * size))
+            .enumerate()
+            .with_min_len(128);
+        let (points, (doubts, nearest_rows)): (Vec<_>, (Vec<_>, Vec<_>)) =
+            each_point.map(judge).unzip();
+        let solution = Solution {
+            nodal: last.nodal.clone(),
+            material: states.clone(),
+            mechanical: states,
+            points,
+            iterations: self.equilibrium.iterations,
+            has_converged,
+        };
+        self.progress.nearest_rows = nearest_rows;
+        (solution, doubts)
+    }
+
+    fn nearest_datum(&self, body: &Body, step: usize, point: usize, state: &[f64]) -> Foot {
+        let (material, mut row) = (body.material(point), self.progress.nearest_rows[point]);
+        let steps_left = body.loading.steps() - step;
+        if step == 1 || steps_left.is_multiple_of(body.loading.steps().div_ceil(SEARCHES)) {
+            let query = Query::new(state);
+            body.record(point, &query);
+            row = material
+                .index
+                .nearest(&query, Some(row))
+                .map_or(row, |found| found.row);
+        }
+        Foot::near(material, row, state)
+    }
+}
+
+#[derive(PartialEq)]
+enum Outcome {
+    Converged,
+    /// q still changed in the last turn.
+    Unsettled,
+    /// The forces are out of balance.
+    Unbalanced,
+}
+
+fn damage_at_points(field: Option<&DamageField>, body: &Body, fields: &Fields) -> Vec<f64> {
+    field.map_or_else(
+        || vec![0.0; body.points()],
+        |field| field.at_points(&fields.damage),
+    )
+}
+
+fn mean_by_material(body: &Body, values: &[f64]) -> Vec<f64> {
+    let mut sums = vec![[0.0, f64::MIN_POSITIVE]; body.materials.len()];
+    for ((&material, weight), value) in body
+        .material_of_point
+        .iter()
+        .zip(body.grid.weights())
+        .zip(values)
+    {
+        sums[material][0] += weight * value;
+        sums[material][1] += weight;
+    }
+    sums.iter().map(|[sum, volume]| sum / volume).collect()
+}

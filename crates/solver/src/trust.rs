@@ -1,0 +1,207 @@
+//! The solver's verdict on a load step, reached without any reference.
+
+use ddmorph_linalg::dense::dot;
+use serde::{Deserialize, Serialize};
+
+use crate::doubt::{Doubt, Gap};
+use crate::problem::{Body, Solution};
+use crate::warnings::{Kind, Sighting, Warnings};
+
+/// A step is trusted while its doubtful points put less than this share of the energy at stake.
+/// Were their response wholly wrong, the force would be off by about as much.
+const TOLERATED_SHARE: f64 = 0.05;
+/// Doubtful points with less than this share are not worth a warning.
+const LEAST_SHARE: f64 = 1e-3;
+/// A method that picks states from the data finds none for a point that is further than this
+/// share of its size from them,
+const UNCOVERED_DISTANCE: f64 = 0.5;
+/// or further than this and past the end of its path.
+const OVERRUN_DISTANCE: f64 = 0.01;
+/// An unloaded specimen's distances are measured against this share of its largest state so far.
+const SMALLEST_SCALE: f64 = 0.05;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Trust {
+    pub(crate) warnings: Warnings,
+    largest_mean_square: f64,
+    largest_energy: f64,
+    /// Whether an untrusted step has left its mark on the material.
+    is_lost: bool,
+}
+
+pub(crate) struct Verdict {
+    pub(crate) is_trusted: bool,
+    pub(crate) doubtful_share: f64,
+}
+
+/// Each point's distance to the data, and the specimen's.
+pub(crate) struct Distances {
+    pub(crate) of_points: Vec<f64>,
+    pub(crate) overall: f64,
+}
+
+/// One step's solution, and where and when it is.
+#[derive(Clone, Copy)]
+pub(crate) struct Evidence<'a> {
+    pub(crate) body: &'a Body<'a>,
+    pub(crate) step: usize,
+    pub(crate) solution: &'a Solution,
+}
+
+impl Evidence<'_> {
+    fn state(&self, point: usize) -> &[f64] {
+        let size = 2 * self.body.half();
+        &self.solution.mechanical[point * size..][..size]
+    }
+
+    /// ½ |e·s|.
+    fn energy(&self, point: usize) -> f64 {
+        let (strain, stress) = self.state(point).split_at(self.body.half());
+        dot(strain, stress).abs() / 2.0
+    }
+
+    fn integrate(&self, density: impl Fn(usize) -> f64) -> f64 {
+        self.body
+            .grid
+            .weights()
+            .iter()
+            .enumerate()
+            .map(|(point, weight)| weight * density(point))
+            .sum()
+    }
+
+    /// The doubts of a method that takes its states from the data as they are.
+    pub(crate) fn doubts_by_distance(&self, distances: &Distances) -> Vec<Doubt> {
+        let doubt = |(point, &distance): (usize, &f64)| {
+            let is_beyond_data = self.solution.points[point].is_beyond_data;
+            Doubt {
+                size: distance
+                    / if is_beyond_data {
+                        OVERRUN_DISTANCE
+                    } else {
+                        UNCOVERED_DISTANCE
+                    },
+                gap: Gap::States { distance },
+                energy_at_stake: self.energy(point),
+            }
+        };
+        distances.of_points.iter().enumerate().map(doubt).collect()
+    }
+}
+
+impl Trust {
+    pub(crate) fn distances(&mut self, evidence: Evidence) -> Distances {
+        let volume = evidence.integrate(|_| 1.0);
+        let square = |point: usize| dot(evidence.state(point), evidence.state(point));
+        let mean_square = (evidence.integrate(square) / volume)
+            .max(SMALLEST_SCALE.powi(2) * self.largest_mean_square)
+            .max(f64::MIN_POSITIVE);
+        self.largest_mean_square = self.largest_mean_square.max(mean_square);
+        let squared_distance = |point: usize| evidence.solution.points[point].squared_distance;
+        let relative =
+            |point: usize| (squared_distance(point) / square(point).max(mean_square)).sqrt();
+        Distances {
+            of_points: (0..evidence.body.points()).map(relative).collect(),
+            overall: (evidence.integrate(squared_distance) / (volume * mean_square)).sqrt(),
+        }
+    }
+
+    /// A material that `has_history` carries an untrusted step's error into all later ones.
+    pub(crate) fn judge(
+        &mut self,
+        evidence: Evidence,
+        doubts: &[Doubt],
+        has_history: bool,
+    ) -> Verdict {
+        self.largest_energy = self
+            .largest_energy
+            .max(evidence.integrate(|point| evidence.energy(point)));
+        let doubtful: Vec<_> = (0..doubts.len())
+            .filter(|&point| doubts[point].is_doubtful())
+            .collect();
+        let doubtful_share = self.share(evidence, &doubtful, |point| doubts[point].energy_at_stake);
+        let is_uncovered = doubtful_share > TOLERATED_SHARE;
+        self.warn_of_gaps(evidence, doubts, doubtful, is_uncovered);
+        let outcomes = &evidence.solution.points;
+        let windowless: Vec<_> = (0..doubts.len())
+            .filter(|&point| outcomes[point].had_empty_window)
+            .collect();
+        let windowless_share = self.share(evidence, &windowless, |point| evidence.energy(point));
+        let has_no_window = windowless_share > TOLERATED_SHARE;
+        if let Some(&point) = windowless
+            .iter()
+            .max_by(|&&a, &&b| doubts[a].size.total_cmp(&doubts[b].size))
+        {
+            let seen = sighting(evidence, Kind::EmptyWindow, point);
+            self.warnings.note(Sighting {
+                points: windowless.len(),
+                share: windowless_share,
+                is_grave: has_no_window,
+                ..seen
+            });
+        }
+        let has_stalled = !evidence.solution.has_converged;
+        if has_stalled {
+            self.warnings.note(sighting(evidence, Kind::Stalled, 0));
+        }
+        let is_trusted = !(self.is_lost || is_uncovered || has_no_window || has_stalled);
+        self.is_lost = has_history && !is_trusted;
+        Verdict {
+            is_trusted,
+            doubtful_share,
+        }
+    }
+
+    /// What the `points` put at stake, over the most energy that the specimen has held.
+    fn share(&self, evidence: Evidence, points: &[usize], at_stake: impl Fn(usize) -> f64) -> f64 {
+        let weights = evidence.body.grid.weights();
+        let sum = points
+            .iter()
+            .fold(0.0, |sum, &point| sum + weights[point] * at_stake(point));
+        (sum / self.largest_energy.max(f64::MIN_POSITIVE)).min(1.0)
+    }
+
+    fn warn_of_gaps(
+        &mut self,
+        evidence: Evidence,
+        doubts: &[Doubt],
+        mut doubtful: Vec<usize>,
+        is_uncovered: bool,
+    ) {
+        while let Some(&worst) = doubtful
+            .iter()
+            .max_by(|&&a, &&b| doubts[a].size.total_cmp(&doubts[b].size))
+        {
+            let (gap, alike): (Gap, Vec<usize>);
+            gap = doubts[worst].gap;
+            (alike, doubtful) = doubtful
+                .into_iter()
+                .partition(|&point| doubts[point].gap.is_like(&gap));
+            let share = self.share(evidence, &alike, |point| doubts[point].energy_at_stake);
+            if share > LEAST_SHARE {
+                let is_grave = is_uncovered && share > TOLERATED_SHARE / 5.0;
+                let seen = sighting(evidence, Kind::Uncovered(gap), worst);
+                self.warnings.note(Sighting {
+                    points: alike.len(),
+                    share,
+                    is_grave,
+                    ..seen
+                });
+            }
+        }
+    }
+}
+
+/// A grave sign that concerns the whole specimen.
+fn sighting(evidence: Evidence, kind: Kind, worst_point: usize) -> Sighting {
+    let Body { grid, loading, .. } = evidence.body;
+    Sighting {
+        kind,
+        step: evidence.step,
+        load: loading.load(loading.time(evidence.step)),
+        place: grid.positions()[worst_point][..grid.mesh().dimension].to_vec(),
+        points: grid.point_count(),
+        share: 1.0,
+        is_grave: true,
+    }
+}
