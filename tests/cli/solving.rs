@@ -73,8 +73,13 @@ fn a_bar_stays_uniform_on_a_yield_drop_with_repeated_rows() {
         (7, 370.0),
         (10, 340.0),
         (26, 365.0),
-        (80, -315.385),
-        (160, 320.789),
+        // The bar turns at 2%, at 386.875, and not at the record's 2.1% and 390. It falls by 590 over
+        // 0.3% as the record does, and then goes on with the record's slope of 250 in 3.9%.
+        (80, 386.875 - 590.0 - 250.0 * 1.7 / 3.9),
+        (
+            160,
+            386.875 - 590.0 - 250.0 * 3.7 / 3.9 + 650.0 + 270.0 * 1.6 / 3.8,
+        ),
     ] {
         assert!(
             (scratch.steps().column("force_mechanical")[step - 1] - expected).abs() < 0.5,
@@ -220,4 +225,162 @@ fn every_continuum_runs_through_every_stage_on_every_element() {
             );
         }
     }
+}
+
+/// The stress of the law that made data/cyclic.csv, along these strains.
+fn kinematic_hardening(strains: impl Iterator<Item = f64>) -> Vec<f64> {
+    let (mut last, mut plastic, mut back_stress) = (0.0, 0.0, 0.0_f64);
+    let advance = |strain: f64| {
+        for part in 1..=100 {
+            let excess =
+                2e5 * (last + (strain - last) * f64::from(part) / 100.0 - plastic) - back_stress;
+            let hardening = 2e4 - 120.0 * back_stress * excess.signum();
+            let flow = (excess.abs() - 300.0).max(0.0).copysign(excess) / (2e5 + hardening);
+            plastic += flow;
+            back_stress += hardening * flow;
+        }
+        last = strain;
+        2e5 * (strain - plastic)
+    };
+    strains.map(advance).collect()
+}
+
+#[test]
+fn a_bar_turns_where_the_record_does_not() {
+    let scratch = Scratch::new();
+    for amplitude in ["1.9", "1.2"] {
+        scratch.run(&["cyclic", &format!("SET=fix.2.ux={amplitude}")]);
+        let steps = scratch.steps();
+        let exact = kinematic_hardening(steps.column("load").iter().map(|load| load / 100.0));
+        for (exact, force) in exact.iter().zip(steps.column("force_mechanical")) {
+            assert!((exact - force).abs() < 1.0, "{force} for {exact}");
+        }
+        assert_eq!(scratch.last("trusted"), 1.0);
+    }
+}
+
+/// A file of (path, strain in %, stress) rows, as the setting DATA.
+fn record(scratch: &Scratch, rows: impl Iterator<Item = (u32, f64, f64)>) -> String {
+    let lines = rows.map(|(path, strain, stress)| format!("{path},{strain},{stress}\n"));
+    let text = String::from("specimen,strain (%),stress (MPa)\n") + &String::from_iter(lines);
+    scratch.setting("DATA", "record.csv", &text)
+}
+
+#[test]
+fn replicate_specimens_give_the_mean_of_their_curves() {
+    let scratch = Scratch::new();
+    let stress = |strength: f64, strain: f64| strength * (strain / 0.4).tanh();
+    let rows = [(290.0, 61), (300.0, 90), (325.0, 173)]
+        .into_iter()
+        .flat_map(|(strength, rows)| {
+            let strains = (0..=rows).map(move |row| 1.2 * f64::from(row) / f64::from(rows));
+            strains.map(move |strain| (rows, strain, stress(strength, strain)))
+        });
+    scratch.run(&["tensile", &record(&scratch, rows)]);
+    let steps = scratch.steps();
+    for (&load, force) in steps
+        .column("load")
+        .iter()
+        .zip(steps.column("force_mechanical"))
+    {
+        assert!((force - stress(305.0, load)).abs() < 0.2);
+    }
+}
+
+#[test]
+fn unloading_follows_the_record_at_any_strain_and_is_distrusted_without_one() {
+    let scratch = Scratch::new();
+    let envelope = |strain: f64| 300.0 * strain * (-strain / 0.4).exp();
+    let turn = envelope(0.6);
+    let history = "SET=loading.history=[[0,0],[4,0.8],[5,0.7],[6,0.8],[10,1]]";
+    // Along the secant, or steeply to a residual strain. The record turns at 0.6%, and the bar at 0.8%.
+    for (slope, expected) in [
+        (turn / 0.6, envelope(0.8) * 7.0 / 8.0),
+        (300.0, envelope(0.8) - 30.0),
+    ] {
+        let loading = |rows: std::ops::Range<i32>| {
+            rows.map(|row| f64::from(row) / 100.0)
+                .map(|strain| (1, strain, envelope(strain)))
+        };
+        let excursion = (-9..10)
+            .map(|row: i32| f64::from(10 - row.abs()) / 100.0)
+            .map(|back| (1, 0.6 - back, turn - slope * back));
+        scratch.run(&[
+            "tensile",
+            history,
+            &record(
+                &scratch,
+                loading(0..61).chain(excursion).chain(loading(60..121)),
+            ),
+        ]);
+        let force = scratch.steps().column("force_mechanical")[24];
+        assert!((force - expected).abs() < 0.01, "{force} for {expected}");
+        assert!((scratch.last("force_mechanical") - envelope(1.0)).abs() < 0.01);
+    }
+    let log = scratch.run(&["tensile", history]);
+    assert_eq!(scratch.steps().column("trusted")[19..21], [1.0, 0.0]);
+    assert!(log.contains("Add a test that unloads"), "{log}");
+}
+
+#[test]
+fn a_turn_is_found_in_a_dense_and_noisy_record() {
+    use rand::{Rng, SeedableRng};
+    let (scratch, mut random) = (Scratch::new(), rand_chacha::ChaCha8Rng::seed_from_u64(0));
+    let strains = Vec::from_iter((0..=2000).map(|row| 0.5 * (f64::from(row) / 500.0).sin()));
+    let stresses = kinematic_hardening(strains.iter().map(|strain| strain / 100.0));
+    let rows = strains
+        .iter()
+        .zip(stresses)
+        .map(|(strain, stress)| (1, strain + random.random_range(-0.002..0.002), stress));
+    let history = "SET=loading.history=[[0,0],[5,0.5],[11,-0.1]]";
+    scratch.run(&["tensile", history, &record(&scratch, rows)]);
+    let steps = scratch.steps();
+    let exact = kinematic_hardening(steps.column("load").iter().map(|load| load / 100.0));
+    for (exact, force) in exact.iter().zip(steps.column("force_mechanical")) {
+        assert!((exact - force).abs() < 5.0, "{force} for {exact}");
+    }
+}
+
+#[test]
+fn a_uniform_pull_is_solved_from_its_own_data() {
+    let scratch = Scratch::new();
+    for model in [
+        "kind = 'elastic'",
+        "kind = 'nonlinear-elastic'\nstiffening = 1e4",
+        "kind = 'drucker-prager'\nstrength = 3\nfriction = 0.1\ndilation = 0.05",
+        "kind = 'damage'\nw1 = 0.1\nlength = 50",
+    ] {
+        let text = format!(
+            "loading.steps = 10\nmesh = {{ shape = 'rectangle', size = [20, 10], divisions = [4, 2] }}\n\
+             fix = [{{ set = 'left', ux = 0 }}, {{ set = 'bottom-left', uy = 0 }}, {{ set = 'right', ux = 0.1 }}]\n\
+             [model]\n{model}\nmoduli = {{ young = 1000, poisson = 0.3 }}"
+        );
+        let log = scratch.run(&["run", &scratch.setting("CASE", "patch.toml", &text)]);
+        let gap = scratch.steps().force_gap().unwrap();
+        assert!(
+            gap < 1e-3 && scratch.last("trusted") == 1.0 && !log.contains("warning"),
+            "{model}: {gap}\n{log}"
+        );
+    }
+}
+
+#[test]
+fn data_without_the_laplacian_are_tracked_and_the_run_says_why() {
+    let scratch = Scratch::new();
+    let stored = format!("{ROOT}/tests/fixtures/format-1");
+    let (case, data) = (
+        format!("CASE={stored}/case.toml"),
+        format!("DATA={stored}/out/index/dataset.parquet"),
+    );
+    let log = scratch.run(&["run", &case, &data, "COMPARE=1"]);
+    assert!(
+        log.contains("the method is tracking") && log.contains("no `q_laplacian`"),
+        "{log}"
+    );
+    assert!(scratch.last("error") < 1e-3);
+    assert!(
+        scratch
+            .fail(&["run", &case, &data, "SET=solver.method=regression"])
+            .contains("regression cannot run")
+    );
 }

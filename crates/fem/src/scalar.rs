@@ -100,7 +100,7 @@ impl<'a> ScalarSystem<'a> {
         ceiling: &[f64],
         mut field: Vec<f64>,
     ) -> Option<Vec<f64>> {
-        let mut last_held = None;
+        let (mut earlier_sets, mut is_cycling) = (Vec::<Vec<(usize, f64)>>::new(), false);
         for _ in 0..MOST_ACTIVE_SET_ITERATIONS {
             let pull = self.descent(source, &field);
             let bound = |node: usize| {
@@ -110,8 +110,16 @@ impl<'a> ScalarSystem<'a> {
                 }
                 (wish < floor[node] - BOUND_SLACK).then_some((node, floor[node]))
             };
-            let held: Vec<_> = (0..field.len()).filter_map(bound).collect();
-            if last_held.as_ref() == Some(&held) {
+            let mut held: Vec<_> = (0..field.len()).filter_map(bound).collect();
+            // A mass matrix is no M-matrix, so the sets can go round in a circle. From then on
+            // no node is released, which must end.
+            is_cycling |= earlier_sets.iter().rev().skip(1).any(|set| *set == held);
+            if is_cycling && let Some(last) = earlier_sets.last() {
+                held = [&last[..], &held].concat();
+                held.sort_by_key(|&(node, _)| node);
+                held.dedup_by_key(|&mut (node, _)| node);
+            }
+            if earlier_sets.last() == Some(&held) {
                 let within = |node: usize| field[node].min(ceiling[node]).max(floor[node]);
                 return Some((0..field.len()).map(within).collect());
             }
@@ -124,7 +132,7 @@ impl<'a> ScalarSystem<'a> {
                 return None;
             }
             add_scaled(&mut field, 1.0, &step);
-            last_held = Some(held);
+            earlier_sets.push(held);
         }
         None
     }

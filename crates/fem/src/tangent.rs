@@ -1,4 +1,4 @@
-use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, gmres};
+use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, generalised_conjugate_residuals};
 
 use crate::{Discretisation, Operator};
 
@@ -39,7 +39,7 @@ impl Tangent {
         self.matrix.constrain(fixed);
         if self.cholesky.factorise(&self.matrix.symmetric_part()) {
             let precondition = |side: &mut [f64]| self.cholesky.solve(side);
-            if let Some((step, _)) = gmres(
+            if let Some((step, _)) = generalised_conjugate_residuals(
                 &self.matrix,
                 precondition,
                 residual,

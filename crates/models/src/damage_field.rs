@@ -8,14 +8,8 @@
 
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Discretisation, ScalarSystem};
-use ddmorph_linalg::SparseMatrix;
-use ddmorph_linalg::dense::add_scaled;
 
 use crate::{Damage, Model};
-
-const MOST_ACTIVE_SET_ITERATIONS: usize = 200;
-/// Rounding must not move a node on and off its bound for ever.
-const BOUND_SLACK: f64 = 1e-13;
 
 pub(crate) struct DamageField<'a> {
     system: ScalarSystem<'a>,
@@ -83,30 +77,12 @@ impl<'a> DamageField<'a> {
         energy: &[f64],
         previous: &[f64],
         load_increment: f64,
-        mut alpha: Vec<f64>,
+        alpha: Vec<f64>,
     ) -> Result<Vec<f64>> {
         let source = self.assemble(energy, previous, load_increment);
-        let mut last_active = None;
-        for _ in 0..MOST_ACTIVE_SET_ITERATIONS {
-            let active = self.active_bounds(&source, previous, &alpha);
-            if last_active.as_ref() == Some(&active) {
-                for (alpha, &previous) in alpha.iter_mut().zip(previous) {
-                    *alpha = alpha.clamp(previous, 1.0);
-                }
-                return Ok(alpha);
-            }
-            for bound in &active {
-                alpha[bound.node] = bound.value;
-            }
-            let held_nodes: Vec<_> = active.iter().map(|bound| bound.node).collect();
-            let mut step = residual(self.system.matrix(), &source, &alpha);
-            if !self.system.solve(&held_nodes, &mut step) {
-                break;
-            }
-            add_scaled(&mut alpha, 1.0, &step);
-            last_active = Some(active);
-        }
-        Err(Error::new("the damage field's bounds do not settle"))
+        self.system
+            .solve_within(&source, previous, &self.ceiling, alpha)
+            .ok_or_else(|| Error::new("the damage field's bounds do not settle"))
     }
 
     /// Assembles the equation's left side into the system, and gives its right side.
@@ -125,34 +101,4 @@ impl<'a> DamageField<'a> {
         self.system.assemble(&coefficients);
         self.system.source(&sources)
     }
-
-    /// The bounds that a Jacobi step from `alpha` would cross, and the nodes where α is held at 0.
-    fn active_bounds(&self, source: &[f64], previous: &[f64], alpha: &[f64]) -> Vec<Bound> {
-        let matrix = self.system.matrix();
-        let mut active = Vec::new();
-        for (node, residual) in residual(matrix, source, alpha).into_iter().enumerate() {
-            let unbounded = alpha[node] + residual / matrix.diagonal(node);
-            if self.ceiling[node] == 0.0 || unbounded > 1.0 + BOUND_SLACK {
-                let value = self.ceiling[node];
-                active.push(Bound { node, value });
-            } else if unbounded < previous[node] - BOUND_SLACK {
-                let value = previous[node];
-                active.push(Bound { node, value });
-            }
-        }
-        active
-    }
-}
-
-#[derive(PartialEq)]
-struct Bound {
-    node: usize,
-    value: f64,
-}
-
-/// source − matrix α.
-fn residual(matrix: &SparseMatrix, source: &[f64], alpha: &[f64]) -> Vec<f64> {
-    let mut residual = source.to_vec();
-    add_scaled(&mut residual, -1.0, &matrix.multiply(alpha));
-    residual
 }

@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::{Discretisation, Loading, Operator, Stiffness};
+use ddmorph_fem::{Discretisation, Loading, Operator, Stiffness, Tangent};
 use ddmorph_linalg::dense::{add_scaled, dot, norm};
-use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, generalised_conjugate_residuals};
+
 use ddmorph_phase::Space;
 
 use crate::Model;
@@ -14,10 +14,6 @@ use crate::law::{Elasticity, Input, Law, Output};
 const NEWTON_TOLERANCE: f64 = 1e-9;
 const MOST_NEWTON_ITERATIONS: usize = 40;
 const MOST_HALVINGS: i32 = 10;
-/// A Newton direction need only lower the linear residual by this factor...
-const KRYLOV_REDUCTION: f64 = 1e-6;
-/// ...and if that takes more iterations than this, LU is quicker.
-const MOST_KRYLOV_ITERATIONS: usize = 40;
 
 /// What the laws give at every point for one displacement field.
 pub(crate) struct Response {
@@ -76,8 +72,8 @@ pub(crate) struct Equilibrium<'a> {
     memory_size: usize,
     model_of_point: Vec<usize>,
     pub(crate) elastic: Stiffness<'a>,
-    /// Room for the tangent and its preconditioner, unless every law is linear.
-    newton: Option<(SparseMatrix, Cholesky)>,
+    /// None if every law is linear.
+    newton: Option<Tangent>,
 }
 
 impl<'a> Equilibrium<'a> {
@@ -96,10 +92,7 @@ impl<'a> Equilibrium<'a> {
         let laws: Vec<_> = models.iter().map(Model::law).collect();
         let is_linear = laws.iter().all(|law| law.is_linear());
         let memory_size = laws.iter().map(|law| law.memory_size(space)).max();
-        let analysed = |matrix| {
-            let cholesky = Cholesky::analyse(&matrix, &grid.mesh().nodes);
-            (matrix, cholesky)
-        };
+
         Ok(Self {
             grid,
             loading,
@@ -113,7 +106,7 @@ impl<'a> Equilibrium<'a> {
                 model_of_cell,
                 loading.fixed(),
             ),
-            newton: (!is_linear).then(|| analysed(grid.matrix(&operator))),
+            newton: (!is_linear).then(|| Tangent::new(grid, &operator)),
             operator,
         })
     }
@@ -186,32 +179,21 @@ impl<'a> Equilibrium<'a> {
         Err(Error::new("Newton's method does not converge"))
     }
 
-    /// GCR on the consistent tangent, with the Cholesky factor of its symmetric part as the
-    /// preconditioner; LU where that part is not positive definite.
     fn newton_direction(&mut self, response: &Response, residual: &[f64]) -> Result<Vec<f64>> {
-        let (matrix, cholesky) = self
+        let system = self
             .newton
             .as_mut()
             .expect("only a nonlinear model gets here");
-        self.grid
-            .assemble(matrix, &self.operator, |point| response.tangent(point));
-        matrix.constrain(self.loading.fixed());
-        if cholesky.factorise(&matrix.symmetric_part())
-            && let Some((direction, _)) = generalised_conjugate_residuals(
-                matrix,
-                |side| cholesky.solve(side),
+        let at_point = |point: usize| response.tangent(point);
+        system
+            .solve(
+                self.grid,
+                &self.operator,
+                at_point,
+                self.loading.fixed(),
                 residual,
-                KRYLOV_REDUCTION,
-                MOST_KRYLOV_ITERATIONS,
             )
-        {
-            return Ok(direction);
-        }
-        let mut direction = residual.to_vec();
-        Lu::factorise(matrix)
-            .ok_or_else(|| Error::new("the tangent stiffness is singular"))?
-            .solve(&mut direction);
-        Ok(direction)
+            .ok_or_else(|| Error::new("the tangent stiffness is singular"))
     }
 
     fn respond(&self, setting: Setting, nodal: &[f64]) -> Result<Response> {

@@ -104,7 +104,7 @@ impl<'a> Solver<'a> {
     /// Only regression has a balance law for q. The other methods take q from the data's rows.
     pub fn with_q_conditions(mut self, conditions: QConditions) -> Self {
         if let Engine::Regression(stepper) = &mut self.engine {
-            stepper.set_conditions(&conditions);
+            stepper.set_conditions(conditions);
         }
         self
     }

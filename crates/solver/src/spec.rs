@@ -64,6 +64,8 @@ pub struct QConditions {
     pub held_nodes: Vec<usize>,
     /// How far the load travels in one unit of the data's time.
     pub load_rate: f64,
+    /// A step in which q grows fast is taken in this many parts.
+    pub parts_of_fast_steps: usize,
 }
 
 impl Default for QConditions {
@@ -71,6 +73,7 @@ impl Default for QConditions {
         Self {
             held_nodes: Vec::new(),
             load_rate: 1.0,
+            parts_of_fast_steps: 1,
         }
     }
 }

@@ -41,13 +41,17 @@ fn notched_bar() {
 fn plain_bar() {
     for (sample, at_peak, at_end) in [("SAMPLE=1", 0.002, 0.01), ("SAMPLE=0.13", 0.012, 0.04)] {
         let bar = run(&["bar", sample]);
+        check("force gap", bar.force_gap(), 0.03);
+        check("final q_error", bar.last("q_error"), 0.05);
+        // Regression's material state is its mechanical one, so the paper's distance is the nearest datum's.
+        let bar = run(&["bar", sample, "SET=solver.method=nearest"]);
         bar.check_reference(&[(1.52, 0.945)], 0.01);
         check("distance at 1.5", bar.at_load("distance", 1.5), at_peak);
         check("distance at the end", bar.last("distance"), at_end);
     }
     check(
         "final profile, shifted",
-        profile_error(&run(&["bar"])),
+        profile_error(&run(&["bar", "SET=solver.method=nearest"])),
         0.05,
     );
     let classical = profile_error(&run(&["bar-cauchy"]));

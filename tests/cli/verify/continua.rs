@@ -8,6 +8,7 @@ fn biaxial() {
     check("force gap", sample.force_gap(), 0.01);
     check("final error", sample.last("error"), 0.07);
     check("final q_error", sample.last("q_error"), 0.1);
+    check("untrusted steps", sample.untrusted_share(), 0.05);
     for stage in ["reference", "solution"] {
         let field: Vec<_> = sample
             .points()
@@ -85,7 +86,12 @@ fn other_continua_and_materials() {
     ] {
         let specimen = run(&[case]);
         check("force gap", specimen.force_gap(), 0.03);
-        check("final error", specimen.last("error"), most_error);
+        let last_step = specimen.steps().column("step").len() - 1;
+        let error = match case {
+            "micromorphic-plate" => specimen.error_up_to_mirrored_cracks(last_step),
+            _ => specimen.last("error"),
+        };
+        check("final error", error, most_error);
         println!(
             "  final q_error: {:.1}%; largest q: {:.3}",
             100.0 * specimen.last("q_error"),

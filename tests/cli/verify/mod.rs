@@ -2,6 +2,8 @@
 
 mod bars;
 mod continua;
+mod mirror;
+mod transfer;
 mod v_notch;
 
 use std::path::Path;
@@ -62,6 +64,11 @@ impl Scratch {
 
     fn force_gap(&self) -> f64 {
         self.steps().force_gap().unwrap()
+    }
+
+    fn untrusted_share(&self) -> f64 {
+        let steps = self.steps();
+        1.0 - steps.column("trusted").iter().sum::<f64>() / self.last("step")
     }
 
     /// The material points' x and y.

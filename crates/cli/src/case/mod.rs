@@ -236,6 +236,10 @@ impl Case {
         Ok(QConditions {
             held_nodes,
             load_rate: loading.rate,
+            // The onset of a crack is too sharp for steps coarser than the case's own.
+            parts_of_fast_steps: loading
+                .steps
+                .div_ceil(self.settings.solver.steps.unwrap_or(loading.steps).max(1)),
         })
     }
 

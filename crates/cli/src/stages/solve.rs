@@ -92,7 +92,12 @@ fn problem_inputs<'a>(
 }
 
 fn inputs<'a>(case: &'a Case, mesh: &StoredMesh, index: &StoredIndex) -> Result<Recipe<'a>> {
-    let q_keys = ["loading.undamaged", "loading.rate", "model.undamaged"];
+    let q_keys = [
+        "loading.undamaged",
+        "loading.rate",
+        "model.undamaged",
+        "solver.steps",
+    ];
     Ok(problem_inputs(case, mesh, index)?
         .rerun_on_release()
         .with("solver", &case.settings.solver, &["solver"])

@@ -22,10 +22,8 @@ const DEFAULT_TURNS: usize = 5000;
 const DEFAULT_NEWTON_ITERATIONS: usize = 60;
 /// How many times a step that stays out of balance is halved.
 const MOST_CUTS: usize = 4;
-/// A rate-dependent q that would grow by more than this share of its range in a step is followed
-/// in parts as short as the data's steps, up to `MOST_PARTS` of them.
-const FAST_GROWTH: f64 = 0.01;
-const MOST_PARTS: f64 = 4.0;
+/// q grows fast when it gains more than this share of its range in a step.
+const FAST_GROWTH: f64 = 0.005;
 /// Each point asks the index for its nearest datum this many times in a run, and otherwise walks
 /// along that datum's path.
 const SEARCHES: usize = 32;
@@ -53,7 +51,7 @@ pub(crate) struct Stepper<'a> {
     field: Option<DamageField<'a>>,
     equilibrium: Equilibrium,
     operator: Operator,
-    load_rate: f64,
+    conditions: QConditions,
     most_turns: usize,
     pub(crate) progress: Progress,
 }
@@ -84,7 +82,7 @@ impl<'a> Stepper<'a> {
                 spec.iterations.unwrap_or(DEFAULT_NEWTON_ITERATIONS),
             ),
             operator,
-            load_rate: QConditions::default().load_rate,
+            conditions: QConditions::default(),
             most_turns: spec.iterations.unwrap_or(DEFAULT_TURNS),
             progress: Progress {
                 before: rest.clone(),
@@ -95,11 +93,11 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    pub(crate) fn set_conditions(&mut self, conditions: &QConditions) {
-        self.load_rate = conditions.load_rate;
+    pub(crate) fn set_conditions(&mut self, conditions: QConditions) {
         self.field
             .iter_mut()
             .for_each(|field| field.hold(&conditions.held_nodes));
+        self.conditions = conditions;
     }
 
     pub(crate) fn advance(
@@ -125,22 +123,18 @@ impl<'a> Stepper<'a> {
     /// Into how many parts the step to `time` is cut.
     fn parts(&self, body: &Body, time: f64) -> usize {
         let Some(field) = &self.field else { return 1 };
-        let Some(time_step) = field.time_step() else {
-            return 1;
-        };
+
         let (_, expected) = self.extrapolate(body, time);
         if field.largest_change(&self.progress.last.damage, &expected.damage) < FAST_GROWTH {
             return 1;
         }
-        (self.duration(body, time) / time_step)
-            .round()
-            .clamp(1.0, MOST_PARTS) as usize
+        self.conditions.parts_of_fast_steps.max(1)
     }
 
     /// The data's time from the last increment to `time`. A held load still takes a little.
     fn duration(&self, body: &Body, time: f64) -> f64 {
         let [last, next] = [self.progress.last.time, time].map(|time| body.loading.load(time));
-        (next - last).abs().max(1e-12 * next.abs()).max(1e-100) / self.load_rate
+        (next - last).abs().max(1e-12 * next.abs()).max(1e-100) / self.conditions.load_rate
     }
 
     /// The fields if the last increment went on, and this increment over the last; 0 at a turn.

@@ -109,6 +109,14 @@ impl Closure {
         kept
     }
 
+    /// φ of ε.
+    pub(super) fn kept_share(&self, strain: &[f64]) -> f64 {
+        let t = tension(self.space, 0, strain);
+        self.blocks
+            .first()
+            .map_or(0.0, |closure| closure.along.held_at(t).max(0.0))
+    }
+
     /// How far ε's tension lies outside the data's, in margins.
     pub(super) fn reach(&self, strain: &[f64]) -> f64 {
         let seen = self

@@ -20,7 +20,7 @@ pub(in crate::regression) struct DamageField<'a> {
     system: ScalarSystem<'a>,
     /// The narrowest range of q among the materials' data.
     q_span: f64,
-    time_step: Option<f64>,
+
     cell_sizes: Vec<f64>,
     /// q at each node: before loading, and at most.
     start: Vec<f64>,
@@ -33,13 +33,12 @@ impl<'a> DamageField<'a> {
         grid: &'a Discretisation,
         of_cell: &[Option<&Damage>],
     ) -> Option<Self> {
-        let materials = || of_cell.iter().flatten();
-        let q_span = materials()
+        let q_span = of_cell
+            .iter()
+            .flatten()
             .map(|damage| damage.q_range[1] - damage.q_range[0])
             .reduce(f64::min)?;
-        let time_step = materials()
-            .filter_map(|damage| damage.resistance.time_step())
-            .reduce(f64::min);
+
         let nodes = grid.mesh().nodes.len();
         let (mut start, mut ceiling) = (vec![0.0; nodes], vec![0.0; nodes]);
         for (cell, damage) in grid.mesh().cells.iter().zip(of_cell) {
@@ -53,7 +52,6 @@ impl<'a> DamageField<'a> {
         Some(Self {
             system: ScalarSystem::new(grid),
             q_span,
-            time_step,
             cell_sizes: grid.cell_sizes(),
             start,
             ceiling,
@@ -90,11 +88,6 @@ impl<'a> DamageField<'a> {
             .map(|(from, to)| (to - from).abs())
             .fold(0.0, f64::max);
         change / self.q_span
-    }
-
-    /// The shortest time that the data of a rate-dependent material resolve.
-    pub(in crate::regression) fn time_step(&self) -> Option<f64> {
-        self.time_step
     }
 
     /// One step of Newton's method from `guess`, within previous ≤ q ≤ ceiling. `energies` holds ψ₊

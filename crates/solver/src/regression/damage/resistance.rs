@@ -63,8 +63,7 @@ struct GrowingRow {
 
 pub(super) struct Resistance {
     fit: Fit,
-    /// The shortest step of time in the data, if they have a time.
-    time_step: Option<f64>,
+
     paths: usize,
 }
 
@@ -135,7 +134,6 @@ impl Resistance {
         }
         Ok(Self {
             fit,
-            time_step,
             paths: regression.paths.len(),
         })
     }
@@ -161,11 +159,6 @@ impl Resistance {
         self.fit
             .estimate(Term::Rate)
             .map_or(0.0, |[value, _]| value)
-    }
-
-    /// The shortest time that the data resolve, if the rate matters.
-    pub(super) fn time_step(&self) -> Option<f64> {
-        self.time_step.filter(|_| self.viscosity() > 0.0)
     }
 
     /// c's standard error over c. None if the data do not show c, or have too few paths to tell.

@@ -70,14 +70,26 @@ impl Secant {
         Ok(secant)
     }
 
+    /// a is that of the softest direction of strain. The lower envelope of the rows gives a first
+    /// a, and the closure that follows from it then tells which rows keep nothing.
     fn with_closure(damaged: &[DamagedRow], rows: Rows) -> Option<Self> {
-        let mut softest = roots(damaged, rows.space().blocks()[0].clone());
-        let mut root = Curve::fit(softest.clone(), Degree::Cubic, rows.search)?;
+        let fit =
+            |observations: Vec<Observation>| Curve::fit(observations, Degree::Cubic, rows.search);
+        let close = |root: &Curve| Closure::read(damaged, |q| 1.0 - root.at(q)[0].powi(2), rows);
+        let all = roots(damaged, rows.space().blocks()[0].clone());
+        let (mut softest, mut root) = (all.clone(), fit(all.clone())?);
         for _ in 0..ENVELOPE_PASSES {
             softest.retain(|seen| seen.y <= root.at(seen.x)[0] + ENVELOPE_SLACK);
-            root = Curve::fit(softest.clone(), Degree::Cubic, rows.search)?;
+            root = fit(softest.clone())?;
         }
-        let closure = Closure::read(damaged, |q| 1.0 - root.at(q)[0].powi(2), rows);
+        let first_closure = close(&root);
+        let weigh = |(seen, row): (Observation, &DamagedRow)| Observation {
+            weight: seen.weight
+                / (1.0 + (first_closure.kept_share(&row.strain) / ENVELOPE_SLACK).powi(4)),
+            ..seen
+        };
+        let root = fit(all.into_iter().zip(damaged).map(weigh).collect())?;
+        let closure = close(&root);
         Some(Self::new(root, Some(closure), damaged, rows))
     }
 

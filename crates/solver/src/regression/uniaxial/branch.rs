@@ -61,8 +61,11 @@ impl Record {
             ..Row::default()
         };
         let virgin = [1.0, -1.0].map(|direction| Branch::join(origin, direction, &runs, peak));
-        let after_turn =
-            |run: usize| Branch::join(rows[ends[run]], runs[run].direction, &runs[run..], peak);
+        let after_turn = |run: usize| {
+            let join = |start: Row| Branch::join(start, runs[run].direction, &runs[run..], peak);
+            let raw = &rows[ends[run]..=ends[run + 1]];
+            join(turning_point(raw, join(raw[0])?.first_slope, peak))
+        };
         Self {
             virgin: virgin.into_iter().flatten().collect(),
             after_turns: (1..runs.len()).filter_map(after_turn).collect(),
@@ -91,6 +94,24 @@ fn turns(rows: &[Row], peak: f64) -> Vec<usize> {
         }
     }
     turns
+}
+
+/// Noise makes the extreme row's strain too extreme. The rows just after it tell where the line
+/// that leaves it, at this `slope`, really starts.
+fn turning_point(rows: &[Row], slope: f64, peak: f64) -> Row {
+    let extreme = rows[0];
+    let near = rows
+        .iter()
+        .take_while(|row| (row.stress - extreme.stress).abs() <= TURN_IN_STRESS * peak);
+    let strain = median(near.map(|row| row.strain - (row.stress - extreme.stress) / slope));
+    Row {
+        strain: if strain.is_finite() {
+            strain
+        } else {
+            extreme.strain
+        },
+        ..extreme
+    }
 }
 
 /// The rows between two turns.

@@ -1,0 +1,132 @@
+//! Specimens that the data never saw.
+
+use ddmorph_store::{Column, Table};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{check, run};
+use crate::support::Scratch;
+
+/// A trusted step must be within the first share of the peak; an untrusted one within the second
+/// is a false alarm.
+const WRONG: f64 = 0.1;
+const RIGHT: f64 = 0.02;
+
+/// Each step's gap in force, over the reference's peak, with the solver's verdict.
+fn verdicts(specimen: &Scratch) -> Vec<(f64, bool)> {
+    let (steps, peak) = (specimen.steps(), specimen.peak("force_reference"));
+    let forces = steps
+        .column("force_mechanical")
+        .iter()
+        .zip(steps.column("force_reference"));
+    let gaps = forces.map(|(found, exact)| (found - exact).abs() / peak);
+    gaps.zip(
+        steps
+            .column("trusted")
+            .iter()
+            .map(|&verdict| verdict == 1.0),
+    )
+    .collect()
+}
+
+fn check_prediction(specimen: &Scratch, most_q_error: f64) {
+    let (steps, verdicts) = (specimen.steps(), verdicts(specimen));
+    let work = |column: &str| steps.column(column).iter().sum::<f64>();
+    let mean =
+        |of: fn(&(f64, bool)) -> f64| verdicts.iter().map(of).sum::<f64>() / verdicts.len() as f64;
+    check(
+        "peak",
+        (specimen.peak("force_mechanical") / specimen.peak("force_reference") - 1.0).abs(),
+        0.02,
+    );
+    check(
+        "work",
+        (work("force_mechanical") / work("force_reference") - 1.0).abs(),
+        0.06,
+    );
+    check("mean gap", mean(|step| step.0), 0.03);
+    check("final q_error", specimen.last("q_error"), most_q_error);
+    check(
+        "wrong and trusted",
+        mean(|&(gap, is_trusted)| f64::from(is_trusted && gap > WRONG)),
+        0.03,
+    );
+    check(
+        "right and untrusted",
+        mean(|&(gap, is_trusted)| f64::from(!is_trusted && gap < RIGHT)),
+        0.15,
+    );
+}
+
+/// Writes the rows of the run's dataset that `keep(path, q)` picks, and gives the setting DATA.
+fn some_rows(source: &Scratch, mut keep: impl FnMut(i64, f64) -> bool) -> String {
+    let mut table = Table::read(&source.path("out/index/dataset.parquet")).unwrap();
+    let rows = table
+        .integers("path")
+        .unwrap()
+        .iter()
+        .zip(table.floats("q").unwrap());
+    let is_kept: Vec<_> = rows.map(|(&path, &q)| keep(path, q)).collect();
+    for (_, column) in &mut table.columns {
+        let mut is_kept = is_kept.iter();
+        match column {
+            Column::Integer(values) => values.retain(|_| is_kept.next() == Some(&true)),
+            Column::Float(values) => values.retain(|_| is_kept.next() == Some(&true)),
+            _ => unreachable!("a dataset holds numbers"),
+        }
+    }
+    table.write(&source.path("some.parquet")).unwrap();
+    format!("DATA={}", source.path("some.parquet").display())
+}
+
+#[test]
+#[ignore = "make verify"]
+fn a_bent_beam_from_a_pulled_strip() {
+    let beam = run(&["v-notch-transfer"]);
+    check_prediction(&beam, 0.35);
+    assert!(
+        beam.last("q_max") > 0.95
+            && beam.last("force_mechanical") < beam.peak("force_mechanical") / 2.0
+    );
+
+    let (mut random, mut rate_of_path) = (ChaCha8Rng::seed_from_u64(1), (-1, 1.0));
+    let thinned = some_rows(&beam, |path, _| {
+        if path != rate_of_path.0 {
+            rate_of_path = (path, random.random_range(0.25..1.0));
+        }
+        random.random_bool(rate_of_path.1)
+    });
+    check_prediction(&run(&["v-notch-transfer", &thinned, "COMPARE=1"]), 0.35);
+
+    let uncracked = run(&[
+        "v-notch-transfer",
+        &some_rows(&beam, |_, q| q < 0.3),
+        "COMPARE=1",
+    ]);
+    let steps = uncracked.steps();
+    for (q, &trusted) in steps.column("q_max").iter().zip(steps.column("trusted")) {
+        assert!(if trusted == 1.0 { *q < 0.8 } else { *q > 0.3 });
+    }
+    println!(
+        "  untrusted steps: {:.0}%",
+        100.0 * uncracked.untrusted_share()
+    );
+    assert_eq!(uncracked.last("trusted"), 0.0);
+}
+
+#[test]
+#[ignore = "make verify"]
+fn a_sheared_block_from_a_compressed_sample() {
+    check_prediction(&run(&["biaxial-transfer"]), 0.15);
+}
+
+#[test]
+#[ignore = "make verify"]
+fn a_bent_beam_from_a_campaign() {
+    let campaign = run(&["-j2", "campaign"]);
+    let data = format!(
+        "DATA={}",
+        campaign.path("out/merged/dataset.parquet").display()
+    );
+    check_prediction(&run(&["v-notch-transfer", &data, "COMPARE=1"]), 0.35);
+}
