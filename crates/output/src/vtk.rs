@@ -90,6 +90,7 @@ fn write_step(results: &Results, step: usize, folder: &Path) -> Result<usize> {
             results.point_fields(&reference),
         );
         let mut gaps = absolute_gaps(&frames[0].1, &points, "");
+        gaps.retain(|(name, _)| results.is_comparable(name));
         gaps.extend(absolute_gaps(
             &frames[1].1,
             &points[..points.len() - 1],

@@ -51,6 +51,19 @@ pub(crate) fn choose_among_the_others(problem: &mut Problem, spec: &SolverSpec) 
     }
 }
 
+/// Says so if the method has no use for a setting. Cases that give one have always run, and still do.
+pub(crate) fn unused_setting(method: Method, spec: &SolverSpec) -> Option<String> {
+    match method {
+        Method::Tracking if spec.secant == Some(false) => Some(
+            "warning: solver.secant is not applied, because tracking always uses the secant".into(),
+        ),
+        Method::Nearest | Method::Alternating if spec.neighbours.is_some() => Some(
+            "warning: solver.neighbours is not applied, because this method takes one datum".into(),
+        ),
+        _ => None,
+    }
+}
+
 /// Whether the elastic strain is uniform while the data come from a specimen that localised.
 /// Points with one history would then all follow one path. Only the distance's minimum can place
 /// a band that nothing in the problem places.

@@ -3,7 +3,7 @@ use ddmorph_fem::{Discretisation, Loading};
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::choice::{choose_among_the_others, read_for_regression};
+use crate::choice::{choose_among_the_others, read_for_regression, unused_setting};
 use crate::doubt::Doubt;
 use crate::matching::Matching;
 use crate::problem::{Body, Problem, Recording, Solution};
@@ -79,6 +79,7 @@ impl<'a> Solver<'a> {
                 let metrics: Vec<_> = materials.iter().map(|material| &material.metric).collect();
                 let mut problem = Problem::new(body, &metrics, material_of_cell);
                 let method = choose_among_the_others(&mut problem, spec)?;
+                let unused = unused_setting(method, spec);
                 let engine = match method {
                     Method::Tracking => Engine::Tracking(
                         Box::new(Tracking::new(&problem.body)),
@@ -88,7 +89,11 @@ impl<'a> Solver<'a> {
                 };
                 let name = format!("{method:?}").to_lowercase();
                 let note = |why| format!("the method is {name} and not regression, because {why}");
-                (problem, engine, Vec::from_iter(reason.map(note)))
+                (
+                    problem,
+                    engine,
+                    reason.map(note).into_iter().chain(unused).collect(),
+                )
             }
         };
         Ok(Self {
@@ -232,6 +237,7 @@ impl<'a> Solver<'a> {
             body,
             step: self.step,
             solution: &solution,
+            method: self.method(),
         };
         let distances = self.trust.distances(evidence);
         let doubts = doubts.unwrap_or_else(|| evidence.doubts_by_distance(&distances));

@@ -3,6 +3,7 @@
 use ddmorph_linalg::dense::dot;
 use serde::{Deserialize, Serialize};
 
+use crate::Method;
 use crate::doubt::{Doubt, Gap};
 use crate::problem::{Body, Solution};
 use crate::warnings::{Kind, Sighting, Warnings};
@@ -46,6 +47,7 @@ pub(crate) struct Evidence<'a> {
     pub(crate) body: &'a Body<'a>,
     pub(crate) step: usize,
     pub(crate) solution: &'a Solution,
+    pub(crate) method: Method,
 }
 
 impl Evidence<'_> {
@@ -144,7 +146,14 @@ impl Trust {
         if has_stalled {
             self.warnings.note(sighting(evidence, Kind::Stalled, 0));
         }
-        let is_trusted = !(self.is_lost || is_uncovered || has_no_window || has_stalled);
+        let has_grown = |point: usize| outcomes[point].q > evidence.body.material(point).least_q;
+        let is_unproven =
+            evidence.method == Method::Alternating && (0..doubts.len()).any(has_grown);
+        if is_unproven {
+            self.warnings.note(sighting(evidence, Kind::Unproven, 0));
+        }
+        let is_trusted =
+            !(self.is_lost || is_uncovered || has_no_window || has_stalled || is_unproven);
         self.is_lost = has_history && !is_trusted;
         Verdict {
             is_trusted,

@@ -10,6 +10,8 @@ pub(crate) enum Kind {
     Uncovered(Gap),
     EmptyWindow,
     Stalled,
+    /// The method can stall without any sign.
+    Unproven,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -88,6 +90,11 @@ impl Record {
                 String::new(),
                 "Raise solver.q_tolerance, or add data".into(),
             ),
+            Kind::Unproven => (
+                "the printed iteration can stall without a sign once q grows",
+                String::new(),
+                "Remove solver.method, and compare".into(),
+            ),
             Kind::Stalled => (
                 "the iteration has stalled",
                 String::new(),
@@ -112,7 +119,7 @@ impl Record {
 impl std::fmt::Display for Sighting {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "step {} (load {}", self.step, rounded(self.load))?;
-        if !matches!(self.kind, Kind::Stalled) {
+        if !matches!(self.kind, Kind::Stalled | Kind::Unproven) {
             let place: Vec<_> = self.place.iter().map(|&x| rounded(x).to_string()).collect();
             let plural = if self.points == 1 { "" } else { "s" };
             let percent = 100.0 * self.share;

@@ -147,7 +147,15 @@ impl Settings {
             && let Some(Value::String(shape)) = mesh.get("shape").cloned()
         {
             let is_general = |(key, _): &(String, Value)| {
-                ["file", "area", "thickness", "sets", "regions"].contains(&key.as_str())
+                [
+                    "file",
+                    "area",
+                    "thickness",
+                    "idealisation",
+                    "sets",
+                    "regions",
+                ]
+                .contains(&key.as_str())
             };
             mesh.remove("shape");
             let own: Table;

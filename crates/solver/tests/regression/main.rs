@@ -94,6 +94,6 @@ fn strain_uniformly(
     let (materials, spec) = ([material], SolverSpec::default());
     let mut solver = Solver::new(&grid, &loading, &materials, &[0], &spec).unwrap();
     assert_eq!(solver.method(), Method::Regression, "{:?}", solver.notes());
-    println!("{:?}", solver.notes());
+
     (0..steps).map(|_| solver.advance().unwrap()).collect()
 }

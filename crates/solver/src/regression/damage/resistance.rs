@@ -126,8 +126,9 @@ impl Resistance {
             };
             fit = regression.robust_fit(bent.terms);
         }
-        for term in [Term::Rate, Term::Gradient] {
-            if fit.terms.contains(&term) && !regression.shows(&fit, term) {
+        // An unsure c is better than none, which would leave the mesh to set the length.
+        for (term, significance) in [(Term::Rate, SIGNIFICANCE), (Term::Gradient, 0.0)] {
+            if fit.terms.contains(&term) && !regression.shows(&fit, term, significance) {
                 fit.terms.retain(|&kept| kept != term);
                 fit = regression.robust_fit(fit.terms);
             }
@@ -417,10 +418,10 @@ impl Regression {
     }
 
     /// Whether the rows show a positive coefficient. A negative c or η would create energy.
-    fn shows(&self, fit: &Fit, term: Term) -> bool {
+    fn shows(&self, fit: &Fit, term: Term, significance: f64) -> bool {
         let is_positive = fit
             .estimate(term)
-            .is_some_and(|[value, error]| value > SIGNIFICANCE * error);
+            .is_some_and(|[value, error]| value > significance * error);
         is_positive && self.has_effect(fit, term)
     }
 

@@ -11,7 +11,7 @@ use ddmorph_linalg::dense::{dot, norm};
 use super::tensor::{Invariants, IsotropicModuli, Tensor, deviator, tensors_of, trace};
 use crate::doubt::{Doubt, Gap};
 use crate::regression::fit::{Sample, Surface, excess, median, range, root_mean_square};
-use crate::regression::rows::Rows;
+use crate::regression::rows::{Rows, SPOT_CHECKS};
 
 /// A plastic increment below this share of the elastic strain is rounding.
 const LEAST_INCREMENT: f64 = 1e-4;
@@ -41,6 +41,8 @@ pub(super) struct Flow {
     /// The data's least and greatest p, θ and κ, and their widths.
     ranges: [[f64; 2]; 3],
     widths: [f64; 3],
+    /// The same ranges over all rows, those inside the surface too.
+    visited: [[f64; 2]; 3],
     typical_radius: f64,
     scatter: f64,
     has_reversals: bool,
@@ -87,7 +89,24 @@ impl Flow {
             ));
         }
         let ranges = [0, 1, 2].map(|axis| range(flowing.iter().map(|row| row.place[axis])));
+        let stresses: Vec<_> = rows
+            .spot_checks(SPOT_CHECKS)
+            .into_iter()
+            .map(|row| Invariants::of(&tensors_of(rows, row).1))
+            .collect();
+        let visited = [
+            range(
+                stresses
+                    .iter()
+                    .map(|stress| stress.mean)
+                    .chain(ranges[0])
+                    .chain([0.0]),
+            ),
+            range(stresses.iter().map(|stress| stress.lode).chain(ranges[1])),
+            [0.0, ranges[2][1]],
+        ];
         Ok(Self {
+            visited,
             radius,
             dilatancy: surface(|row| row.dilatancy),
             swerve: surface(|row| row.swerve),
@@ -141,19 +160,29 @@ impl Flow {
     }
 
     /// A stress well inside the surface does not depend on where the surface is.
-    pub(super) fn doubt(&self, stress: &Invariants, kappa: f64, flows_in_reverse: bool) -> Doubt {
+    pub(super) fn doubt(
+        &self,
+        stress: &Invariants,
+        kappa: f64,
+        is_flowing: bool,
+        is_reversed: bool,
+    ) -> Doubt {
         let place = [stress.mean, stress.lode, kappa];
         let radius = self.radius(place);
         if stress.radius < radius / 2.0 {
             return Doubt::NONE;
         }
-        let beyond =
-            |axis: usize| excess(place[axis], self.ranges[axis]) / (REACH * self.widths[axis]);
+        let shown = if is_flowing {
+            self.ranges
+        } else {
+            self.visited
+        };
+        let beyond = |axis: usize| excess(place[axis], shown[axis]) / (REACH * self.widths[axis]);
         let nearest = self.within_data(place);
         let scatter = self.radius.scatter_at(place) / self.typical_radius;
         let hardening =
             (radius - self.radius([stress.mean, stress.lode, 0.0])).abs() / self.typical_radius;
-        let is_unseen_reversal = flows_in_reverse && !self.has_reversals;
+        let is_unseen_reversal = is_flowing && is_reversed && !self.has_reversals;
         let doubts = [
             (
                 beyond(0),

@@ -110,7 +110,7 @@ impl Plasticity {
             energy_at_stake: dot(&stress, &strain).abs() / 2.0,
             ..self
                 .flow
-                .doubt(&invariants, state.kappa, state.is_flowing() && is_reversed)
+                .doubt(&invariants, state.kappa, state.is_flowing(), is_reversed)
         }
     }
 }
