@@ -2,6 +2,7 @@ mod caching;
 mod campaigns;
 mod case_errors;
 mod formats;
+mod gauges;
 mod interruptions;
 mod own_files;
 mod reports;

@@ -43,7 +43,7 @@ impl Value {
 pub struct Condition {
     pub set: String,
     /// A support takes `ux`, `chi_xy`, ...; a load takes `tx`, `m_xy`, ..., `pressure`, the body
-    /// force `bx`, ... and the nodal force `fx`, ...
+    /// force `bx`, ..., the nodal force `fx`, ... and a rigid platen's total force `platen_fx`, ...
     pub values: BTreeMap<String, Value>,
     /// In place of the loading's own.
     pub history: Option<History>,

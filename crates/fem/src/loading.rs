@@ -1,16 +1,20 @@
 use std::collections::BTreeMap;
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_linalg::dense::norm;
+use ddmorph_linalg::Links;
+use ddmorph_linalg::dense::{add_scaled, norm};
 use ddmorph_mesh::Mesh;
 use ddmorph_phase::Space;
 
 use crate::history::step_times;
 use crate::nodal_loads::nodal_loads;
 use crate::nodal_values::prescribed_values;
-use crate::{Condition, History, LoadSpec, rigid};
+use crate::platen::Platen;
+use crate::{Condition, History, LoadSpec, Tie, rigid};
 
 const MOST_STEPS: usize = 1_000_000;
+/// Values whose resultant is a smaller share of their sizes cancel, as a pressure all round does.
+const LEAST_RESULTANT: f64 = 1e-6;
 
 /// Values at some of the unknowns, which a history scales.
 struct Pattern {
@@ -25,21 +29,37 @@ impl Pattern {
             .any(|(&unknown, &value)| value != 0.0 && unknown % space.fields() < space.dimension)
     }
 
+    /// The sum of the values along each axis. None if they cancel.
+    fn resultant(&self, space: Space) -> Option<[f64; 3]> {
+        let (mut resultant, mut sizes) = ([0.0; 3], 0.0);
+        for (unknown, value) in &self.entries {
+            if unknown % space.fields() < space.dimension {
+                resultant[unknown % space.fields()] += value;
+                sizes += value.abs();
+            }
+        }
+        (norm(&resultant) > LEAST_RESULTANT * sizes).then_some(resultant)
+    }
+
     fn is_active(&self) -> bool {
         self.entries.values().any(|&value| value != 0.0)
     }
 }
 
-/// Supports and loads on a mesh, at load steps 0 to [`Loading::steps`].
+/// Supports, loads, platens and ties on a mesh, at load steps 0 to [`Loading::steps`].
 pub struct Loading {
     times: Vec<f64>,
     supports: Vec<Pattern>,
     loads: Vec<Pattern>,
     fixed: Vec<usize>,
+    links: Links,
     /// The size of the driving condition, and its history.
     drive: (f64, History),
     /// The weights that turn reactions into the force along the loading.
     gauge: Vec<(usize, f64)>,
+    /// The size of the force on the platen that drives, if one does.
+    platen_force: Option<f64>,
+    direction: Option<[f64; 3]>,
     is_displacement_driven: bool,
     unknowns: usize,
 }
@@ -47,6 +67,11 @@ pub struct Loading {
 impl Loading {
     /// Errors carry the key of the setting at fault, such as `fix`, `2`, `set`.
     pub fn new(mesh: &Mesh, space: Space, spec: &LoadSpec) -> Result<Self> {
+        Self::with_ties(mesh, space, spec, &[])
+    }
+
+    /// Like [`Loading::new`], with surfaces that move together.
+    pub fn with_ties(mesh: &Mesh, space: Space, spec: &LoadSpec, ties: &[Tie]) -> Result<Self> {
         let patterns =
             |table: &str, conditions: &[Condition], resolve: fn(&Mesh, Space, &Condition) -> _| {
                 let pattern = |(number, condition): (usize, &Condition)| {
@@ -69,9 +94,13 @@ impl Loading {
         let supports = patterns("fix", &spec.fix, prescribed_values)?;
         let loads = patterns("load", &spec.load, nodal_loads)?;
         let fixed = fixed_unknowns(mesh, space, &supports)?;
-        rigid::check_supports(mesh, space, &fixed).map_err(|error| error.under("fix"))?;
+        let platens = Platen::all(mesh, space, &spec.load, &fixed)?;
+        let links = links(mesh, space, &fixed, &platens, ties)?;
+        rigid::check_supports(mesh, space, &fixed, &links).map_err(|error| error.under("fix"))?;
+        let pushing = driving_platen(&supports, &platens);
         let Some(driver) = supports
             .iter()
+            .chain(pushing.first().map(|platen| &loads[platen.load]))
             .chain(&loads)
             .find(|pattern| pattern.is_active())
         else {
@@ -80,8 +109,13 @@ impl Loading {
                 "nothing loads the specimen; give a [[fix]] or a [[load]] a value other than 0",
             ));
         };
+        let forces = Vec::from_iter(pushing.iter().map(|platen| platen.force));
+        let platen_force = (!pushing.is_empty()).then(|| norm(&forces));
         let (size, gauge) = if supports.iter().any(Pattern::is_active) {
             displacement_gauge(space, driver)
+        } else if let Some(total) = platen_force {
+            let weight = |platen: &&Platen| (platen.leader(&links), platen.force / total);
+            (1.0, pushing.iter().map(weight).collect())
         } else {
             (1.0, support_gauge(space, driver, &fixed))
         };
@@ -96,13 +130,17 @@ impl Loading {
         })?;
         let drive = (size, driver.history.clone());
         let is_displacement_driven = supports.iter().any(Pattern::is_active) && driver.moves(space);
+        let direction = driver.resultant(space);
         Ok(Self {
             times,
             supports,
             loads,
             fixed,
+            links,
             drive,
             gauge,
+            platen_force,
+            direction,
             is_displacement_driven,
             unknowns: mesh.nodes.len() * space.fields(),
         })
@@ -122,7 +160,11 @@ impl Loading {
         &self.fixed
     }
 
-    /// Writes the prescribed values into `nodal`.
+    pub(crate) fn links(&self) -> &Links {
+        &self.links
+    }
+
+    /// Writes the prescribed values into `nodal`, and those that follow a platen or a tie.
     pub fn prescribe(&self, time: f64, nodal: &mut [f64]) {
         for support in &self.supports {
             let factor = support.history.factor(time);
@@ -131,6 +173,7 @@ impl Loading {
                 .iter()
                 .for_each(|(&unknown, value)| nodal[unknown] = factor * value);
         }
+        self.links.spread(nodal);
     }
 
     /// The applied nodal forces and double forces.
@@ -146,19 +189,21 @@ impl Loading {
     }
 
     /// The external forces less the `internal` ones, and zero where values are prescribed.
+    /// The forces on a platen are summed at one of its nodes, and tied nodes pass theirs on.
     pub fn residual(&self, time: f64, internal: &[f64]) -> Vec<f64> {
         let mut residual = self.external(time);
         residual
             .iter_mut()
             .zip(internal)
             .for_each(|(residual, internal)| *residual -= internal);
+        self.links.gather(&mut residual);
         self.fixed
             .iter()
             .for_each(|&unknown| residual[unknown] = 0.0);
         residual
     }
 
-    /// The size of the first prescribed value other than zero, or else the first load's factor.
+    /// The size of the first prescribed value other than zero, or else the driving load's factor.
     pub fn load(&self, time: f64) -> f64 {
         self.drive.0 * self.drive.1.factor(time)
     }
@@ -168,13 +213,27 @@ impl Loading {
         self.is_displacement_driven
     }
 
-    /// The reaction along the loading, given the `internal` forces.
+    /// The way in which the driving condition moves or pushes, if it has one. Of any length.
+    pub fn direction(&self) -> Option<[f64; 3]> {
+        self.direction
+    }
+
+    /// The reaction along the loading, or the force under the platen that drives, given the
+    /// `internal` forces.
     pub fn force(&self, time: f64, internal: &[f64]) -> f64 {
-        let external = self.external(time);
-        self.gauge
+        let mut reactions = internal.to_vec();
+        add_scaled(&mut reactions, -1.0, &self.external(time));
+        self.links.gather(&mut reactions);
+        let reaction = self
+            .gauge
             .iter()
-            .map(|&(unknown, weight)| weight * (internal[unknown] - external[unknown]))
-            .sum()
+            .map(|&(unknown, weight)| weight * reactions[unknown])
+            .sum();
+        match self.platen_force {
+            // The platen's own force was taken off with the other loads.
+            Some(force) => reaction + force * self.load(time),
+            None => reaction,
+        }
     }
 
     /// How the load increment from `times[1]` to `times[2]` compares with the one before it:
@@ -199,6 +258,37 @@ impl Loading {
             last += (b - a) * (b - a);
         }
         if last > 0.0 { overlap / last } else { 0.0 }
+    }
+}
+
+/// A support or a platen has the last word on an unknown that is tied too.
+fn links(
+    mesh: &Mesh,
+    space: Space,
+    fixed: &[usize],
+    platens: &[Platen],
+    ties: &[Tie],
+) -> Result<Links> {
+    let mut links = Links::default();
+    for platen in platens {
+        platen.link(&mut links);
+    }
+    let leaders = Vec::from_iter(platens.iter().map(|platen| platen.leader(&links)));
+    let is_taken = |unknown| fixed.binary_search(&unknown).is_ok() || leaders.contains(&unknown);
+    for (number, tie) in ties.iter().enumerate() {
+        tie.link(mesh, space, is_taken, &mut links)
+            .map_err(|error| error.under("sets").under(number).under("tie"))?;
+    }
+    Ok(links)
+}
+
+/// The motions of the first platen with a force. It drives the case unless a support does.
+fn driving_platen<'a>(supports: &[Pattern], platens: &'a [Platen]) -> Vec<&'a Platen> {
+    match platens.iter().find(|platen| platen.force != 0.0) {
+        Some(first) if !supports.iter().any(Pattern::is_active) => {
+            Vec::from_iter(platens.iter().filter(|platen| platen.load == first.load))
+        }
+        _ => Vec::new(),
     }
 }
 

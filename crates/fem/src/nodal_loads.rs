@@ -8,7 +8,7 @@ use ddmorph_mesh::{Facet, Mesh};
 use ddmorph_phase::Space;
 
 use crate::nodal_values::look_up;
-use crate::{Condition, Value};
+use crate::{Condition, Value, platen};
 
 /// What a key of a load means.
 #[derive(Clone, Copy)]
@@ -21,6 +21,8 @@ enum Load {
     BodyForce { axis: usize },
     /// On each node of the set.
     NodalForce { axis: usize },
+    /// On the set as a whole, whose nodes move as one.
+    PlatenForce { axis: usize },
 }
 
 fn keys(space: Space) -> Vec<(String, Load)> {
@@ -33,6 +35,7 @@ fn keys(space: Space) -> Vec<(String, Load)> {
     let axes = || "xyz".chars().enumerate().take(space.dimension);
     keys.extend(axes().map(|(axis, name)| (format!("b{name}"), Load::BodyForce { axis })));
     keys.extend(axes().map(|(axis, name)| (format!("f{name}"), Load::NodalForce { axis })));
+    keys.extend(axes().map(|(axis, _)| (platen::KEYS[axis].into(), Load::PlatenForce { axis })));
     keys
 }
 
@@ -53,6 +56,7 @@ pub(crate) fn nodal_loads(
             Load::Pressure => forces.add_pressure(set, value),
             Load::BodyForce { axis } => forces.add_body_force(set, axis, value),
             Load::NodalForce { axis } => forces.add_nodal_force(set, axis, value),
+            Load::PlatenForce { axis } => forces.add_platen_force(set, axis, value),
         }
         .map_err(|error| error.under("set"))?;
     }
@@ -124,6 +128,13 @@ impl Forces<'_> {
         for node in self.mesh.set(set)? {
             self.add(node, axis, force.at(self.mesh.nodes[node]));
         }
+        Ok(())
+    }
+
+    /// Any one node can take it, since the platen passes it on.
+    fn add_platen_force(&mut self, set: &str, axis: usize, force: Value) -> Result<()> {
+        let node = self.mesh.set(set)?[0];
+        self.add(node, axis, force.at(self.mesh.nodes[node]));
         Ok(())
     }
 }

@@ -1,6 +1,9 @@
 //! Finds motions that the supports leave free. A Cholesky factorisation can miss them.
 
+use std::collections::BTreeMap;
+
 use ddmorph_diagnostics::{Error, Result};
+use ddmorph_linalg::Links;
 use ddmorph_linalg::dense::symmetric_eigen;
 use ddmorph_mesh::Mesh;
 use ddmorph_phase::Space;
@@ -12,8 +15,13 @@ const AXES: [char; 3] = ['x', 'y', 'z'];
 const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
 
 /// Cells joined by facets move as one body, and bodies that share a node are hinged there.
-/// The supports suffice when the only rigid motion of the bodies that they allow is none.
-pub(crate) fn check_supports(mesh: &Mesh, space: Space, fixed: &[usize]) -> Result<()> {
+/// The supports suffice when they, with the platens and ties, allow the bodies no rigid motion.
+pub(crate) fn check_supports(
+    mesh: &Mesh,
+    space: Space,
+    fixed: &[usize],
+    links: &Links,
+) -> Result<()> {
     let (count, bodies_at) = bodies(mesh);
     if count > MOST_BODIES {
         return Err(Error::new(format!(
@@ -23,27 +31,34 @@ pub(crate) fn check_supports(mesh: &Mesh, space: Space, fixed: &[usize]) -> Resu
     let modes = space.dimension * (space.dimension + 1) / 2;
     let motion = Motion::new(mesh, space);
     let mut gram = Array2::<f64>::zeros((count * modes, count * modes));
-    let mut constrain = |unknown: usize, signed_bodies: &[(usize, f64)]| {
-        let row = signed_bodies.iter().flat_map(|&(body, sign)| {
-            (0..modes).map(move |mode| (body * modes + mode, mode, sign))
-        });
-        let row: Vec<_> = row
-            .map(|(column, mode, sign)| (column, sign * motion.at(mode, unknown)))
-            .collect();
+    let term = |unknown: usize, weight: f64| Term {
+        unknown,
+        body: bodies_at[unknown / space.fields()][0],
+        weight,
+    };
+    let mut constrain = |terms: &[Term]| {
+        let row = motion.row(terms, modes);
         row.iter()
             .for_each(|&(i, a)| row.iter().for_each(|&(j, b)| gram[[i, j]] += a * b));
     };
     fixed
         .iter()
-        .for_each(|&unknown| constrain(unknown, &[(bodies_at[unknown / space.fields()][0], 1.0)]));
+        .for_each(|&unknown| constrain(&[term(unknown, 1.0)]));
+    for (follower, leaders) in links.iter() {
+        let mut terms = vec![term(follower, -1.0)];
+        terms.extend(leaders.iter().map(|&(leader, weight)| term(leader, weight)));
+        constrain(&terms);
+    }
     for (node, bodies) in bodies_at.iter().enumerate() {
         for pair in bodies.windows(2) {
-            (0..space.fields()).for_each(|field| {
-                constrain(
-                    node * space.fields() + field,
-                    &[(pair[0], 1.0), (pair[1], -1.0)],
-                )
-            });
+            for unknown in node * space.fields()..(node + 1) * space.fields() {
+                let sides = [(pair[0], 1.0), (pair[1], -1.0)];
+                constrain(&sides.map(|(body, weight)| Term {
+                    unknown,
+                    body,
+                    weight,
+                }));
+            }
         }
     }
     let (values, vectors) = symmetric_eigen(&gram);
@@ -82,6 +97,13 @@ pub(crate) fn check_supports(mesh: &Mesh, space: Space, fixed: &[usize]) -> Resu
     )))
 }
 
+/// A constraint sets a sum of these to zero: a weight times an unknown, as one body moves it.
+struct Term {
+    unknown: usize,
+    body: usize,
+    weight: f64,
+}
+
 /// Rigid motions, scaled by the mesh's size so that all have entries near 1.
 struct Motion<'a> {
     mesh: &'a Mesh,
@@ -100,6 +122,18 @@ impl<'a> Motion<'a> {
             micro_basis: space.micro_basis(),
             size: mesh.nodes.iter().map(reach).fold(0.0, f64::max),
         }
+    }
+
+    /// How much each of the `modes` of each body violates a constraint.
+    fn row(&self, terms: &[Term], modes: usize) -> Vec<(usize, f64)> {
+        let mut row = BTreeMap::new();
+        for term in terms {
+            for mode in 0..modes {
+                *row.entry(term.body * modes + mode).or_default() +=
+                    term.weight * self.at(mode, term.unknown);
+            }
+        }
+        Vec::from_iter(row)
     }
 
     fn at(&self, mode: usize, unknown: usize) -> f64 {

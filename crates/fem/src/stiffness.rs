@@ -1,10 +1,11 @@
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::dense::{add_scaled, dot};
-use ddmorph_linalg::{Cholesky, SparseMatrix, conjugate_gradients};
+use ddmorph_linalg::{Cholesky, Links, conjugate_gradients};
 use ddmorph_phase::Metric;
 
 use crate::operator::Form;
-use crate::{Discretisation, Operator};
+use crate::system::System;
+use crate::{Discretisation, Loading, Operator};
 
 /// The relative error of a solve in the energy norm, before a last preconditioned step.
 const TOLERANCE: f64 = 1e-5;
@@ -18,7 +19,7 @@ pub struct Stiffness<'a> {
     fixed: &'a [usize],
     forms: Vec<Form>,
     metric_of_cell: &'a [usize],
-    matrix: SparseMatrix,
+    system: System,
     cholesky: Cholesky,
     factorised_at: Option<Vec<f64>>,
 }
@@ -31,8 +32,29 @@ impl<'a> Stiffness<'a> {
         metric_of_cell: &'a [usize],
         fixed: &'a [usize],
     ) -> Self {
+        Self::linked(grid, metrics, metric_of_cell, fixed, Links::default())
+    }
+
+    /// Under a loading's supports, platens and ties.
+    pub fn under(
+        loading: &'a Loading,
+        grid: &'a Discretisation,
+        metrics: &[&Metric],
+        metric_of_cell: &'a [usize],
+    ) -> Self {
+        let links = loading.links().clone();
+        Self::linked(grid, metrics, metric_of_cell, loading.fixed(), links)
+    }
+
+    fn linked(
+        grid: &'a Discretisation,
+        metrics: &[&Metric],
+        metric_of_cell: &'a [usize],
+        fixed: &'a [usize],
+        links: Links,
+    ) -> Self {
         let operator = Operator::new(metrics[0].space());
-        let matrix = grid.matrix(&operator);
+        let system = System::new(grid, &operator, links);
         let forms = metrics
             .iter()
             .map(|metric| operator.form(metric.stiffness()))
@@ -42,8 +64,8 @@ impl<'a> Stiffness<'a> {
             fixed,
             forms,
             metric_of_cell,
-            cholesky: Cholesky::analyse(&matrix, &grid.mesh().nodes),
-            matrix,
+            cholesky: system.analyse(grid),
+            system,
             factorised_at: None,
         }
     }
@@ -62,7 +84,7 @@ impl<'a> Stiffness<'a> {
     pub fn factorise(&mut self, scales: &[f64]) -> Result<()> {
         if self.factorised_at() != Some(scales) {
             self.assemble(scales);
-            self.matrix.constrain(self.fixed);
+            self.system.constrain(self.fixed);
             self.factorise_assembled(scales)?;
         }
         Ok(())
@@ -71,10 +93,15 @@ impl<'a> Stiffness<'a> {
     /// Solves with the last factor, for values that vanish where they are prescribed.
     /// `sides` holds one right-hand side after another.
     pub fn solve_factorised(&self, sides: &mut [f64]) {
-        for side in sides.chunks_mut(self.matrix.size()) {
+        let size = self.system.assembled.size();
+        for side in sides.chunks_mut(size) {
+            self.system.links.gather(side);
             self.fixed.iter().for_each(|&unknown| side[unknown] = 0.0);
         }
         self.cholesky.solve(sides);
+        for solution in sides.chunks_mut(size) {
+            self.system.links.spread(solution);
+        }
     }
 
     /// Improves the guess `nodal`, which holds the prescribed values, until K nodal = `loads`.
@@ -85,20 +112,22 @@ impl<'a> Stiffness<'a> {
         nodal: &mut [f64],
     ) -> Result<()> {
         self.assemble(scales);
-        let internal = self.matrix.multiply(nodal);
+        let internal = self.system.assembled.multiply(nodal);
         add_scaled(&mut loads, -1.0, &internal);
+        self.system.links.gather(&mut loads);
         self.fixed.iter().for_each(|&unknown| loads[unknown] = 0.0);
-        self.matrix.constrain(self.fixed);
+        self.system.constrain(self.fixed);
         if self.factorised_at.is_some() {
             let tolerance = TOLERANCE.powi(2) * dot(nodal, &internal);
             let precondition = |side: &mut [f64]| self.cholesky.solve(side);
-            if let Some((step, iterations)) = conjugate_gradients(
-                &self.matrix,
+            if let Some((mut step, iterations)) = conjugate_gradients(
+                self.system.constrained(),
                 precondition,
                 &loads,
                 tolerance,
                 3 * STALE_ITERATIONS,
             ) {
+                self.system.links.spread(&mut step);
                 add_scaled(nodal, 1.0, &step);
                 self.factorised_at
                     .take_if(|_| iterations > STALE_ITERATIONS);
@@ -107,13 +136,14 @@ impl<'a> Stiffness<'a> {
         }
         self.factorise_assembled(scales)?;
         self.cholesky.solve(&mut loads);
+        self.system.links.spread(&mut loads);
         add_scaled(nodal, 1.0, &loads);
         Ok(())
     }
 
     fn assemble(&mut self, scales: &[f64]) {
         self.grid.assemble_scaled(
-            &mut self.matrix,
+            &mut self.system.assembled,
             |cell| &self.forms[self.metric_of_cell[cell]],
             scales,
         );
@@ -122,7 +152,7 @@ impl<'a> Stiffness<'a> {
     fn factorise_assembled(&mut self, scales: &[f64]) -> Result<()> {
         self.factorised_at = self
             .cholesky
-            .factorise(&self.matrix)
+            .factorise(self.system.constrained())
             .then(|| scales.to_vec());
         self.factorised_at
             .as_ref()

@@ -1,6 +1,7 @@
-use ddmorph_linalg::{Cholesky, Lu, SparseMatrix, generalised_conjugate_residuals};
+use ddmorph_linalg::{Cholesky, Links, Lu, generalised_conjugate_residuals};
 
-use crate::{Discretisation, Operator};
+use crate::system::System;
+use crate::{Discretisation, Loading, Operator};
 
 /// Newton's method needs no closer a solve than this.
 const REDUCTION: f64 = 1e-6;
@@ -9,16 +10,25 @@ const MOST_ITERATIONS: usize = 40;
 
 /// The matrix Σ w Bᵀ(∂s/∂e)B of Newton's method, which need not be symmetric.
 pub struct Tangent {
-    matrix: SparseMatrix,
+    system: System,
     cholesky: Cholesky,
 }
 
 impl Tangent {
     pub fn new(grid: &Discretisation, operator: &Operator) -> Self {
-        let matrix = grid.matrix(operator);
+        Self::linked(grid, operator, Links::default())
+    }
+
+    /// Under a loading's platens and ties, for the residuals that it gives.
+    pub fn under(loading: &Loading, grid: &Discretisation, operator: &Operator) -> Self {
+        Self::linked(grid, operator, loading.links().clone())
+    }
+
+    fn linked(grid: &Discretisation, operator: &Operator, links: Links) -> Self {
+        let system = System::new(grid, operator, links);
         Self {
-            cholesky: Cholesky::analyse(&matrix, &grid.mesh().nodes),
-            matrix,
+            cholesky: system.analyse(grid),
+            system,
         }
     }
 
@@ -35,12 +45,19 @@ impl Tangent {
         fixed: &[usize],
         residual: &[f64],
     ) -> Option<Vec<f64>> {
-        grid.assemble(&mut self.matrix, operator, at_point);
-        self.matrix.constrain(fixed);
-        if self.cholesky.factorise(&self.matrix.symmetric_part()) {
+        grid.assemble(&mut self.system.assembled, operator, at_point);
+        self.system.constrain(fixed);
+        let mut step = self.solve_constrained(residual)?;
+        self.system.links.spread(&mut step);
+        Some(step)
+    }
+
+    fn solve_constrained(&mut self, residual: &[f64]) -> Option<Vec<f64>> {
+        let matrix = self.system.constrained();
+        if self.cholesky.factorise(&matrix.symmetric_part()) {
             let precondition = |side: &mut [f64]| self.cholesky.solve(side);
             if let Some((step, _)) = generalised_conjugate_residuals(
-                &self.matrix,
+                matrix,
                 precondition,
                 residual,
                 REDUCTION,
@@ -50,7 +67,7 @@ impl Tangent {
             }
         }
         let mut step = residual.to_vec();
-        Lu::factorise(&self.matrix)?.solve(&mut step);
+        Lu::factorise(matrix)?.solve(&mut step);
         Some(step)
     }
 }

@@ -19,6 +19,7 @@ mod cholesky;
 pub mod dense;
 mod dissection;
 mod iterative;
+mod links;
 mod lu;
 mod sparse;
 
@@ -27,5 +28,6 @@ pub use cholesky::Cholesky;
 #[doc(hidden)]
 pub use iterative::generalised_conjugate_residuals as gmres;
 pub use iterative::{conjugate_gradients, generalised_conjugate_residuals};
+pub use links::Links;
 pub use lu::Lu;
 pub use sparse::SparseMatrix;

@@ -130,7 +130,7 @@ impl SparseMatrix {
         )
     }
 
-    fn entry(&self, row: usize, column: usize) -> usize {
+    pub(crate) fn entry(&self, row: usize, column: usize) -> usize {
         let columns = &self.columns[self.starts[row]..self.starts[row + 1]];
         self.starts[row]
             + columns

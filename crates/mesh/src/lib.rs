@@ -13,6 +13,7 @@ mod cell;
 mod element;
 mod folder;
 pub mod generate;
+mod locate;
 mod mesh;
 mod names;
 mod read;
@@ -23,6 +24,7 @@ mod vector;
 
 pub use cell::Cell;
 pub use element::{CellKind, Jet, Sample};
+pub use locate::{Location, Locator};
 pub use mesh::{Facet, Mesh};
 pub use read::{Idealisation, MeshFile, read};
 pub use spec::{Bounds, MeshSpec, Shape};

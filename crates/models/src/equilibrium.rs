@@ -100,13 +100,8 @@ impl<'a> Equilibrium<'a> {
             elasticities: metrics.iter().map(Elasticity::new).collect(),
             memory_size: memory_size.unwrap_or_default(),
             model_of_point: grid.spread(model_of_cell),
-            elastic: Stiffness::new(
-                grid,
-                &Vec::from_iter(&metrics),
-                model_of_cell,
-                loading.fixed(),
-            ),
-            newton: (!is_linear).then(|| Tangent::new(grid, &operator)),
+            elastic: Stiffness::under(loading, grid, &Vec::from_iter(&metrics), model_of_cell),
+            newton: (!is_linear).then(|| Tangent::under(loading, grid, &operator)),
             operator,
         })
     }

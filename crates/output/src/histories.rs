@@ -1,21 +1,23 @@
-//! Plots of the measures against the load and the step, with the untrusted steps shaded.
+//! Plots of the measures against the load, the probes and the step, with the untrusted steps shaded.
 
 use ddmorph_diagnostics::Result;
 
 use crate::figures::Figures;
 use crate::steps::PARTS;
-use crate::{Curve, Plot, Results, Steps, Stroke};
+use crate::{Curve, Plot, Probe, Results, Steps, Stroke};
 
 const PERCENT: f64 = 100.0;
 /// Of [`PARTS`].
 const SYMBOLS: [&str; 6] = ["ε", "γ", "ζ", "σ", "τ", "μ"];
 
 pub(crate) fn histories(results: &Results, steps: &Steps) -> Result<Figures> {
-    let mut figures = vec![
-        ("force".into(), forces(results, steps)?),
-        ("distance".into(), data_distance(steps)?),
-        ("mismatch".into(), mismatch(steps)?),
-    ];
+    let mut figures = vec![("force".into(), forces(results, steps)?)];
+    for probe in &results.probes {
+        let plot = forces_against_probe(results, steps, probe)?;
+        figures.push((format!("probe-{}", probe.name), plot));
+    }
+    figures.push(("distance".into(), data_distance(steps)?));
+    figures.push(("mismatch".into(), mismatch(steps)?));
     if steps.force_gap().is_some() {
         figures.push(("error".into(), errors(steps)?));
     }
@@ -30,38 +32,48 @@ fn forces(results: &Results, steps: &Steps) -> Result<Plot> {
         &results.label("force"),
     );
     let loads = steps.try_column("load")?;
-    let points = |column: &str| -> Result<Vec<(f64, f64)>> {
+    add_forces(&mut plot, steps, loads, loads)?;
+    Ok(plot)
+}
+
+fn forces_against_probe(results: &Results, steps: &Steps, probe: &Probe) -> Result<Plot> {
+    let mut plot = Plot::new(
+        &format!("Force against {}", probe.name),
+        &results.units.label_like(&probe.name, "ux"),
+        &results.label("force"),
+    );
+    let readings = steps.try_column(&probe.column())?;
+    let of_reference = steps.try_column(&probe.reference_column())?;
+    add_forces(&mut plot, steps, readings, of_reference)?;
+    Ok(plot)
+}
+
+/// The three forces against `travel`, of which the reference has its own.
+fn add_forces(plot: &mut Plot, steps: &Steps, travel: &[f64], of_reference: &[f64]) -> Result<()> {
+    let points = |travel: &[f64], column: &str| -> Result<Vec<(f64, f64)>> {
         let forces = steps.try_column(column)?.iter().copied();
-        Ok(loads.iter().copied().zip(forces).collect())
+        Ok(travel.iter().copied().zip(forces).collect())
     };
-    let mechanical = points("force_mechanical")?;
+    let reference = points(of_reference, "force_reference")?;
+    let mechanical = points(travel, "force_mechanical")?;
+    let material = points(travel, "force_material")?;
     plot.curves = vec![
-        Curve::new(
-            "reference",
-            points("force_reference")?,
-            Stroke::Reference,
-            0,
-        ),
+        Curve::new("reference", reference, Stroke::Reference, 0),
         Curve::new("mechanical state", mechanical.clone(), Stroke::Solid, 1),
-        Curve::new(
-            "material state",
-            points("force_material")?,
-            Stroke::Solid,
-            2,
-        ),
+        Curve::new("material state", material, Stroke::Solid, 2),
     ];
     let untrusted = steps.untrusted().unwrap_or_default();
     for &step in &untrusted {
-        let start = step.checked_sub(1).map_or(0.0, |before| loads[before]);
-        plot.shade(start, loads[step]);
+        let start = step.checked_sub(1).map_or(0.0, |before| travel[before]);
+        plot.shade(start, travel[step]);
     }
-    // A load that turns meets a shaded range more than once, so the steps are marked as well.
-    if !loads.is_sorted() && !loads.iter().rev().is_sorted() {
+    // A travel that turns meets a shaded range more than once, so the steps are marked as well.
+    if !travel.is_sorted() && !travel.iter().rev().is_sorted() {
         let marks = untrusted.iter().map(|&step| mechanical[step]).collect();
         plot.curves
             .push(Curve::new("untrusted step", marks, Stroke::Dots, 0));
     }
-    Ok(plot)
+    Ok(())
 }
 
 fn data_distance(steps: &Steps) -> Result<Plot> {

@@ -15,6 +15,7 @@ mod histories;
 mod maps;
 mod markup;
 mod plot;
+mod probe;
 mod report;
 mod results;
 mod steps;
@@ -23,6 +24,7 @@ mod units;
 mod vtk;
 
 pub use plot::{Curve, Plot, Stroke};
+pub use probe::Probe;
 pub use report::{Provenance, Report, StageCost};
 pub use results::{Results, Run};
 pub use steps::Steps;

@@ -8,7 +8,7 @@ use ddmorph_linalg::dense::add_scaled;
 use ddmorph_phase::{Metric, Space};
 use ddmorph_store::{Series, Table};
 
-use crate::UnitNames;
+use crate::{Probe, UnitNames};
 
 /// The states of all points and the nodal values, at one step.
 pub(crate) struct Frame {
@@ -112,6 +112,7 @@ pub struct Results<'a> {
     pub(crate) material: Run,
     pub(crate) data_distance: Series,
     pub(crate) is_q_derived: bool,
+    pub(crate) probes: Vec<Probe>,
     reference: Option<Run>,
 }
 
@@ -133,6 +134,7 @@ impl<'a> Results<'a> {
             material: Run::open(solution, space, "material.npy", "force_material")?,
             data_distance: Series::open(&solution.join("distance.npy"))?,
             is_q_derived: false,
+            probes: Vec::new(),
             reference,
         })
     }
@@ -144,6 +146,11 @@ impl<'a> Results<'a> {
             is_q_derived,
             ..self
         }
+    }
+
+    /// Each probe gets its columns in the table of steps, and a plot in the report.
+    pub fn with_probes(self, probes: Vec<Probe>) -> Self {
+        Self { probes, ..self }
     }
 
     pub(crate) fn steps(&self) -> usize {

@@ -7,7 +7,7 @@ use ddmorph_linalg::dense::{add_scaled, dot};
 use ddmorph_store::{Column, write_atomically};
 use rayon::prelude::*;
 
-use crate::Results;
+use crate::{Probe, Results};
 
 /// The six parts of a state.
 pub(crate) const PARTS: [&str; 6] = ["eps", "gamma", "zeta", "sigma", "tau", "mu"];
@@ -28,7 +28,7 @@ const SMALLEST_SCALE: f64 = 1e-3;
 /// Named columns with a row a step. NaN stands for a value that does not exist.
 pub struct Steps(Vec<(String, Vec<f64>)>);
 
-/// Volume integrals of squares, in the whitened coordinates.
+/// A step's volume integrals of squares, in the whitened coordinates, and its single values.
 #[derive(Default)]
 struct Integrals {
     distance: [f64; 6],
@@ -40,6 +40,13 @@ struct Integrals {
     q_max: f64,
     force_reference: f64,
     q_max_reference: f64,
+    /// Of each probe.
+    readings: Vec<Reading>,
+}
+
+struct Reading {
+    predicted: f64,
+    reference: f64,
 }
 
 impl Steps {
@@ -79,6 +86,13 @@ impl Steps {
         }
         for name in SOLVERS_COLUMNS {
             steps.add(name, stored(name));
+        }
+        for (number, probe) in results.probes.iter().enumerate() {
+            let readings = || sums.iter().map(|sums| &sums.readings[number]);
+            let predicted = readings().map(|reading| reading.predicted);
+            steps.add(&probe.column(), predicted.collect());
+            let reference = readings().map(|reading| reading.reference);
+            steps.add(&probe.reference_column(), reference.collect());
         }
         Ok(steps)
     }
@@ -232,6 +246,12 @@ fn integrate(results: &Results, step: usize) -> Result<Integrals> {
             sums.reference_q += weight * reference.q[point].powi(2);
             sums.q_error += weight * (reference.q[point] - mechanical.q[point]).powi(2);
         }
+    }
+    for Probe { gauge, .. } in &results.probes {
+        sums.readings.push(Reading {
+            predicted: gauge.read(&mechanical.nodal),
+            reference: (reference.as_ref()).map_or(f64::NAN, |frame| gauge.read(&frame.nodal)),
+        });
     }
     match &reference {
         Some(reference) => sums.force_reference = reference.force,

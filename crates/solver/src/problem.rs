@@ -157,7 +157,7 @@ impl<'a> Problem<'a> {
     /// [`Problem::balance`] need those to be the materials' metrics.
     pub(crate) fn new(body: Body<'a>, moduli: &[&Metric], material_of_cell: &'a [usize]) -> Self {
         Self {
-            stiffness: Stiffness::new(body.grid, moduli, material_of_cell, body.loading.fixed()),
+            stiffness: Stiffness::under(body.loading, body.grid, moduli, material_of_cell),
             body,
         }
     }

@@ -3,6 +3,7 @@
 mod keys;
 mod material;
 mod metric;
+mod probe;
 mod settings;
 mod source;
 mod unused;
@@ -10,11 +11,13 @@ mod unused;
 use std::path::{Path, PathBuf};
 
 use ddmorph_diagnostics::{Error, Result, require_positive};
-use ddmorph_fem::{LoadSpec, Loading};
+use ddmorph_fem::{LoadSpec, Loading, Tie};
 use ddmorph_mesh::Mesh;
 use ddmorph_models::Model;
+use ddmorph_output::Probe;
 use ddmorph_phase::{Continuum, Space};
 use ddmorph_solver::QConditions;
+use serde::Serialize;
 
 pub(crate) use keys::{KeyValues, is_under};
 pub(crate) use material::{Material, Materials};
@@ -190,8 +193,23 @@ impl Case {
             })
     }
 
+    /// For a cache's key, to which a case without ties adds nothing.
+    pub(crate) fn loads_and_ties(&self) -> impl Serialize {
+        #[derive(Serialize)]
+        #[serde(untagged)]
+        enum Loads<'a> {
+            Alone(&'a LoadSpec),
+            Tied(&'a LoadSpec, &'a [Tie]),
+        }
+        match &self.settings.tie[..] {
+            [] => Loads::Alone(&self.loads),
+            ties => Loads::Tied(&self.loads, ties),
+        }
+    }
+
     pub(crate) fn reference_loading(&self, mesh: &Mesh) -> Result<Loading> {
-        Loading::new(mesh, self.reference_space(mesh), &self.loads)
+        let space = self.reference_space(mesh);
+        Loading::with_ties(mesh, space, &self.loads, &self.settings.tie)
             .map_err(|error| self.locate(error))
     }
 
@@ -208,7 +226,13 @@ impl Case {
                 error
             }
         };
-        Loading::new(mesh, self.space(mesh), &loads).map_err(|error| self.locate(rename(error)))
+        Loading::with_ties(mesh, self.space(mesh), &loads, &self.settings.tie)
+            .map_err(|error| self.locate(rename(error)))
+    }
+
+    pub(crate) fn probes(&self, mesh: &Mesh, loading: &Loading) -> Result<Vec<Probe>> {
+        probe::probes(&self.settings.probe, mesh, self.space(mesh), loading)
+            .map_err(|error| self.locate(error))
     }
 
     /// Where q is held, and how fast the load runs. Both belong to the test and not to the
@@ -279,7 +303,7 @@ impl Case {
                 .validate(mesh, space, self.reference_space(mesh))
                 .map_err(|error| self.locate(error))?;
         }
-        self.solver_loading(mesh)?;
+        self.probes(mesh, &self.solver_loading(mesh)?)?;
         self.q_conditions(mesh)?;
         if self.models(&materials).is_some() {
             self.reference_loading(mesh)?;

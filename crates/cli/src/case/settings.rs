@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use ddmorph_data::{Copies, ImportSpec, Noise, Sample, Sampling, Units};
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::{Condition, History};
+use ddmorph_fem::{Condition, History, Tie};
 use ddmorph_mesh::MeshSpec;
 use ddmorph_models::Model;
 use ddmorph_phase::Continuum;
@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use super::metric::MetricSpec;
+use super::probe::ProbeSpec;
 use super::source::typed;
 
 #[derive(Default, Deserialize)]
@@ -30,6 +31,8 @@ pub(crate) struct Settings {
     pub(crate) loading: LoadingSpec,
     pub(crate) fix: Vec<Table>,
     pub(crate) load: Vec<Table>,
+    pub(crate) tie: Vec<Tie>,
+    pub(crate) probe: Vec<ProbeSpec>,
     pub(crate) model: Option<Model>,
     pub(crate) data: DataSpec,
     pub(crate) metric: MetricSpec,

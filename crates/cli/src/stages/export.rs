@@ -142,10 +142,12 @@ impl Exporting<'_> {
         let metrics = self.metrics(&data)?;
         let of_cell = case.materials(mesh)?.of_cell;
         let metric_of_cell = Vec::from_iter(of_cell.iter().map(|&material| &metrics[material]));
-        let units = unit_names(case, case.solver_loading(mesh)?.is_displacement_driven());
+        let loading = case.solver_loading(mesh)?;
+        let units = unit_names(case, loading.is_displacement_driven());
         let grid = Discretisation::new(mesh.clone());
         let results = Results::open(solution, self.reference()?, &grid, &metric_of_cell, units)?
-            .with_derived_q(index.details.is_q_derived());
+            .with_derived_q(index.details.is_q_derived())
+            .with_probes(case.probes(mesh, &loading)?);
         vtk_inputs(case, &self.stages).ensure(&self.out.join("vtk"), |draft| {
             let every = case.settings.export.every.map(usize::from);
             write_vtk(&results, every, draft.path())?;

@@ -22,17 +22,18 @@ use crate::case::Case;
 
 const STAGE: &str = "synth";
 /// The keys and tables of a case that bear on its reference run.
-pub(super) const KEYS: [&str; 8] = [
+pub(super) const KEYS: [&str; 9] = [
     "mesh",
     "continuum",
     "reference_continuum",
     "loading",
     "fix",
     "load",
+    "tie",
     "model",
     "regions",
 ];
-pub(super) const LOAD_KEYS: [&str; 4] = ["loading.steps", "loading.history", "fix", "load"];
+pub(super) const LOAD_KEYS: [&str; 5] = ["loading.steps", "loading.history", "fix", "load", "tie"];
 /// What a run's folder holds, besides its manifest.
 pub(crate) const FILES: [&str; 4] = ["states.npy", "q.npy", "nodal.npy", "steps.parquet"];
 
@@ -89,7 +90,7 @@ impl<'a> Reference<'a> {
             .with("mesh", self.mesh, &["mesh"])
             .and_from("the mesh")
             .with("space", &space, &["continuum", "reference_continuum"])
-            .with("loads", &self.case.loads, &LOAD_KEYS)
+            .with("loads", &self.case.loads_and_ties(), &LOAD_KEYS)
             .with("models", &models, &["model", "regions"])
             .with("model_version", &MODEL_VERSION, &[])
             .and_from("the version of the models")

@@ -88,7 +88,11 @@ fn problem_inputs<'a>(
             &["data", "metric", "index"],
         )
         .and_from("the index")
-        .with("loads", &(case.space(&mesh.mesh), &case.loads), &LOAD_KEYS))
+        .with(
+            "loads",
+            &(case.space(&mesh.mesh), case.loads_and_ties()),
+            &LOAD_KEYS,
+        ))
 }
 
 fn inputs<'a>(case: &'a Case, mesh: &StoredMesh, index: &StoredIndex) -> Result<Recipe<'a>> {

@@ -173,7 +173,7 @@ impl Equilibrium {
         );
         let system = self
             .tangent
-            .get_or_insert_with(|| Tangent::new(grid, &self.operator));
+            .get_or_insert_with(|| Tangent::under(setting.body.loading, grid, &self.operator));
         let at_point = |point: usize| &tangents[point * entries..][..entries];
         system.solve(
             grid,
