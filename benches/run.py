@@ -29,7 +29,8 @@ def run_stages(name: str, stages: str, *flags: str) -> Path:
     for stage in stages.split():
         command = [f"{os.environ['TOOLS']}ddmorph-{stage}", "pipelines/v-notch.toml", "--out", str(OUT / name), *flags]
         cache = ["--cache", os.environ["CACHE"]] if stage == "synth" and os.environ.get("CACHE") else []
-        record = ["--record-queries"] if stage == "solve" and name == "v-notch" else []
+        # Tracking asks the most of the index.
+        record = ["--record-queries", "--set", "solver.method=tracking"] if stage == "solve" and name == "v-notch" else []
         subprocess.run([*command, *cache, *record], check=True)
     return OUT / name
 

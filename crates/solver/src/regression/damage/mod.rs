@@ -2,6 +2,7 @@
 
 mod closure;
 mod field;
+mod growth_fit;
 mod resistance;
 mod secant;
 
