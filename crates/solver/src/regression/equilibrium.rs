@@ -21,6 +21,8 @@ pub(super) struct Setting<'a> {
     pub(super) time: f64,
     pub(super) memories: &'a [Memory],
     pub(super) damage: &'a [f64],
+    /// Whether the damage is about to change again. A rough balance then does.
+    pub(super) is_provisional: bool,
 }
 
 impl<'a> Setting<'a> {
@@ -116,8 +118,15 @@ impl Equilibrium {
                     .max(least_scale)
                     .max(f64::MIN_POSITIVE)
         };
-        for _ in 0..self.most_iterations {
-            if imbalance(&current) <= TOLERANCE {
+        for iteration in 0..self.most_iterations {
+            let is_rough_enough = setting.is_provisional && iteration > 0;
+            if imbalance(&current)
+                <= if is_rough_enough {
+                    ROUGH_TOLERANCE
+                } else {
+                    TOLERANCE
+                }
+            {
                 break;
             }
             self.iterations += 1;

@@ -205,6 +205,7 @@ impl<'a> Stepper<'a> {
                 time,
                 memories: &self.progress.memories,
                 damage: &damage,
+                is_provisional: !is_settled,
             };
             if turn == 0 && ratio == 0.0 {
                 self.equilibrium
@@ -286,6 +287,7 @@ impl<'a> Stepper<'a> {
             time,
             memories: &self.progress.memories,
             damage,
+            is_provisional: false,
         }
     }
 

@@ -167,4 +167,3 @@ fn rate(rows: Rows, row: usize, path_end: usize, time_step: f64) -> f64 {
         _ => slope,
     }
 }
-
