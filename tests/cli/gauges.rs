@@ -30,12 +30,6 @@ const PULLED_STRAINS: [f64; 2] = [0.01875, -0.00625];
 
 impl Scratch {
     #[track_caller]
-    fn run_case(&self, text: &str, arguments: &[&str]) -> String {
-        let case = self.setting("CASE", "case.toml", text);
-        self.run(&[&["run", &case], arguments].concat())
-    }
-
-    #[track_caller]
     fn assert_last(&self, columns: [&str; 2], exact: f64) {
         for column in columns {
             let value = self.last(column);

@@ -3,6 +3,7 @@ mod campaigns;
 mod case_errors;
 mod formats;
 mod gauges;
+mod idealisations;
 mod interruptions;
 mod own_files;
 mod reports;
@@ -31,6 +32,12 @@ fn case_text(name: &str) -> String {
 }
 
 impl Scratch {
+    #[track_caller]
+    fn run_case(&self, text: &str, arguments: &[&str]) -> String {
+        let case = self.setting("CASE", "case.toml", text);
+        self.run(&[&["run", &case], arguments].concat())
+    }
+
     #[track_caller]
     fn fail(&self, arguments: &[&str]) -> String {
         messages(self.make(arguments).output().unwrap(), false)

@@ -153,23 +153,28 @@ fn the_meshs_warnings_reach_the_terminal_the_manifest_and_the_report() {
     let scratch = Scratch::new();
     let mesh = "*Node\n1, 0, 0\n2, 1, 0\n3, 1, 1\n4, 0, 1\n*Element, type=CPS4\n1, 1, 2, 3, 4\n";
     scratch.write("square.inp", mesh);
-    let text = "mesh.file = 'square.inp'\n[[fix]]\nset = 'left'\nux = 0\nuy = 0\n\
+    let text = "mesh.file = 'square.inp'\nmesh.idealisation = 'plane-strain'\n\
+                [[fix]]\nset = 'left'\nux = 0\nuy = 0\n\
                 [[fix]]\nset = 'right'\nux = 0.01\n[model]\nkind = 'elastic'\nmoduli.young = 1\n";
     let case = scratch.setting("CASE", "case.toml", text);
     for _fresh_and_then_up_to_date in 0..2 {
         let log = scratch.run(&["run", &case]);
         assert!(
             log.lines()
-                .any(|line| line.starts_with("warning") && line.contains("CPS")),
+                .any(|line| line.starts_with("warning") && line.contains("types are plane-stress")),
             "{log}"
         );
     }
     assert!(
         scratch.manifest("mesh").details["warnings"]
             .to_string()
-            .contains("CPS")
+            .contains("types are plane-stress")
     );
-    assert!(scratch.read("out/report.html").contains("CPS"));
+    assert!(
+        scratch
+            .read("out/report.html")
+            .contains("types are plane-stress")
+    );
 
     scratch.write("square.inp", &mesh.replace("3, 1, 1", "3, 1, 2"));
     let log = scratch.alone("export", &[&case["CASE=".len()..]], false);

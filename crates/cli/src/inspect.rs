@@ -116,11 +116,9 @@ fn describe(data: &DataSpec, space: Option<Space>, units: &Units) -> Result<Data
     }
     let space = dataset.space();
     print(format!(
-        "dataset: {} states on {} path(s), {}D {}",
+        "dataset: {} states on {} path(s), {space}",
         dataset.rows(),
-        dataset.paths().count(),
-        space.dimension,
-        space.continuum
+        dataset.paths().count()
     ));
     print_ranges(&dataset, &unit_names(units));
     match dataset.estimate_metric() {

@@ -151,11 +151,12 @@ impl Dataset {
             scales[block.clone()].fill((squares / (self.rows() * block.len()) as f64).sqrt());
         }
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        // σ_zz has a stream of its own, so that the states get the same noise with it and without.
+        // An entry zz has a stream of its own, so that the states get the same noise with it and
+        // without.
         let mut random_zz = random.clone();
         random_zz.set_stream(1);
-        let mut sigma_zz = self.supplements.get(Supplement::SigmaZz).map(Vec::from);
-        for (row, state) in self.states.chunks_mut(size).enumerate() {
+        let mut levels = Vec::new();
+        for state in self.states.chunks_mut(size) {
             let level = if random.random_bool(noise.outliers) {
                 1.0
             } else {
@@ -164,12 +165,18 @@ impl Dataset {
             for (value, scale) in state.iter_mut().zip(&scales) {
                 *value += scatter(level * scale, &mut random);
             }
-            if let Some(sigma_zz) = &mut sigma_zz {
-                sigma_zz[row] += scatter(level * scales[half], &mut random_zz);
-            }
+            levels.push(level);
         }
-        if let Some(sigma_zz) = sigma_zz {
-            self.supplements.set(Supplement::SigmaZz, sigma_zz);
+        for (supplement, scale) in [
+            (Supplement::SigmaZz, scales[half]),
+            (Supplement::EpsZz, scales[0]),
+        ] {
+            if let Some(mut column) = self.supplements.get(supplement).map(Vec::from) {
+                for (value, level) in column.iter_mut().zip(&levels) {
+                    *value += scatter(level * scale, &mut random_zz);
+                }
+                self.supplements.set(supplement, column);
+            }
         }
     }
 }

@@ -5,6 +5,8 @@ use ddmorph_diagnostics::Result;
 use ddmorph_phase::{Metric, Space, Supplement, Supplements};
 use ddmorph_store::{Column, Table};
 
+use crate::idealisation::vanishing_column;
+
 /// States with their q, path after path, and in order along each path. A state that belongs to no
 /// loading path is a path of its own. Single precision is far finer than any data's accuracy.
 #[derive(Debug, Clone)]
@@ -133,7 +135,8 @@ impl Dataset {
         }
     }
 
-    /// Writes a Parquet table that [`crate::import`] reads back unchanged.
+    /// Writes a Parquet table that [`crate::import`] reads back unchanged. A column of zeros for
+    /// eps_zz or sigma_zz records a plane idealisation, whatever program rewrites the table.
     pub fn write(&self, path: &Path) -> Result<()> {
         let size = self.space.state_size();
         Table::write_in_parts(path, self.rows(), |rows| {
@@ -153,6 +156,9 @@ impl Dataset {
                     supplement.name(),
                     Column::Single(column[rows.clone()].to_vec()),
                 );
+            }
+            if let Some(zeros) = vanishing_column(self.space) {
+                table = table.with(zeros.name(), Column::Single(vec![0.0; rows.len()]));
             }
             for (component, name) in self.space.component_names().iter().enumerate() {
                 table = table.with(

@@ -16,6 +16,7 @@ mod augment;
 mod dataset;
 mod dissipation;
 mod estimate;
+mod idealisation;
 mod import;
 mod sampling;
 mod units;

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use ddmorph_mesh::{Jet, Mesh};
+use ddmorph_mesh::{Idealisation, Jet, Mesh};
 use rayon::prelude::*;
 
 use crate::Operator;
@@ -17,7 +17,8 @@ pub struct Discretisation {
     weights: Vec<f64>,
     positions: Vec<[f64; 3]>,
     first_point: Vec<usize>,
-    /// For each point, the jet of each of its cell's shape functions.
+    /// For each point, the jet of each of its cell's shape functions. In axisymmetry its last
+    /// entry is N/r, which gives the hoop strain.
     jets: Vec<Jet>,
     first_jet: Vec<usize>,
     /// For each node, the cells around it, each with the node's local number.
@@ -58,12 +59,20 @@ impl Discretisation {
         let (mut weights, mut positions, mut jets) = (Vec::new(), Vec::new(), Vec::new());
         let (mut first_point, mut first_jet) = (vec![0], vec![0]);
         let mut incidence = vec![Vec::new(); mesh.nodes.len()];
+        let extent = mesh.extent();
+        let is_axisymmetric = mesh.idealisation() == Idealisation::Axisymmetric;
         for (number, cell) in mesh.cells.iter().enumerate() {
             let nodes = cell.positions(&mesh.nodes);
             for sample in cell.kind.material_points() {
-                let mapped = sample.map(&nodes, mesh.dimension);
-                weights.push(mapped.weight * cell.section);
-                positions.push(sample.position(&nodes));
+                let mut mapped = sample.map(&nodes, mesh.dimension);
+                let position = sample.position(&nodes);
+                if is_axisymmetric {
+                    for jet in &mut mapped.jets {
+                        jet[3] = jet[0] / position[0];
+                    }
+                }
+                weights.push(mapped.weight * extent(cell, position));
+                positions.push(position);
                 jets.extend(mapped.jets);
                 first_jet.push(jets.len());
             }

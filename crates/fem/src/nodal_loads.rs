@@ -109,13 +109,14 @@ impl Forces<'_> {
 
     /// fᵢ = ∫ Nᵢ b dV
     fn add_body_force(&mut self, set: &str, axis: usize, force: Value) -> Result<()> {
-        let mesh = self.mesh;
+        let (mesh, extent) = (self.mesh, self.mesh.extent());
         for cell in mesh.loaded_cells(set)? {
             let cell = &mesh.cells[cell];
             let positions = cell.positions(&mesh.nodes);
             for point in cell.kind.load_points() {
-                let volume = point.map(&positions, mesh.dimension).weight * cell.section;
-                let resultant = force.at(point.position(&positions)) * volume;
+                let position = point.position(&positions);
+                let volume = point.map(&positions, mesh.dimension).weight * extent(cell, position);
+                let resultant = force.at(position) * volume;
                 for (&node, jet) in cell.nodes.iter().zip(&point.jets) {
                     self.add(node, axis, jet[0] * resultant);
                 }
@@ -145,7 +146,7 @@ struct SurfaceTerm {
     /// The node's shape function.
     shape: f64,
     position: [f64; 3],
-    /// n dA, with the cell's section.
+    /// n dA, with the cell's section or over the full circle.
     area: [f64; 3],
 }
 
@@ -163,7 +164,7 @@ fn surface_terms(mesh: &Mesh, facet: Facet) -> Vec<SurfaceTerm> {
         }];
     };
     let positions = face.positions(&mesh.nodes);
-    let mut terms = Vec::new();
+    let (extent, mut terms) = (mesh.extent(), Vec::new());
     for point in face.kind.load_points() {
         let position = point.position(&positions);
         let area = point.area_vector(&positions, face.kind.dimension());
@@ -172,7 +173,7 @@ fn surface_terms(mesh: &Mesh, facet: Facet) -> Vec<SurfaceTerm> {
                 node,
                 shape: jet[0],
                 position,
-                area: area.map(|entry| entry * cell.section),
+                area: area.map(|entry| entry * extent(cell, position)),
             });
         }
     }

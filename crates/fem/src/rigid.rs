@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::Links;
 use ddmorph_linalg::dense::symmetric_eigen;
-use ddmorph_mesh::Mesh;
+use ddmorph_mesh::{Idealisation, Mesh};
 use ddmorph_phase::Space;
 use ndarray::Array2;
 
@@ -13,6 +13,8 @@ const MOST_BODIES: usize = 200;
 const AXES: [char; 3] = ['x', 'y', 'z'];
 /// The planes of rotation; a 2D mesh has only the first.
 const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
+/// The translation along y.
+const AXIAL_MODE: usize = 1;
 
 /// Cells joined by facets move as one body, and bodies that share a node are hinged there.
 /// The supports suffice when they, with the platens and ties, allow the bodies no rigid motion.
@@ -22,6 +24,11 @@ pub(crate) fn check_supports(
     fixed: &[usize],
     links: &Links,
 ) -> Result<()> {
+    if space.is_axisymmetric() != (mesh.idealisation() == Idealisation::Axisymmetric) {
+        return Err(Error::new(
+            "only one of the mesh and the space is axisymmetric; give both one idealisation",
+        ));
+    }
     let (count, bodies_at) = bodies(mesh);
     if count > MOST_BODIES {
         return Err(Error::new(format!(
@@ -59,6 +66,12 @@ pub(crate) fn check_supports(
                     weight,
                 }));
             }
+        }
+    }
+    if space.is_axisymmetric() {
+        // A ring is strained by any motion but that along its axis.
+        for column in (0..count * modes).filter(|column| column % modes != AXIAL_MODE) {
+            gram[[column, column]] += 1.0;
         }
     }
     let (values, vectors) = symmetric_eigen(&gram);

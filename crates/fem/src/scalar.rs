@@ -60,6 +60,8 @@ impl<'a> ScalarSystem<'a> {
     /// From [a, b] at each point. A node with none but zeros around it is decoupled.
     pub fn assemble(&mut self, coefficients: &[[f64; 2]]) {
         let grid = self.grid;
+        // A scalar has no gradient round the hoop, whose place in a jet holds N/r.
+        let along_z = f64::from(grid.mesh().dimension == 3);
         self.matrix.fill_rows(|node, neighbours, row| {
             for &(cell, local) in &grid.incidence[node] {
                 let (nodes, mut sums) = (
@@ -73,7 +75,9 @@ impl<'a> ScalarSystem<'a> {
                     );
                     for (sum, other) in sums.iter_mut().zip(grid.jets(point)) {
                         *sum += a * own[0] * other[0]
-                            + b * (own[1] * other[1] + own[2] * other[2] + own[3] * other[3]);
+                            + b * (own[1] * other[1]
+                                + own[2] * other[2]
+                                + along_z * own[3] * other[3]);
                     }
                 }
                 nodes.iter().zip(sums).for_each(|(other, sum)| {
@@ -159,12 +163,16 @@ impl<'a> ScalarSystem<'a> {
 }
 
 impl Discretisation {
-    /// At each point, the side of a cube with its cell's volume.
+    /// At each point, the side of a cube or a square as large as its cell.
     pub fn cell_sizes(&self) -> Vec<f64> {
         let mesh = self.mesh();
+        let extent = mesh.extent();
         let size = |cell: usize| {
-            let volume: f64 = self.weights()[self.points_of(cell)].iter().sum();
-            (volume / mesh.cells[cell].section).powf(1.0 / mesh.dimension as f64)
+            let share = |point: usize| {
+                self.weights()[point] / extent(&mesh.cells[cell], self.positions()[point])
+            };
+            let measure: f64 = self.points_of(cell).map(share).sum();
+            measure.powf(1.0 / mesh.dimension as f64)
         };
         self.spread(&Vec::from_iter((0..mesh.cells.len()).map(size)))
     }

@@ -13,6 +13,7 @@ mod cell;
 mod element;
 mod folder;
 pub mod generate;
+mod idealisation;
 mod locate;
 mod mesh;
 mod names;
@@ -23,10 +24,11 @@ mod tolerance;
 mod vector;
 
 pub use cell::Cell;
+pub use ddmorph_phase::Idealisation;
 pub use element::{CellKind, Jet, Sample};
 pub use locate::{Location, Locator};
 pub use mesh::{Facet, Mesh};
-pub use read::{Idealisation, MeshFile, read};
+pub use read::{MeshFile, read};
 pub use spec::{Bounds, MeshSpec, Shape};
 
 /// The most nodes, and the most cells, that a mesh may have.

@@ -17,7 +17,8 @@ pub struct Mesh {
     #[serde(serialize_with = "without_synonyms")]
     pub sets: Groups,
     /// Named sets of cells, each sorted. `NAME:S2` holds the cells whose second facet belongs to
-    /// the surface `NAME`, where the nodes of the set `NAME` do not tell that.
+    /// the surface `NAME`, where the nodes of the set `NAME` do not tell that. An internal
+    /// region holds the [`Mesh::idealisation`].
     #[serde(serialize_with = "without_synonyms")]
     pub regions: Groups,
 }

@@ -7,7 +7,7 @@ use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
 use crate::generate::{Bar, Block, HoledPlate, VNotch};
-use crate::{CellKind, Mesh, MeshFile};
+use crate::{CellKind, Idealisation, Mesh, MeshFile};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -81,6 +81,9 @@ pub struct MeshSpec {
     pub area: Option<f64>,
     /// A 2D mesh's thickness, in place of a file's.
     pub thickness: Option<f64>,
+    /// What a 2D mesh stands for, in place of what a file's element types say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub idealisation: Option<Idealisation>,
     /// More sets: the nodes in each box.
     pub sets: BTreeMap<String, Bounds>,
     /// More regions: the cells whose centres are in each box.
@@ -94,12 +97,11 @@ impl MeshSpec {
 
     /// Each warning names something in the file that bears on the answer and is not used as is.
     pub fn build_with_warnings(&self) -> Result<(Mesh, Vec<String>)> {
-        let (mut mesh, mut warnings) = match (&self.shape, &self.file) {
-            (Some(shape), None) => (shape.build()?, Vec::new()),
+        let (mut mesh, implied, mut warnings) = match (&self.shape, &self.file) {
+            (Some(shape), None) => (shape.build()?, None, Vec::new()),
             (None, Some(path)) => {
-                let file =
-                    MeshFile::read_for_plane_strain(path).map_err(|error| error.under("file"))?;
-                (file.mesh, file.warnings)
+                let file = MeshFile::read(path).map_err(|error| error.under("file"))?;
+                (file.mesh, file.idealisation, file.warnings)
             }
             _ => {
                 return Err(Error::setting(
@@ -108,9 +110,48 @@ impl MeshSpec {
                 ));
             }
         };
+        self.apply_idealisation(&mut mesh, implied, &mut warnings)?;
         self.apply_section(&mut mesh, &mut warnings)?;
         self.name_boxes(&mut mesh)?;
         Ok((mesh, warnings))
+    }
+
+    /// `implied` is what the file's element types say.
+    fn apply_idealisation(
+        &self,
+        mesh: &mut Mesh,
+        implied: Option<Idealisation>,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let Some(idealisation) = self.idealisation.or(implied) else {
+            return Ok(());
+        };
+        let file = self.file.clone().unwrap_or_default();
+        let mut warn = |text: String| warnings.push(format!("{}: {text}", file.display()));
+        if let Some(implied) = implied.filter(|&implied| implied != idealisation) {
+            warn(format!(
+                "the element types are {implied}, but run as {idealisation}, since the case says so"
+            ));
+        }
+        if idealisation == Idealisation::Axisymmetric {
+            if self.thickness.is_some() {
+                return Err(Error::setting(
+                    "thickness",
+                    "an axisymmetric mesh stands for the full circle, and has no `thickness`; remove it",
+                ));
+            }
+            if let Some(cell) = mesh.cells.iter().find(|cell| cell.section != 1.0) {
+                warn(format!(
+                    "a section's thickness of {} is not used, since the mesh is axisymmetric",
+                    cell.section
+                ));
+            }
+        }
+        mesh.idealise(idealisation)
+            .map_err(|error| match self.idealisation {
+                Some(_) => error.under("idealisation"),
+                None => Error::in_file(&file, error).under("file"),
+            })
     }
 
     fn apply_section(&self, mesh: &mut Mesh, warnings: &mut Vec<String>) -> Result<()> {

@@ -9,7 +9,7 @@ use ddmorph_linalg::dense::{add_scaled, dot, norm};
 use ddmorph_phase::Space;
 
 use crate::Model;
-use crate::law::{Elasticity, Input, Law, Output};
+use crate::law::{Input, Material, Output};
 
 const NEWTON_TOLERANCE: f64 = 1e-9;
 const MOST_NEWTON_ITERATIONS: usize = 40;
@@ -67,8 +67,7 @@ pub(crate) struct Equilibrium<'a> {
     loading: &'a Loading,
     operator: Operator,
     /// Of each model.
-    laws: Vec<&'a dyn Law>,
-    elasticities: Vec<Elasticity>,
+    materials: Vec<Material<'a>>,
     memory_size: usize,
     model_of_point: Vec<usize>,
     pub(crate) elastic: Stiffness<'a>,
@@ -89,15 +88,17 @@ impl<'a> Equilibrium<'a> {
             .iter()
             .map(|model| model.moduli().metric(space))
             .collect::<Result<Vec<_>>>()?;
-        let laws: Vec<_> = models.iter().map(Model::law).collect();
-        let is_linear = laws.iter().all(|law| law.is_linear());
-        let memory_size = laws.iter().map(|law| law.memory_size(space)).max();
+        let materials = models
+            .iter()
+            .map(|model| Material::new(model.law(), space))
+            .collect::<Result<Vec<_>>>()?;
+        let is_linear = models.iter().all(|model| model.law().is_linear());
+        let memory_size = materials.iter().map(Material::memory_size).max();
 
         Ok(Self {
             grid,
             loading,
-            laws,
-            elasticities: metrics.iter().map(Elasticity::new).collect(),
+            materials,
             memory_size: memory_size.unwrap_or_default(),
             model_of_point: grid.spread(model_of_cell),
             elastic: Stiffness::under(loading, grid, &Vec::from_iter(&metrics), model_of_cell),
@@ -116,7 +117,7 @@ impl<'a> Equilibrium<'a> {
         self.model_of_point
             .iter()
             .zip(setting.damage)
-            .map(|(&model, &damage)| self.laws[model].degradation(damage))
+            .map(|(&model, &damage)| self.materials[model].law.degradation(damage))
             .collect()
     }
 
@@ -219,7 +220,7 @@ impl<'a> Equilibrium<'a> {
                     undamaged_energy,
                 };
                 let model = self.model_of_point[point];
-                let outcome = self.laws[model].respond(&self.elasticities[model], input, output);
+                let outcome = self.materials[model].respond(input, output);
                 if outcome.is_err() || !dot(strain, stress).is_finite() {
                     has_failed.store(true, Ordering::Relaxed);
                 }

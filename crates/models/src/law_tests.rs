@@ -1,11 +1,11 @@
 //! The laws at a single point.
 
 use ddmorph_linalg::dense::{add_scaled, dot, norm, squared_gap};
-use ddmorph_phase::{Continuum, Moduli, Space};
+use ddmorph_phase::{Continuum, Idealisation, Moduli, Space};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::law::{Elasticity, Input, Output};
+use crate::law::{Input, Material, Output};
 use crate::{Damage, DruckerPrager, Model, NonlinearElastic, YieldFunction};
 
 const A: [f64; 6] = [0.7, 0.4, 1.3, 0.6, 0.8, 0.9];
@@ -33,7 +33,7 @@ fn random_strain(space: Space, random: &mut ChaCha8Rng) -> Vec<f64> {
     let normal = |i: usize| {
         space.blocks()[..2]
             .iter()
-            .any(|block| block.contains(&i) && i - block.start < space.dimension)
+            .any(|block| block.contains(&i) && i - block.start < space.normal_count())
     };
     (0..space.strain_size())
         .map(|i| size * random.random_range(-1.0..1.0) + swelling * f64::from(normal(i)))
@@ -42,9 +42,7 @@ fn random_strain(space: Space, random: &mut ChaCha8Rng) -> Vec<f64> {
 
 /// A model in one space.
 struct Specimen<'a> {
-    model: &'a Model,
-    space: Space,
-    elasticity: Elasticity,
+    material: Material<'a>,
 }
 
 struct Response {
@@ -55,16 +53,12 @@ struct Response {
 
 impl<'a> Specimen<'a> {
     fn new(model: &'a Model, space: Space) -> Self {
-        let elasticity = Elasticity::new(&model.moduli().metric(space).unwrap());
-        Self {
-            model,
-            space,
-            elasticity,
-        }
+        let material = Material::new(model.law(), space).unwrap();
+        Self { material }
     }
 
     fn virgin_memory(&self) -> Vec<f64> {
-        vec![0.0; self.model.law().memory_size(self.space)]
+        vec![0.0; self.material.memory_size()]
     }
 
     fn step(&self, strain: &[f64], old_memory: &[f64], wants_tangent: bool) -> Response {
@@ -82,10 +76,7 @@ impl<'a> Specimen<'a> {
             memory: &mut memory,
             undamaged_energy: &mut 0.0,
         };
-        self.model
-            .law()
-            .respond(&self.elasticity, input, output)
-            .unwrap();
+        self.material.respond(input, output).unwrap();
         Response {
             stress,
             tangent,
@@ -124,7 +115,9 @@ fn tangents_match_finite_differences() {
         );
     }
     for (model, continuum) in cases {
-        for space in [2, 3].map(|dimension| Space::new(dimension, continuum)) {
+        let planes = Idealisation::ALL.map(|kind| Space::new(2, continuum).idealised(kind));
+        let spaces = planes.into_iter().chain([Space::new(3, continuum)]);
+        for space in spaces.filter(|space| space.validate().is_ok()) {
             let specimen = Specimen::new(&model, space);
             for _ in 0..200 {
                 let (strain, direction) = (
@@ -318,6 +311,31 @@ fn plane_strain_is_the_3d_model_held_in_z() {
         }
         assert!(memory[0] > 0.0, "the path is plastic");
     }
+}
+
+/// The 3D model, led along the strains that plane stress has found, gives the same stress.
+#[test]
+fn plane_stress_is_the_3d_model_with_free_faces() {
+    let mut random = ChaCha8Rng::seed_from_u64(11);
+    let plane = Space::new(2, Continuum::Cauchy).idealised(Idealisation::PlaneStress);
+    let model = plastic(YieldFunction::Combined);
+    let path: Vec<_> = (0..200)
+        .map(|_| random_strain(plane, &mut random))
+        .collect();
+    let eps_zz = model.out_of_plane_strains(plane, &path.concat()).unwrap();
+    let sheet = Specimen::new(&model, plane);
+    let block = Specimen::new(&model, Space::new(3, Continuum::Cauchy));
+    let (mut sheet_memory, mut block_memory) = (sheet.virgin_memory(), block.virgin_memory());
+    for (strain, zz) in path.iter().zip(eps_zz) {
+        let in_2d = sheet.step(strain, &sheet_memory, false);
+        let solid_strain = [strain[0], strain[1], zz, 0.0, 0.0, strain[2]];
+        let in_3d = block.step(&solid_strain, &block_memory, false);
+        let stress = &in_2d.stress;
+        let expected = [stress[0], stress[1], 0.0, 0.0, 0.0, stress[2]];
+        assert!(squared_gap(&in_3d.stress, &expected) < 1e-18);
+        (sheet_memory, block_memory) = (in_2d.memory, in_3d.memory);
+    }
+    assert!(sheet_memory[0] > 0.0, "the path is plastic");
 }
 
 #[test]

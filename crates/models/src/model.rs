@@ -2,10 +2,10 @@
 
 use ddmorph_diagnostics::Result;
 use ddmorph_mesh::Mesh;
-use ddmorph_phase::{Moduli, Space};
+use ddmorph_phase::{Idealisation, Moduli, Space};
 use serde::{Deserialize, Serialize};
 
-use crate::law::{Damage, DruckerPrager, Elastic, Law, NonlinearElastic};
+use crate::law::{Damage, DruckerPrager, Elastic, Law, Material, NonlinearElastic};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -43,12 +43,18 @@ impl Model {
     }
 
     /// σ_zz along a path of plane `strains` from the unstressed state, one state after another.
-    /// None unless the model is plastic and the space is 2D: elsewhere the strain tells σ_zz.
+    /// None unless the model is plastic and the strain is plane: elsewhere the state tells σ_zz.
     pub fn out_of_plane_stresses(&self, space: Space, strains: &[f64]) -> Option<Vec<f64>> {
-        match space.dimension {
-            2 => self.law().out_of_plane_stresses(space, strains),
+        match (space.dimension, space.idealisation) {
+            (2, Idealisation::PlaneStrain) => self.law().out_of_plane_stresses(space, strains),
             _ => None,
         }
+    }
+
+    /// The same for ε_zz in plane stress.
+    pub fn out_of_plane_strains(&self, space: Space, strains: &[f64]) -> Option<Vec<f64>> {
+        let material = Material::new(self.law(), space).ok()?;
+        material.out_of_plane_strains(strains)
     }
 }
 

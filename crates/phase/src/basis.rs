@@ -66,6 +66,12 @@ pub(crate) fn symmetric(dimension: usize) -> Vec<Component> {
         .collect()
 }
 
+/// xx, yy, zz, xy.
+pub(crate) fn axisymmetric() -> Vec<Component> {
+    let entries = [(0, 0), (1, 1), (2, 2), (0, 1)];
+    entries.map(|(i, j)| Component::new(i, j, 1.0)).into()
+}
+
 /// yz, xz, xy.
 pub(crate) fn skew(dimension: usize) -> Vec<Component> {
     shears(dimension)

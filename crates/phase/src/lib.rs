@@ -14,12 +14,14 @@
 //! ```
 
 mod basis;
+mod idealisation;
 mod metric;
 mod moduli;
 mod space;
 mod supplement;
 
 pub use basis::Component;
+pub use idealisation::Idealisation;
 pub use metric::Metric;
 pub use moduli::Moduli;
 pub use space::{Continuum, Space, Term};

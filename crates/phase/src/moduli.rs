@@ -2,9 +2,10 @@ use ddmorph_diagnostics::{Error, Result, require_positive};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use crate::{Component, Metric, Space};
+use crate::{Component, Idealisation, Metric, Space};
 
-/// Isotropic elastic moduli. In 1D the stress is uniaxial, and in 2D the strain is plane.
+/// Isotropic elastic moduli. In 1D the stress is uniaxial, and in plane stress each of σ, τ and μ
+/// is free of its entry zz.
 ///
 /// Without the optional entries they are the paper's: D = c₁C and A = ℓ_χ²D in each direction.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -83,6 +84,7 @@ impl Moduli {
     }
 
     fn validate(&self, space: Space) -> Result<()> {
+        space.validate()?;
         require_positive("young", self.young)?;
         require_positive("c1", self.c1)?;
         if !(self.poisson > -1.0 && self.poisson < 0.5) {
@@ -154,6 +156,10 @@ fn isotropic(
     [lambda, shear]: [f64; 2],
     rotational: f64,
 ) -> Array2<f64> {
+    let lambda = match space.idealisation {
+        Idealisation::PlaneStress => 2.0 * lambda * shear / (lambda + 2.0 * shear),
+        _ => lambda,
+    };
     Array2::from_shape_fn((basis.len(), basis.len()), |(a, b)| {
         if space.dimension == 1 {
             return shear * (3.0 * lambda + 2.0 * shear) / (lambda + shear);

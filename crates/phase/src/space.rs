@@ -1,9 +1,11 @@
 use std::fmt;
 use std::ops::Range;
 
+use ddmorph_diagnostics::{Error, Result};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
+use crate::Idealisation;
 use crate::basis::{self, AXES, Component};
 
 /// Which part of the micro-deformation χ is a field of its own.
@@ -40,7 +42,8 @@ impl fmt::Display for Continuum {
 pub struct Term {
     pub strain: usize,
     pub field: usize,
-    /// 0 for the value, 1 + k for the derivative along axis k.
+    /// 0 for the value, 1 + k for the derivative along axis k. In axisymmetry the place of the
+    /// derivative along z holds the value over the radius.
     pub derivative: usize,
     pub factor: f64,
 }
@@ -50,20 +53,70 @@ pub struct Term {
 pub struct Space {
     pub dimension: usize,
     pub continuum: Continuum,
+    /// Not written at its default, since a space is part of the key of every cached run.
+    #[serde(default, skip_serializing_if = "Idealisation::is_default")]
+    pub idealisation: Idealisation,
+}
+
+/// Such as `2D plane-stress cauchy`.
+impl fmt::Display for Space {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.dimension {
+            2 => write!(f, "2D {} {}", self.idealisation, self.continuum),
+            dimension => write!(f, "{dimension}D {}", self.continuum),
+        }
+    }
 }
 
 impl Space {
+    /// In 2D the strain is plane.
     pub fn new(dimension: usize, continuum: Continuum) -> Self {
         assert!((1..=3).contains(&dimension), "the dimension is 1, 2 or 3");
         Self {
             dimension,
             continuum,
+            idealisation: Idealisation::default(),
         }
+    }
+
+    /// The same continuum in another idealisation. A bar and a solid stay as they are.
+    pub fn idealised(self, idealisation: Idealisation) -> Self {
+        match self.dimension {
+            2 => Self {
+                idealisation,
+                ..self
+            },
+            _ => self,
+        }
+    }
+
+    pub fn is_axisymmetric(self) -> bool {
+        self.idealisation == Idealisation::Axisymmetric
+    }
+
+    /// χ and its gradient have no hoop components here.
+    pub fn validate(self) -> Result<()> {
+        if self.is_axisymmetric() && self.continuum != Continuum::Cauchy {
+            return Err(Error::new(format!(
+                "a {} continuum cannot be axisymmetric; use \"cauchy\", or revolve the mesh into a solid",
+                self.continuum
+            )));
+        }
+        Ok(())
+    }
+
+    /// How many of the components of ε, which come first, are normal strains.
+    pub fn normal_count(self) -> usize {
+        self.dimension + usize::from(self.is_axisymmetric())
     }
 
     /// The basis of ε and σ.
     pub fn strain_basis(self) -> Vec<Component> {
-        basis::symmetric(self.dimension)
+        if self.is_axisymmetric() {
+            basis::axisymmetric()
+        } else {
+            basis::symmetric(self.dimension)
+        }
     }
 
     /// The basis of χ, γ and τ; ζ and μ repeat it once for each gradient direction.
@@ -94,7 +147,7 @@ impl Space {
 
     /// Where ε, γ and ζ lie among the strains, and σ, τ and μ among the stresses.
     pub fn blocks(self) -> [Range<usize>; 3] {
-        let strain = self.dimension * (self.dimension + 1) / 2;
+        let strain = self.normal_count() + self.dimension * (self.dimension - 1) / 2;
         let relative = strain + self.micro_size();
         [
             0..strain,
@@ -135,6 +188,10 @@ impl Space {
             for (i, j) in (0..n * n).map(|entry| (entry / n, entry % n)) {
                 add(strain, i, 1 + j, part.tensor[i][j]);
             }
+        }
+        if self.is_axisymmetric() {
+            // ε_zz = u_x / x
+            add(2, 0, 3, 1.0);
         }
         for c in 0..self.micro_size() {
             add(relative.start + c, n + c, 0, -1.0);

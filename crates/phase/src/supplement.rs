@@ -10,10 +10,12 @@ pub enum Supplement {
     Time,
     /// The out-of-plane stress of a state of plane strain.
     SigmaZz,
+    /// The out-of-plane strain of a state of plane stress.
+    EpsZz,
 }
 
 impl Supplement {
-    pub const ALL: [Self; 3] = [Self::QLaplacian, Self::Time, Self::SigmaZz];
+    pub const ALL: [Self; 4] = [Self::QLaplacian, Self::Time, Self::SigmaZz, Self::EpsZz];
 
     /// The column's name.
     pub fn name(self) -> &'static str {
@@ -21,6 +23,7 @@ impl Supplement {
             Self::QLaplacian => "q_laplacian",
             Self::Time => "time",
             Self::SigmaZz => "sigma_zz",
+            Self::EpsZz => "eps_zz",
         }
     }
 }
@@ -36,6 +39,10 @@ impl Supplements {
 
     pub fn set(&mut self, supplement: Supplement, column: Vec<f32>) {
         self.0[supplement as usize] = Some(column);
+    }
+
+    pub fn remove(&mut self, supplement: Supplement) {
+        self.0[supplement as usize] = None;
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Supplement, &[f32])> {

@@ -179,18 +179,14 @@ impl Case {
     }
 
     pub(crate) fn space(&self, mesh: &Mesh) -> Space {
-        Space::new(
-            mesh.dimension,
-            self.settings.continuum.unwrap_or(Continuum::Cauchy),
-        )
+        let continuum = self.settings.continuum.unwrap_or(Continuum::Cauchy);
+        Space::new(mesh.dimension, continuum).idealised(mesh.idealisation())
     }
 
     pub(crate) fn reference_space(&self, mesh: &Mesh) -> Space {
-        self.settings
-            .reference_continuum
-            .map_or(self.space(mesh), |continuum| {
-                Space::new(mesh.dimension, continuum)
-            })
+        let space = self.space(mesh);
+        let continuum = self.settings.reference_continuum.unwrap_or(space.continuum);
+        Space { continuum, ..space }
     }
 
     /// For a cache's key, to which a case without ties adds nothing.
@@ -284,6 +280,14 @@ impl Case {
     /// only a mesh passes.
     pub(crate) fn check(&self, mesh: &Mesh) -> Result<()> {
         let (space, materials) = (self.space(mesh), self.materials(mesh)?);
+        for (key, space) in [
+            ("continuum", space),
+            ("reference_continuum", self.reference_space(mesh)),
+        ] {
+            space
+                .validate()
+                .map_err(|error| self.locate(error.under(key)))?;
+        }
         if space != self.reference_space(mesh) && space.continuum != Continuum::Cauchy {
             return Err(self.locate(Error::setting(
                 "reference_continuum",

@@ -74,7 +74,7 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
     let (case, space) = (sources.case, sources.case.space(sources.mesh));
     let mut recipe = Recipe::new("index", case)
         .rerun_on_release()
-        .with("space", &space, &["continuum"])
+        .with("space", &space, &["continuum", "mesh.idealisation"])
         .with("units", &case.settings.units, &["units"])
         .with("index", &case.settings.index, &["index"]);
     for (number, material) in sources.materials.list.iter().enumerate() {

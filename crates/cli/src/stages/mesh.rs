@@ -4,6 +4,7 @@ use std::path::Path;
 use clap::Parser;
 use ddmorph_diagnostics::Result;
 use ddmorph_fem::Discretisation;
+use ddmorph_phase::Idealisation;
 use ddmorph_store::{Column, Manifest, Table, write_error};
 use serde::Deserialize;
 use serde_json::json;
@@ -50,6 +51,7 @@ impl crate::Tool for Mesh {
         fs::create_dir_all(&out).map_err(|cause| write_error(&out, cause))?;
         let _lock = run_folder::enter(&case, &out)?;
         let mut recipe = inputs(&case, &mesh);
+        tell_idealisation(&case, &mesh);
         // Without warnings, a folder of release 0.1.0 stays current.
         if !warnings.is_empty() {
             // They name the file, whose path changes with the way in which the case is reached.
@@ -82,6 +84,20 @@ impl crate::Tool for Mesh {
         }
         Ok(())
     }
+}
+
+/// Plane strain is the default, and goes without saying.
+fn tell_idealisation(case: &Case, mesh: &ddmorph_mesh::Mesh) {
+    if mesh.idealisation() == Idealisation::PlaneStrain {
+        return;
+    }
+    let meaning = mesh.idealisation().in_words();
+    crate::say(match case.settings.mesh.idealisation {
+        Some(_) => format!("mesh: {meaning}"),
+        None => format!(
+            "mesh: {meaning}, as the file's element types say; `idealisation` in [mesh] overrules them (Gmsh writes CPS for any 2D mesh)"
+        ),
+    });
 }
 
 /// The mesh in a run's folder, which is whole and is the case's.

@@ -37,6 +37,10 @@ impl Stages<'_> {
         if let Some(file) = &case.settings.mesh.file {
             provenance.add_fact("mesh", &file.display().to_string());
         }
+        let space = self.index.details.description.space;
+        if space.dimension == 2 {
+            provenance.add_fact("idealisation", space.idealisation.in_words());
+        }
         provenance.add_fact("data", &self.data_sources(case));
         if self.index.details.is_q_derived() {
             let meaning = "the dissipated work per volume, derived from the curves; it is not compared with a model's q";

@@ -146,15 +146,15 @@ impl<'a> Reference<'a> {
     ) -> Result<Dataset> {
         self.find(folder, true)?;
         let own = self.case.reference_space(self.mesh);
-        if own != space
-            && (space.continuum != Continuum::Cauchy || own.dimension != space.dimension)
-        {
+        let reduced = Space {
+            continuum: space.continuum,
+            ..own
+        };
+        // The entries zz of τ are not stored, so reduced states cannot be converted.
+        if own != reduced && (space.continuum != Continuum::Cauchy || reduced != space) {
             return Err(Error::in_file(
                 &self.case.source.path,
-                format!(
-                    "its data are not those of a {}D {} continuum; use a case of that kind",
-                    space.dimension, space.continuum
-                ),
+                format!("its data are not those of a {space} continuum; use a case of that kind"),
             ));
         }
         let grid = Discretisation::new(self.mesh.clone());
@@ -172,10 +172,10 @@ impl<'a> Reference<'a> {
             &Series::open(&folder.join("q.npy"))?,
             &points,
             own,
-            space,
+            reduced,
         )?;
         // States reduced to Cauchy's are those of no material that the optional columns describe.
-        if own == space {
+        if own == reduced {
             let run = SampledRun {
                 folder,
                 grid: &grid,
@@ -185,7 +185,7 @@ impl<'a> Reference<'a> {
             };
             run.supplement(&mut dataset)?;
         }
-        Ok(dataset)
+        dataset.converted(space).in_file(&self.case.source.path)
     }
 
     fn simulate(&self, draft: &Draft) -> Result<ReferenceDetails> {

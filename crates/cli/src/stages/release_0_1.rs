@@ -33,12 +33,16 @@ fn only(keys: &str, settings: &impl Serialize) -> Value {
 }
 
 /// The release took fewer names from a mesh file, so only those that the case defines are compared.
+/// Nor did it take the idealisation from there: its runs stay in plane strain.
 pub(super) fn is_same_mesh(case: &Case, stored: &Mesh, built: &Mesh) -> bool {
     let spec = &case.settings.mesh;
     let has_set = |name: &String| stored.sets.get(name) == built.sets.get(name);
     let has_region = |name: &String| stored.regions.get(name) == built.regions.get(name);
     stored.nodes == built.nodes
         && stored.cells == built.cells
+        && spec
+            .idealisation
+            .is_none_or(|own| own == stored.idealisation())
         && spec.sets.keys().all(has_set)
         && spec.regions.keys().all(has_region)
 }

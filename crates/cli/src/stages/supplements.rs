@@ -6,7 +6,7 @@ use ddmorph_data::Dataset;
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_fem::{Discretisation, Laplacian};
 use ddmorph_models::{Damage, Model};
-use ddmorph_phase::Supplement;
+use ddmorph_phase::{Space, Supplement};
 use ddmorph_store::{Series, Table};
 use rayon::prelude::*;
 
@@ -26,8 +26,11 @@ impl SampledRun<'_> {
         if let Model::Damage(damage) = self.model {
             dataset.supplement(Supplement::QLaplacian, self.q_laplacians(damage)?);
         }
-        if let Some(stresses) = self.out_of_plane_stresses(dataset) {
+        if let Some(stresses) = self.retrace(dataset, Model::out_of_plane_stresses) {
             dataset.supplement(Supplement::SigmaZz, stresses);
+        }
+        if let Some(strains) = self.retrace(dataset, Model::out_of_plane_strains) {
+            dataset.supplement(Supplement::EpsZz, strains);
         }
         Ok(())
     }
@@ -68,24 +71,22 @@ impl SampledRun<'_> {
         Ok((0..self.points.len()).flat_map(along_path).collect())
     }
 
-    /// A run stores no σ_zz, so the model retraces each sampled path.
-    fn out_of_plane_stresses(&self, dataset: &Dataset) -> Option<Vec<f32>> {
+    /// A run in a plane stores no σ_zz or ε_zz, so the model retraces each sampled path.
+    fn retrace(
+        &self,
+        dataset: &Dataset,
+        entries_zz: fn(&Model, Space, &[f64]) -> Option<Vec<f64>>,
+    ) -> Option<Vec<f32>> {
         let space = dataset.space();
         let along_path = |rows: std::ops::Range<usize>| {
             let strains = rows.flat_map(|row| &dataset.state(row)[..space.strain_size()]);
             let strains: Vec<f64> = strains.map(|&strain| strain.into()).collect();
-            self.model.out_of_plane_stresses(space, &strains)
+            entries_zz(self.model, space, &strains)
         };
         let paths: Vec<Vec<f64>> = Vec::from_iter(dataset.paths())
             .into_par_iter()
             .map(along_path)
             .collect::<Option<_>>()?;
-        Some(
-            paths
-                .iter()
-                .flatten()
-                .map(|&stress| stress as f32)
-                .collect(),
-        )
+        Some(paths.iter().flatten().map(|&entry| entry as f32).collect())
     }
 }

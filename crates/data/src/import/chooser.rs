@@ -76,20 +76,32 @@ impl<'a> Chooser<'a> {
             (true, true, true) => Continuum::Micromorphic,
         };
         let own = Space::new(dimension, continuum);
-        match self.context.space {
-            Some(case) if case.dimension == dimension && case.continuum == Continuum::Cauchy => {
-                Ok(own)
-            }
-            Some(case)
-                if case.dimension < dimension
-                    || (has_micro && case.micro_size() < own.micro_size()) =>
-            {
-                Err(Error::new(format!(
-                    "the columns are those of a {dimension}D {continuum} continuum, and the case is {}D {}; use data of the case's kind",
-                    case.dimension, case.continuum
-                )))
-            }
-            case => Ok(case.unwrap_or(own)),
+        let Some(case) = self.context.space else {
+            return Ok(own);
+        };
+        let entries_zz = usize::from(has("eps_zz")) + usize::from(has("sigma_zz"));
+        let needs_entries_zz = case.normal_count() == 3 && dimension == 2;
+        // Such states are read as they are, and then reduced or converted to the case's.
+        let may_serve = match (case.dimension, dimension) {
+            _ if case.continuum != Continuum::Cauchy => false,
+            (2, 2) if needs_entries_zz => entries_zz == 1 && !has_micro,
+            (3, 2) => entries_zz > 0 && !has_micro,
+            (2, 3) => true,
+            (of_case, of_table) => of_case == of_table,
+        };
+        if may_serve {
+            Ok(own.idealised(if needs_entries_zz {
+                own.idealisation
+            } else {
+                case.idealisation
+            }))
+        } else if case.dimension < dimension || (has_micro && case.micro_size() < own.micro_size())
+        {
+            Err(Error::new(format!(
+                "the columns are those of a {dimension}D {continuum} continuum, and the case is {case}; use data of the case's kind"
+            )))
+        } else {
+            Ok(case)
         }
     }
 
@@ -121,9 +133,7 @@ impl<'a> Chooser<'a> {
 
     fn missing(&self, name: &str, space: Space) -> Error {
         Error::new(format!(
-            "a {}D {} state has {} components, and there is no column for {name} among {}; add it, or name it in [data.import.columns]",
-            space.dimension,
-            space.continuum,
+            "a {space} state has {} components, and there is no column for {name} among {}; add it, or name it in [data.import.columns]",
             space.state_size(),
             list(self.candidates.headings)
         ))
@@ -306,8 +316,10 @@ impl<'a> Chooser<'a> {
             (Supplement::QLaplacian, Quantity::InverseArea, 1.0),
             (Supplement::Time, Quantity::Time, 1.0),
             (Supplement::SigmaZz, Quantity::Stress, self.sign()),
+            (Supplement::EpsZz, Quantity::Strain, self.sign()),
         ] {
-            if supplement == Supplement::SigmaZz && space.dimension != 2 {
+            let is_out_of_plane = matches!(supplement, Supplement::SigmaZz | Supplement::EpsZz);
+            if is_out_of_plane && space.normal_count() != 2 {
                 continue;
             }
             let name = supplement.name();

@@ -12,7 +12,7 @@ use super::specimens::side_by_side;
 
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
-    /// The file's own; it may be richer than a Cauchy case's.
+    /// The file's own; it may be richer than a Cauchy case's, or of another idealisation.
     pub(super) space: Space,
     pub(super) components: Vec<Source>,
     pub(super) q: Option<Source>,

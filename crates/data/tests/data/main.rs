@@ -3,6 +3,7 @@ mod datasets;
 mod formats;
 mod headings;
 mod histories;
+mod idealisations;
 mod moduli;
 mod tables;
 mod text;

@@ -226,7 +226,7 @@ fn faults_are_named_with_their_line() {
     )
     .unwrap_err();
     assert!(
-        error.contains("line 1: a 2D microstrain state has 24 components"),
+        error.contains("line 1: a 2D plane-strain microstrain state has 24 components"),
         "{error}"
     );
 }

@@ -20,8 +20,7 @@ use std::path::Path;
 
 use ddmorph_diagnostics::{Error, Result};
 
-use crate::Mesh;
-pub use raw::Idealisation;
+use crate::{Idealisation, Mesh};
 use raw::RawMesh;
 use solid::Solid;
 
@@ -38,8 +37,16 @@ pub struct MeshFile {
 
 /// Reads a mesh, whose format is told from its content. Cells of the highest dimension make the
 /// mesh; named groups become sets, and those of cells regions too. [`MeshFile`] has the warnings.
+/// The mesh is one of plane strain in 2D: [`crate::MeshSpec`] builds the other idealisations.
 pub fn read(path: &Path) -> Result<Mesh> {
-    Ok(MeshFile::read_for_plane_strain(path)?.mesh)
+    let file = MeshFile::read(path)?;
+    if file.idealisation == Some(Idealisation::Axisymmetric) {
+        return Err(Error::in_file(
+            path,
+            "the elements (CAX) stand for axisymmetry; build the mesh from a `MeshSpec`",
+        ));
+    }
+    Ok(file.mesh)
 }
 
 impl MeshFile {
@@ -47,26 +54,6 @@ impl MeshFile {
         let mut file = Self::build(parse(path)?).map_err(|error| Error::in_file(path, error))?;
         for warning in &mut file.warnings {
             *warning = format!("{}: {warning}", path.display());
-        }
-        Ok(file)
-    }
-
-    /// Every 2D analysis is in plane strain. This warns of a mesh that was meant for plane stress,
-    /// and refuses an axisymmetric one.
-    pub(crate) fn read_for_plane_strain(path: &Path) -> Result<Self> {
-        let mut file = Self::read(path)?;
-        match file.idealisation {
-            Some(Idealisation::Axisymmetric) => {
-                return Err(Error::in_file(
-                    path,
-                    "the elements are axisymmetric (CAX), and axisymmetry is not supported; revolve the mesh into a solid",
-                ));
-            }
-            Some(Idealisation::PlaneStress) => file.warnings.push(format!(
-                "{}: the CPS elements stand for plane stress, but run in plane strain, which is stiffer unless Poisson's ratio is 0; mesh a thin plate as a solid (Gmsh writes CPS for any 2D mesh)",
-                path.display()
-            )),
-            Some(Idealisation::PlaneStrain) | None => {}
         }
         Ok(file)
     }

@@ -2,19 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::CellKind;
+use crate::{CellKind, Idealisation};
 
 /// The number of a part's instance, from 1 (0 outside all), then the number in the file.
 pub(super) type Id = (usize, u64);
-
-/// What a 2D mesh stands for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Idealisation {
-    PlaneStrain,
-    PlaneStress,
-    /// x is the radius, and y the axis.
-    Axisymmetric,
-}
 
 pub(super) struct Element {
     pub(super) id: Id,

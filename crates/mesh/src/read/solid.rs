@@ -3,9 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use ddmorph_diagnostics::{Error, Result};
+use ddmorph_phase::Idealisation;
 
 use super::classes::Classes;
-use super::raw::{Id, Idealisation, RawMesh};
+use super::raw::{Id, RawMesh};
 use crate::{Cell, Mesh, SIZE_LIMIT};
 
 /// Products of three such coordinates are still finite.
@@ -79,7 +80,7 @@ impl<'a> Solid<'a> {
             ));
         }
         self.warnings.push(
-            "plane stress (CPS) and plane strain (CPE) elements are mixed, and all run alike; use one family".into(),
+            "plane stress (CPS) and plane strain (CPE) elements are mixed, and all run in plane strain unless the case gives `idealisation`; use one family".into(),
         );
         Ok(None)
     }

@@ -225,7 +225,25 @@ fn the_element_type_tells_the_idealisation() {
             idealisation
         );
     }
-    assert!(warnings(&PLATE.replace("CPE4", "CPS4R")).contains("run in plane strain"));
+    for (name, setting, expected, warnings) in [
+        ("CPS4R", "", Idealisation::PlaneStress, 0),
+        ("CAX4R", "", Idealisation::Axisymmetric, 0),
+        (
+            "CPS4R",
+            "idealisation = 'plane-strain'",
+            Idealisation::PlaneStrain,
+            1,
+        ),
+        (
+            "DC2D4",
+            "idealisation = 'axisymmetric'",
+            Idealisation::Axisymmetric,
+            0,
+        ),
+    ] {
+        let (mesh, said) = build(&PLATE.replace("CPE4", name), setting).unwrap();
+        assert_eq!((mesh.idealisation(), said.len()), (expected, warnings));
+    }
     assert!(
         parse(PLATE.replace("CPE4", "CAX4R"))
             .unwrap_err()

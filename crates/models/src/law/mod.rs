@@ -4,10 +4,13 @@ mod damage;
 mod drucker_prager;
 mod elastic;
 mod interface;
+mod material;
 mod nonlinear_elastic;
+mod plane_stress;
 
 pub use damage::Damage;
 pub use drucker_prager::{DruckerPrager, YieldFunction};
 pub use elastic::Elastic;
-pub(crate) use interface::{Elasticity, Input, Law, Output};
+pub(crate) use interface::{Input, Law, Output};
+pub(crate) use material::Material;
 pub use nonlinear_elastic::NonlinearElastic;

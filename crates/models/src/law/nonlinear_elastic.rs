@@ -47,8 +47,9 @@ impl Law for NonlinearElastic {
             1 => [0.0, self.moduli.young / 2.0],
             _ => self.moduli.lame(),
         };
-        let one = |i: usize| f64::from(i < dimension);
-        let trace: f64 = strain[..dimension].iter().sum();
+        let normals = elasticity.space.normal_count();
+        let one = |i: usize| f64::from(i < normals);
+        let trace: f64 = strain[..normals].iter().sum();
         let secant = 2.0 * shear * (1.0 + a * dot(strain, strain));
         for (i, stress) in output.stress.iter_mut().enumerate() {
             *stress = lambda * (trace + a * trace.powi(3)) * one(i) + secant * strain[i];

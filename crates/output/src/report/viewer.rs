@@ -61,7 +61,11 @@ impl Viewer<'_> {
             names.push("q".into());
         }
         let strain = tensor(components[0]);
-        let axis = &strain["eps_".len()..][..1];
+        let axis = match &strain["eps_".len()..][..1] {
+            // The hoop strain comes from the radial displacement.
+            "z" if space.is_axisymmetric() => "x",
+            axis => axis,
+        };
         names.extend([format!("u{axis}"), strain]);
         for component in components {
             names.push(tensor(component + space.strain_size()));

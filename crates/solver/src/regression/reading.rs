@@ -91,10 +91,13 @@ impl<'a> Reading<'a> {
         if q_grows {
             let plasticity = if has_one_secant(rows, elasticity) {
                 Err("the data soften along their secant, and have no `q_laplacian`".into())
-            } else if space.dimension == 3 || rows.column(Supplement::SigmaZz).is_some() {
-                Plasticity::read(rows, elasticity)
+            } else if let Some(missing) = Plasticity::missing_column(rows) {
+                Err(format!(
+                    "q grows, and the data have neither `q_laplacian` nor `{}`",
+                    missing.name()
+                ))
             } else {
-                Err("q grows, and the data have neither `q_laplacian` nor `sigma_zz`".into())
+                Plasticity::read(rows, elasticity)
             };
             match plasticity {
                 Ok(plasticity) => return Ok(Kind::Plastic(Box::new(plasticity))),

@@ -29,16 +29,11 @@ pub(crate) struct Smoother<'a> {
 
 impl<'a> Smoother<'a> {
     pub(crate) fn new(body: &Body<'a>) -> Self {
-        let (grid, mesh) = (body.grid, body.grid.mesh());
-        let mut diffusion_of_cells = Vec::new();
-        for (number, cell) in mesh.cells.iter().enumerate() {
-            let volume: f64 = grid.weights()[grid.points_of(number)].iter().sum();
-            let size = (volume / cell.section).powf(1.0 / mesh.dimension as f64);
-            diffusion_of_cells.push((SMOOTHING_LENGTH * size).powi(2));
-        }
+        let grid = body.grid;
+        let diffusion = |size: f64| (SMOOTHING_LENGTH * size).powi(2);
         Self {
             system: ScalarSystem::new(grid),
-            diffusion: grid.spread(&diffusion_of_cells),
+            diffusion: grid.cell_sizes().into_iter().map(diffusion).collect(),
         }
     }
 

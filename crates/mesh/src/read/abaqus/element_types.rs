@@ -1,7 +1,6 @@
 //! Abaqus's element names.
 
-use crate::CellKind;
-use crate::read::raw::Idealisation;
+use crate::{CellKind, Idealisation};
 
 /// Rigid elements, masses, springs, dashpots, connectors and the like, which have no material.
 const NOT_SOLID: [&str; 21] = [

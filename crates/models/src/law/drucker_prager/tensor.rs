@@ -12,6 +12,8 @@ pub(super) type Tensors = [Tensor; 5];
 pub(super) const ZZ: usize = 2;
 /// Where xx, yy and xy lie in a [`Tensor`].
 const IN_PLANE: [usize; 3] = [0, 1, 5];
+/// The same for xx, yy, zz and xy.
+const WITH_HOOP: [usize; 4] = [0, 1, 2, 5];
 
 pub(super) fn trace(tensor: &Tensor) -> f64 {
     tensor[0] + tensor[1] + tensor[2]
@@ -32,6 +34,7 @@ pub(super) fn deviator(tensor: &Tensor) -> Tensor {
 /// Where a component of a space's strain or stress lies among the flattened [`Tensors`].
 pub(super) fn place_in_3d(space: Space, component: usize) -> usize {
     match space.dimension {
+        2 if space.is_axisymmetric() => WITH_HOOP[component],
         2 => 6 * (component / 3) + IN_PLANE[component % 3],
         _ => component,
     }

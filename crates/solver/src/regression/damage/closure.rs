@@ -49,7 +49,7 @@ struct BlockClosure {
 
 /// v within a block, or zeros for a block that has no trace.
 fn dilation(space: Space, block: usize) -> Vector {
-    let n = space.dimension;
+    let n = space.normal_count();
     let mut dilation = [0.0; MOST_STRAINS];
     let stride = match (block, space.continuum) {
         (0, _) | (1, Continuum::Microstrain) => 1,

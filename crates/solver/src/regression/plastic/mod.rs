@@ -1,19 +1,24 @@
 //! Isotropic plasticity: elastic inside a yield surface, and flowing on it as the data flow.
 //!
-//! It works on 3D tensors, so that plane strain keeps σ_zz. Only ε has a plastic part.
+//! It works on 3D tensors, so that plane strain keeps σ_zz and plane stress ε_zz. Only ε has a
+//! plastic part.
 
 mod flow;
+mod plane_stress;
 mod stress_return;
 mod tensor;
 
-use ddmorph_linalg::dense::dot;
+use ddmorph_linalg::dense::{dot, norm};
+use ddmorph_phase::{Idealisation, Supplement};
 use serde::{Deserialize, Serialize};
 
 use super::elasticity::Elasticity;
 use super::rows::Rows;
 use crate::doubt::Doubt;
 use flow::Flow;
-use tensor::{Invariants, IsotropicModuli, Tensor, deviator, embed, extract};
+use tensor::{
+    Invariants, IsotropicModuli, Tensor, ZZ, deviator, embed, extract, out_of_plane_column,
+};
 
 /// γ and ζ count as elastic, and the moduli as isotropic, within this misfit.
 const TOLERATED_MISFIT: f64 = 0.02;
@@ -23,6 +28,7 @@ pub(super) struct Plasticity {
     flow: Flow,
     /// The number of components of ε.
     classical: usize,
+    is_plane_stress: bool,
     least_q: f64,
 }
 
@@ -45,6 +51,11 @@ impl PlasticState {
 }
 
 impl Plasticity {
+    /// The column without which the plastic strain cannot be told, if the data lack it.
+    pub(super) fn missing_column(rows: Rows) -> Option<Supplement> {
+        out_of_plane_column(rows.space()).filter(|&column| rows.column(column).is_none())
+    }
+
     /// The error says why the data are not those of such a material.
     pub(super) fn read(rows: Rows, elasticity: &Elasticity) -> Result<Self, String> {
         let classical = rows.space().blocks()[0].end;
@@ -59,6 +70,7 @@ impl Plasticity {
             flow: Flow::read(rows, moduli)?,
             moduli,
             classical,
+            is_plane_stress: rows.space().idealisation == Idealisation::PlaneStress,
             least_q: rows.material.least_q,
         })
     }
@@ -70,9 +82,11 @@ impl Plasticity {
         old: &PlasticState,
         stress: &mut [f64],
     ) -> PlasticState {
-        let strain = embed(&strain[..self.classical]);
-        let elastic_strain: Tensor = std::array::from_fn(|i| strain[i] - old.plastic_strain[i]);
-        let trial = self.moduli.stress(&elastic_strain);
+        let mut strain = self.strain_in_3d(strain, old);
+        if self.is_plane_stress {
+            strain[ZZ] += self.thickening_by_flow(&strain, old);
+        }
+        let trial = self.elastic_stress(&strain, old);
         let Some(returned) = stress_return::to_surface(&self.flow, self.moduli, &trial, old.kappa)
         else {
             extract(&trial, &mut stress[..self.classical]);
@@ -91,6 +105,34 @@ impl Plasticity {
         }
     }
 
+    /// In plane stress, ε_zz is that which leaves σ_zz = 0 without further flow.
+    fn strain_in_3d(&self, strain: &[f64], state: &PlasticState) -> Tensor {
+        let mut strain = embed(&strain[..self.classical]);
+        if self.is_plane_stress {
+            strain[ZZ] = -self.elastic_stress(&strain, state)[ZZ] / self.moduli.constrained();
+        }
+        strain
+    }
+
+    /// σ = C (ε − εᵖ).
+    fn elastic_stress(&self, strain: &Tensor, state: &PlasticState) -> Tensor {
+        let elastic_strain: Tensor = std::array::from_fn(|i| strain[i] - state.plastic_strain[i]);
+        self.moduli.stress(&elastic_strain)
+    }
+
+    /// What ε_zz must gain for σ_zz to vanish after the return too.
+    fn thickening_by_flow(&self, strain: &Tensor, old: &PlasticState) -> f64 {
+        let stress_at = |gain: f64| {
+            let mut strain = *strain;
+            strain[ZZ] += gain;
+            let trial = self.elastic_stress(&strain, old);
+            let returned = stress_return::to_surface(&self.flow, self.moduli, &trial, old.kappa);
+            returned.map_or(trial, |returned| returned.stress)[ZZ]
+        };
+        let scale = norm(&self.elastic_stress(strain, old));
+        plane_stress::free_faces(stress_at, self.moduli.constrained(), scale)
+    }
+
     pub(super) fn q(&self, state: &PlasticState) -> f64 {
         self.least_q + state.q_gained
     }
@@ -100,9 +142,8 @@ impl Plasticity {
     }
 
     pub(super) fn doubt(&self, strain: &[f64], state: &PlasticState) -> Doubt {
-        let strain = embed(&strain[..self.classical]);
-        let elastic_strain: Tensor = std::array::from_fn(|i| strain[i] - state.plastic_strain[i]);
-        let stress = self.moduli.stress(&elastic_strain);
+        let strain = self.strain_in_3d(strain, state);
+        let stress = self.elastic_stress(&strain, state);
         let invariants = Invariants::of(&stress);
         let is_reversed = dot(&deviator(&stress), &state.plastic_strain) < 0.0;
         Doubt {

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use ddmorph_linalg::dense::{dot, norm, squared_gap};
-use ddmorph_phase::Supplement;
+use ddmorph_phase::{Idealisation, Space, Supplement};
 
 use crate::regression::fit::LeastSquares;
 use crate::regression::moduli::early_rows;
@@ -13,7 +13,7 @@ use crate::regression::rows::Rows;
 pub(super) type Tensor = [f64; 6];
 
 const IDENTITY: Tensor = [1.0, 1.0, 1.0, 0.0, 0.0, 0.0];
-const ZZ: usize = 2;
+pub(super) const ZZ: usize = 2;
 /// Nearer than this to a meridian, where two principal stresses meet, no direction leads off it.
 const ON_MERIDIAN: f64 = 1e-6;
 
@@ -21,6 +21,7 @@ const ON_MERIDIAN: f64 = 1e-6;
 pub(super) fn embed(components: &[f64]) -> Tensor {
     match *components {
         [xx, yy, xy] => [xx, yy, 0.0, 0.0, 0.0, xy],
+        [xx, yy, hoop, xy] => [xx, yy, hoop, 0.0, 0.0, xy],
         _ => std::array::from_fn(|i| components[i]),
     }
 }
@@ -29,20 +30,33 @@ pub(super) fn embed(components: &[f64]) -> Tensor {
 pub(super) fn extract(tensor: &Tensor, components: &mut [f64]) {
     match components.len() {
         3 => components.copy_from_slice(&[tensor[0], tensor[1], tensor[5]]),
+        4 => components.copy_from_slice(&[tensor[0], tensor[1], tensor[2], tensor[5]]),
         _ => components.copy_from_slice(tensor),
     }
 }
 
-/// ε and σ of a row. σ_zz is NaN where a 2D row lacks it.
+/// The entry zz that is neither zero nor part of the state.
+pub(super) fn out_of_plane_column(space: Space) -> Option<Supplement> {
+    match (space.dimension, space.idealisation) {
+        (3, _) | (_, Idealisation::Axisymmetric) => None,
+        (_, Idealisation::PlaneStress) => Some(Supplement::EpsZz),
+        (_, Idealisation::PlaneStrain) => Some(Supplement::SigmaZz),
+    }
+}
+
+/// ε and σ of a row. σ_zz in plane strain, or ε_zz in plane stress, is NaN where the row lacks it.
 pub(super) fn tensors_of(rows: Rows, row: usize) -> (Tensor, Tensor) {
     let ((strain, stress), classical) = (rows.state(row), rows.space().blocks()[0].end);
-    let mut stress = embed(&stress[..classical]);
-    if rows.space().dimension == 2 {
-        stress[ZZ] = rows
-            .column(Supplement::SigmaZz)
-            .map_or(f64::NAN, |column| column[row].into());
+    let (mut strain, mut stress) = (embed(&strain[..classical]), embed(&stress[..classical]));
+    if let Some(supplement) = out_of_plane_column(rows.space()) {
+        let column = rows.column(supplement);
+        let value = column.map_or(f64::NAN, |column| column[row].into());
+        match supplement {
+            Supplement::EpsZz => strain[ZZ] = value,
+            _ => stress[ZZ] = value,
+        }
     }
-    (embed(&strain[..classical]), stress)
+    (strain, stress)
 }
 
 pub(super) fn trace(tensor: &Tensor) -> f64 {
@@ -127,7 +141,7 @@ impl IsotropicModuli {
             .into_iter()
             .map(|row| tensors_of(rows, row))
             .collect();
-        early.retain(|(_, stress)| stress[ZZ].is_finite());
+        early.retain(|(strain, stress)| strain[ZZ].is_finite() && stress[ZZ].is_finite());
         let mut fit = LeastSquares::new(2);
         for (strain, stress) in &early {
             for i in 0..6 {
@@ -163,6 +177,11 @@ impl IsotropicModuli {
     pub(super) fn stress(self, strain: &Tensor) -> Tensor {
         let (deviator, volume) = (deviator(strain), trace(strain));
         std::array::from_fn(|i| self.bulk * volume * IDENTITY[i] + 2.0 * self.shear * deviator[i])
+    }
+
+    /// ∂σ_zz/∂ε_zz = K + 4G/3.
+    pub(super) fn constrained(self) -> f64 {
+        self.bulk + 4.0 * self.shear / 3.0
     }
 
     /// The inverse of [`IsotropicModuli::stress`].
