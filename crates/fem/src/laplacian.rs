@@ -50,11 +50,20 @@ impl<'a> Laplacian<'a> {
         })
     }
 
+    /// The nearest nodal field to these values at the points, again at the points.
+    pub fn smooth(&self, values: &[f64]) -> Vec<f64> {
+        self.system.at_points(&self.project(values))
+    }
+
+    fn project(&self, values: &[f64]) -> Vec<f64> {
+        let inside = |(&value, &is_inside): (&f64, &bool)| if is_inside { value } else { 0.0 };
+        let values: Vec<_> = values.iter().zip(&self.is_inside).map(inside).collect();
+        self.solve_mass(&self.system.source(&values))
+    }
+
     /// ∇²q at the points, from q at the points.
     pub fn of(&self, q: &[f64]) -> Vec<f64> {
-        let inside = |(&q, &is_inside): (&f64, &bool)| if is_inside { q } else { 0.0 };
-        let q: Vec<_> = q.iter().zip(&self.is_inside).map(inside).collect();
-        let nodal = self.solve_mass(&self.system.source(&q));
+        let nodal = self.project(q);
         let mut flux = self.stiffness.multiply(&nodal);
         flux.iter_mut().for_each(|value| *value = -*value);
         self.system.at_points(&self.solve_mass(&flux))

@@ -12,10 +12,19 @@ pub enum Supplement {
     SigmaZz,
     /// The out-of-plane strain of a state of plane stress.
     EpsZz,
+    /// The energy ½ e·s, projected onto the nodal fields as ∇²q is. q's balance law then holds row
+    /// by row, and not only on average over each element.
+    SmoothEnergy,
 }
 
 impl Supplement {
-    pub const ALL: [Self; 4] = [Self::QLaplacian, Self::Time, Self::SigmaZz, Self::EpsZz];
+    pub const ALL: [Self; 5] = [
+        Self::QLaplacian,
+        Self::Time,
+        Self::SigmaZz,
+        Self::EpsZz,
+        Self::SmoothEnergy,
+    ];
 
     /// The column's name.
     pub fn name(self) -> &'static str {
@@ -24,6 +33,7 @@ impl Supplement {
             Self::Time => "time",
             Self::SigmaZz => "sigma_zz",
             Self::EpsZz => "eps_zz",
+            Self::SmoothEnergy => "smooth_energy",
         }
     }
 }

@@ -24,7 +24,7 @@ impl SampledRun<'_> {
     pub(super) fn supplement(&self, dataset: &mut Dataset) -> Result<()> {
         dataset.supplement(Supplement::Time, self.times()?.repeat(self.points.len()));
         if let Model::Damage(damage) = self.model {
-            dataset.supplement(Supplement::QLaplacian, self.q_laplacians(damage)?);
+            self.add_field_columns(damage, dataset)?;
         }
         if let Some(stresses) = self.retrace(dataset, Model::out_of_plane_stresses) {
             dataset.supplement(Supplement::SigmaZz, stresses);
@@ -48,21 +48,41 @@ impl SampledRun<'_> {
         Ok(times)
     }
 
-    fn q_laplacians(&self, damage: &Damage) -> Result<Vec<f32>> {
+    /// What a measurement of the whole field of damage gives.
+    fn add_field_columns(&self, damage: &Damage, dataset: &mut Dataset) -> Result<()> {
         let mut held = Vec::new();
         for name in &damage.undamaged {
             held.extend(self.grid.mesh().set(name)?);
         }
         let laplacian = Laplacian::new(self.grid, self.has_material.clone(), &held)
             .ok_or_else(|| Error::in_file(self.folder, "a cell has no volume; mend the mesh"))?;
-        let q = Series::open(&self.folder.join("q.npy"))?;
+        let laplacians = self.sample_field("q.npy", |q| laplacian.of(q))?;
+        dataset.supplement(Supplement::QLaplacian, laplacians);
+        let size = dataset.space().strain_size();
+        let energy = |state: &[f64]| (0..size).map(|k| state[k] * state[size + k] / 2.0).sum();
+        let smooth =
+            |states: &[f64]| laplacian.smooth(&Vec::from_iter(states.chunks(2 * size).map(energy)));
+        dataset.supplement(
+            Supplement::SmoothEnergy,
+            self.sample_field("states.npy", smooth)?,
+        );
+        Ok(())
+    }
+
+    /// Along each sampled path, the field that `derive` makes of each step of a `file`.
+    fn sample_field(
+        &self,
+        file: &str,
+        derive: impl Fn(&[f64]) -> Vec<f64> + Sync,
+    ) -> Result<Vec<f32>> {
+        let series = Series::open(&self.folder.join(file))?;
         let at_step = |step: usize| {
-            let field = laplacian.of(&q.step(step)?);
+            let field = derive(&series.step(step)?);
             Ok(Vec::from_iter(
                 self.points.iter().map(|&point| field[point] as f32),
             ))
         };
-        let steps: Vec<Vec<f32>> = (0..q.shape()[0])
+        let steps: Vec<Vec<f32>> = (0..series.shape()[0])
             .into_par_iter()
             .map(at_step)
             .collect::<Result<_>>()?;

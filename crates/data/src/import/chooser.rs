@@ -314,6 +314,7 @@ impl<'a> Chooser<'a> {
         let mut optional = Vec::new();
         for (supplement, quantity, sign) in [
             (Supplement::QLaplacian, Quantity::InverseArea, 1.0),
+            (Supplement::SmoothEnergy, Quantity::Stress, 1.0),
             (Supplement::Time, Quantity::Time, 1.0),
             (Supplement::SigmaZz, Quantity::Stress, self.sign()),
             (Supplement::EpsZz, Quantity::Strain, self.sign()),

@@ -55,6 +55,13 @@ impl Meaning {
     /// None if the heading names nothing that a dataset holds.
     pub(in crate::import) fn of(heading: &Heading) -> Option<Self> {
         let words = words::split(&heading.stem);
+        if words == ["smooth", "energy"] {
+            let quantity = Supplement::SmoothEnergy.name().into();
+            return Some(Self {
+                quantity,
+                ..Self::default()
+            });
+        }
         let head = head(&words)?;
         let is_q = |word: &String| {
             matches!(

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use ddmorph_linalg::dense::add_scaled;
+use ddmorph_linalg::dense::{add_scaled, dot};
 use ddmorph_phase::Supplement;
 
 use super::growth_fit::{BANDS, Fit, GrowingRow, GrowthFit, SIGNIFICANCE, Term};
@@ -15,6 +15,11 @@ use crate::regression::rows::Rows;
 
 /// More bends than this would follow the noise.
 const MOST_BENDS: usize = 6;
+/// A row stands for at most this share of the range of q, though a snap may take q further.
+const LONGEST_GROWTH: f64 = 0.05;
+/// Where q grows while the point unloads, some of its neighbours rest and hold it back. Such a row
+/// counts for this much.
+const UNLOADING_WEIGHT: f64 = 0.03;
 pub(super) struct Resistance {
     fit: Fit,
 
@@ -119,16 +124,20 @@ fn growing_rows(
     time_step: Option<f64>,
 ) -> Vec<GrowingRow> {
     let laplacians = rows.column(Supplement::QLaplacian).unwrap_or_default();
+    let releasable_energy = |row: usize| {
+        secant.releasable_energy(&elasticity.whiten(&rows.state(row).0)[..elasticity.size()])
+    };
     let mut growing = Vec::new();
     for growth in rows.growth(path.clone()) {
-        let (q, (strain, _)) = (rows.q(growth.row), rows.state(growth.row));
-        let energy = secant.releasable_energy(&elasticity.whiten(&strain)[..elasticity.size()]);
+        let (q, energy) = (rows.q(growth.row), releasable_energy(growth.row));
+        let is_unloading = energy < releasable_energy(growth.row - 1);
         let row = GrowingRow {
             q,
             laplacian: laplacians[growth.row].into(),
             rate: time_step.map_or(0.0, |step| rate(rows, growth.row, path.end, step)),
-            drive: -secant.share(q)[1] * energy,
-            weight: growth.weight,
+            drive: -secant.share(q)[1] * energy * smoothing(rows, growth.row),
+            weight: growth.weight.min(LONGEST_GROWTH * rows.q_span())
+                * if is_unloading { UNLOADING_WEIGHT } else { 1.0 },
             band: (((q - rows.material.least_q) / rows.q_span() * BANDS as f64) as usize)
                 .min(BANDS - 1),
         };
@@ -137,6 +146,16 @@ fn growing_rows(
         }
     }
     growing
+}
+
+/// A row's `smooth_energy` over its own ½ e·s, or 1 if it has none.
+fn smoothing(rows: Rows, row: usize) -> f64 {
+    let (strain, stress) = rows.state(row);
+    let ratio = |column: &[f32]| f64::from(column[row]) / (dot(&strain, &stress) / 2.0);
+    rows.column(Supplement::SmoothEnergy)
+        .map(ratio)
+        .filter(|ratio| ratio.is_finite())
+        .unwrap_or(1.0)
 }
 
 /// The step of time on the most densely logged paths.
