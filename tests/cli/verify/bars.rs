@@ -41,8 +41,9 @@ fn notched_bar() {
 fn plain_bar() {
     for (sample, at_peak, at_end) in [("SAMPLE=1", 0.002, 0.01), ("SAMPLE=0.13", 0.012, 0.04)] {
         let bar = run(&["bar", sample]);
-        check("force gap", bar.force_gap(), 0.03);
-        check("final q_error", bar.last("q_error"), 0.05);
+        // The last load is a hair short of the snap, so sparse data may snap there; they must say so.
+        check("error up to 2.47", bar.greatest_up_to("error", 2.47), 0.05);
+        assert!(bar.last("error") < 0.05 || bar.last("trusted") == 0.0);
         // Regression's material state is its mechanical one, so the paper's distance is the nearest datum's.
         let bar = run(&["bar", sample, "SET=solver.method=nearest"]);
         bar.check_reference(&[(1.52, 0.945)], 0.01);

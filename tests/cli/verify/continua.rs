@@ -88,8 +88,8 @@ fn other_continua_and_materials() {
         check("force gap", specimen.force_gap(), 0.03);
         let last_step = specimen.steps().column("step").len() - 1;
         let error = match case {
-            "micromorphic-plate" => specimen.error_up_to_mirrored_cracks(last_step),
-            _ => specimen.last("error"),
+            "bimaterial" => specimen.last("error"),
+            _ => specimen.error_up_to_mirrored_cracks(last_step),
         };
         check("final error", error, most_error);
         println!(

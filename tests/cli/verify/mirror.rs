@@ -48,6 +48,7 @@ impl Scratch {
             points.iter().map(part).sum::<f64>() / points.len() as f64
         };
         let (middle_x, middle_y) = (mean(|point| point.0), mean(|point| point.1));
+        let depth = |point: usize| table.floats("z").map_or(0.0, |z| z[point]);
         let (mut gaps, mut size) = ([[0.0; 2]; 2], 0.0);
         for (point, (&(x, y), weight)) in points
             .iter()
@@ -57,7 +58,11 @@ impl Scratch {
             let is_image = |other: &(f64, f64)| {
                 (other.0 - x).abs() + (other.1 + y - 2.0 * middle_y).abs() < 1e-6
             };
-            let image = points.iter().position(is_image).unwrap();
+            let image = (0..points.len())
+                .find(|&other| {
+                    is_image(&points[other]) && (depth(other) - depth(point)).abs() < 1e-6
+                })
+                .unwrap();
             let half = &mut gaps[usize::from(x > middle_x)];
             half[0] += weight * square(state(&found, point) - state(&exact, point));
             half[1] += weight * square(state(&found, point) - mirrored(state(&exact, image)));

@@ -58,8 +58,9 @@ fn check_prediction(specimen: &Scratch, most_q_error: f64) {
     );
 }
 
-/// Writes the rows of the run's dataset that `keep(path, q)` picks, and gives the setting DATA.
-fn some_rows(source: &Scratch, mut keep: impl FnMut(i64, f64) -> bool) -> String {
+/// Writes the rows of the run's dataset that `keep(path, q)` picks, `without` some columns, and
+/// gives the setting DATA.
+fn some_rows(source: &Scratch, without: &[&str], mut keep: impl FnMut(i64, f64) -> bool) -> String {
     let mut table = Table::read(&source.path("out/index/dataset.parquet")).unwrap();
     let rows = table
         .integers("path")
@@ -67,6 +68,9 @@ fn some_rows(source: &Scratch, mut keep: impl FnMut(i64, f64) -> bool) -> String
         .iter()
         .zip(table.floats("q").unwrap());
     let is_kept: Vec<_> = rows.map(|(&path, &q)| keep(path, q)).collect();
+    table
+        .columns
+        .retain(|(name, _)| !without.contains(&name.as_str()));
     for (_, column) in &mut table.columns {
         let mut is_kept = is_kept.iter();
         match column {
@@ -90,7 +94,7 @@ fn a_bent_beam_from_a_pulled_strip() {
     );
 
     let (mut random, mut rate_of_path) = (ChaCha8Rng::seed_from_u64(1), (-1, 1.0));
-    let thinned = some_rows(&beam, |path, _| {
+    let thinned = some_rows(&beam, &["smooth_energy"], |path, _| {
         if path != rate_of_path.0 {
             rate_of_path = (path, random.random_range(0.25..1.0));
         }
@@ -100,7 +104,7 @@ fn a_bent_beam_from_a_pulled_strip() {
 
     let uncracked = run(&[
         "v-notch-transfer",
-        &some_rows(&beam, |_, q| q < 0.3),
+        &some_rows(&beam, &[], |_, q| q < 0.3),
         "COMPARE=1",
     ]);
     let steps = uncracked.steps();
@@ -112,6 +116,17 @@ fn a_bent_beam_from_a_pulled_strip() {
         100.0 * uncracked.untrusted_share()
     );
     assert_eq!(uncracked.last("trusted"), 0.0);
+
+    let tracked = run(&["v-notch-transfer", "SET=solver.method=tracking"]);
+    println!(
+        "  peak: {:.0}% off",
+        100.0 * (tracked.peak("force_mechanical") / tracked.peak("force_reference") - 1.0)
+    );
+    assert!(
+        verdicts(&tracked)
+            .iter()
+            .all(|&(gap, is_trusted)| gap < WRONG || !is_trusted)
+    );
 }
 
 #[test]

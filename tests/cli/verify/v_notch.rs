@@ -57,6 +57,15 @@ fn a_quarter_of_the_points() {
 
 #[test]
 #[ignore = "make verify"]
+fn tracking() {
+    let notch = run(&["v-notch", "SET=solver.method=tracking"]);
+    check("force gap", notch.force_gap(), 0.03);
+    check("final q_error", notch.last("q_error"), 0.15);
+    check("untrusted steps", notch.untrusted_share(), 0.05);
+}
+
+#[test]
+#[ignore = "make verify"]
 fn all_points() {
     let notch = run(&["v-notch", "SAMPLE=1"]);
     let steps = notch
