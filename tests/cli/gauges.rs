@@ -122,7 +122,7 @@ fn the_force_is_the_platens_whatever_else_the_supports_carry() {
     let case = TWO_COLUMNS.replace("load = [", "load = [{ set = 'all', by = -1 }, ");
     scratch.run_case(&case, &[]);
     scratch.assert_force(400.0);
-    // Two platens that push against each other leave the one support nothing, and stop rotation.
+    // Two platens that push against each other leave the supports nothing.
     let case = TWO_COLUMNS
         .replace("{ set = \"bottom\", uy = 0 }", "{ set = 'middle', uy = 0 }")
         .replace("-400 }", "-400 }, { set = 'bottom', platen_fy = 400 }");

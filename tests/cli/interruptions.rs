@@ -23,10 +23,13 @@ fn stage(scratch: &Scratch, name: &str, case: &str, settings: &str) -> Command {
 #[test]
 fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
     let mut random = ChaCha8Rng::seed_from_u64(11);
+    let platen = "fix.2={set='top',ux=0}; load=[{set='top',platen_fy=600}]";
+    let under_platen = format!("{SMALL_NOTCH}; {platen}");
     for (case, settings) in [
         ("v-notch", SMALL_NOTCH),
         ("bimaterial", "SET=loading.steps=60"),
         ("bar", "SET=data.sample=0.5"),
+        ("v-notch", &under_platen),
     ] {
         let (unbroken, broken, mut resumed) = (Scratch::new(), Scratch::new(), Vec::new());
         unbroken.run(&[case, settings]);

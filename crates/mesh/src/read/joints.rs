@@ -10,7 +10,8 @@ use super::solid::Solid;
 use super::wording::list;
 use crate::Mesh;
 
-const MATCHING_CURE: &str = "mesh both sides with the same nodes, or mesh them as one part";
+const MATCHING_CURE: &str =
+    "mesh both sides with the same nodes, or join them by a [[tie]] in the case";
 
 pub(super) fn tie_surfaces(solid: &mut Solid) -> Result<()> {
     if solid.raw.ties.is_empty() {
@@ -40,7 +41,7 @@ pub(super) fn tie_surfaces(solid: &mut Solid) -> Result<()> {
                 .any(|pair| !is_matched(mesh, pair, &matched))
         {
             return Err(Error::new(format!(
-                "{name} cannot be joined, since the nodes of its surfaces do not coincide; {MATCHING_CURE}"
+                "{name} cannot be joined, since the nodes of its surfaces do not coincide; {MATCHING_CURE} and take the *Tie out"
             )));
         }
         // One surface may reach past the other.
@@ -100,7 +101,7 @@ pub(super) fn join_touching_pieces(solid: &mut Solid) {
     }
     if !unmatched.is_empty() {
         warnings.push(format!(
-            "these pieces touch where their nodes do not coincide, and are not joined there: {}; {MATCHING_CURE}",
+            "these pieces touch where their nodes do not coincide, and are not joined there unless the case ties them: {}; {MATCHING_CURE}",
             list(unmatched.iter().map(name_pair))
         ));
     }
