@@ -338,6 +338,25 @@ fn plane_stress_is_the_3d_model_with_free_faces() {
     assert!(sheet_memory[0] > 0.0, "the path is plastic");
 }
 
+/// Stretched alike in x and y, a sheet yields at σ = σᵖ / (1 + 2A_φ), however long the step.
+#[test]
+fn a_sheet_without_dilation_thins_in_place_of_reaching_the_apex() {
+    let model = Model::DruckerPrager(DruckerPrager {
+        moduli: Moduli::new(10.0, 0.3, 1.0, 1.0),
+        strength: 1.0,
+        friction: FRICTION,
+        dilation: 0.0,
+        yield_function: YieldFunction::Combined,
+        a: A,
+    });
+    let plane = Space::new(2, Continuum::Cauchy).idealised(Idealisation::PlaneStress);
+    let limit = 1.0 / (1.0 + 2.0 * FRICTION);
+    for strain in [0.1, 1.0, 30.0] {
+        let response = Specimen::new(&model, plane).first_step(&[strain, strain, 0.0], false);
+        assert!(squared_gap(&response.stress, &[limit, limit, 0.0]) < 1e-18);
+    }
+}
+
 #[test]
 fn a_pure_expansion_returns_to_the_apex() {
     let model = plastic(YieldFunction::Combined);

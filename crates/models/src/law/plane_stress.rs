@@ -21,6 +21,8 @@ const LEAST_STIFFNESS: f64 = 1e-9;
 const SUFFICIENT_FALL: f64 = 0.5;
 /// Enough to halve a step that [`LEAST_STIFFNESS`] alone has bounded.
 const MOST_TRIALS: usize = 80;
+/// As a share of the strain: small, so that doubling it overshoots little.
+const FIRST_THINNING: f64 = 0.01;
 
 pub(super) struct PlaneStress {
     solid: Elasticity,
@@ -121,7 +123,7 @@ impl PlaneStress {
         input: Input,
         predicted: Vec<f64>,
     ) -> Result<Trial, NoAdmissibleStress> {
-        let mut trial = self.evaluate(law, input, predicted)?;
+        let mut trial = self.first_trial(law, input, predicted)?;
         let elastic_stress = |i: usize| self.solid.entry(i, i) * trial.strain[i];
         let scale = norm(&Vec::from_iter((0..trial.strain.len()).map(elastic_stress)))
             + norm(&trial.stress);
@@ -131,6 +133,24 @@ impl PlaneStress {
                 return Ok(trial);
             }
             trial = self.search_line(law, input, &trial)?;
+        }
+        Err(NoAdmissibleStress)
+    }
+
+    /// Without dilation nothing returns from beyond a cone's apex. Thinning lowers the mean stress.
+    fn first_trial(
+        &self,
+        law: &dyn Law,
+        input: Input,
+        mut strain: Vec<f64>,
+    ) -> Result<Trial, NoAdmissibleStress> {
+        let mut thinning = FIRST_THINNING * norm(&strain);
+        for _ in 0..MOST_TRIALS {
+            if let Ok(trial) = self.evaluate(law, input, strain.clone()) {
+                return Ok(trial);
+            }
+            strain[self.out_of_plane[0]] -= thinning;
+            thinning *= 2.0;
         }
         Err(NoAdmissibleStress)
     }
