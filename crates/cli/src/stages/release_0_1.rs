@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use ddmorph_diagnostics::Result;
-use ddmorph_mesh::Mesh;
+use ddmorph_mesh::{Cell, Mesh};
 use ddmorph_search::IndexSpec;
 use ddmorph_store::{Inputs, Manifest};
 use serde::{Deserialize, Serialize};
@@ -33,13 +33,19 @@ fn only(keys: &str, settings: &impl Serialize) -> Value {
 }
 
 /// The release took fewer names from a mesh file, so only those that the case defines are compared.
-/// Nor did it take the idealisation from there: its runs stay in plane strain.
+/// Nor did it take sections or the idealisation from there: its runs keep those that they had.
 pub(super) fn is_same_mesh(case: &Case, stored: &Mesh, built: &Mesh) -> bool {
     let spec = &case.settings.mesh;
     let has_set = |name: &String| stored.sets.get(name) == built.sets.get(name);
     let has_region = |name: &String| stored.regions.get(name) == built.regions.get(name);
+    let has_file_sections = spec.file.is_some() && spec.area.or(spec.thickness).is_none();
+    let is_same_cell = |(old, new): (&Cell, &Cell)| {
+        let section = if has_file_sections { 1.0 } else { new.section };
+        (old.kind, &old.nodes, old.section) == (new.kind, &new.nodes, section)
+    };
     stored.nodes == built.nodes
-        && stored.cells == built.cells
+        && stored.cells.len() == built.cells.len()
+        && stored.cells.iter().zip(&built.cells).all(is_same_cell)
         && spec
             .idealisation
             .is_none_or(|own| own == stored.idealisation())
