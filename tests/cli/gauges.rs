@@ -85,6 +85,16 @@ fn a_platen_shortens_two_materials_alike_in_every_method() {
     }
 }
 
+/// Turned about x = 0, the columns are a core and a sleeve.
+#[test]
+fn a_platen_carries_its_force_over_the_full_circle() {
+    let scratch = Scratch::new();
+    scratch.run_case(TWO_COLUMNS, &["SET=mesh.idealisation=axisymmetric"]);
+    let [core, sleeve] = [100.0, 300.0].map(|squares| std::f64::consts::PI * squares);
+    scratch.assert_probe("soft", 400.0 * 20.0 / (core * 1000.0 + sleeve * 3000.0));
+    scratch.assert_force(400.0);
+}
+
 /// Its force, given as a load, must lead back to the displacement that gave it.
 #[test]
 fn a_platen_on_a_plastic_block_undoes_a_prescribed_displacement() {
