@@ -69,7 +69,7 @@ pub(crate) fn unused_setting(method: Method, spec: &SolverSpec) -> Option<String
 /// a band that nothing in the problem places.
 fn must_break_symmetry(problem: &mut Problem) -> Result<bool> {
     let (half, points, mut nodal) = (
-        problem.body.half(),
+        problem.body.strain_size(),
         problem.body.points(),
         problem.body.rest(),
     );

@@ -75,7 +75,7 @@ impl<'a> Body<'a> {
     }
 
     /// The number of strains in a state.
-    pub(crate) fn half(&self) -> usize {
+    pub(crate) fn strain_size(&self) -> usize {
         self.operator.size()
     }
 
@@ -133,7 +133,7 @@ impl<'a> Body<'a> {
 
     /// The reaction that the stresses of these states give.
     pub(crate) fn force(&self, time: f64, states: &[f64]) -> f64 {
-        let half = self.half();
+        let half = self.strain_size();
         self.loading.force(
             time,
             &self.forces(|point, stress| {
@@ -171,7 +171,7 @@ impl<'a> Problem<'a> {
         targets: &[f64],
     ) -> Result<(Vec<f64>, Vec<f64>)> {
         self.stiffness.factorise(scales)?;
-        let (body, half) = (&self.body, self.body.half());
+        let (body, half) = (&self.body, self.body.strain_size());
         let target = |point: usize| targets[2 * half * point..][..2 * half].split_at(half);
         let mut nodal = body.rest();
         body.loading.prescribe(time, &mut nodal);
@@ -217,7 +217,7 @@ impl<'a> Problem<'a> {
         offsets: &[f64],
         nodal: &mut [f64],
     ) -> Result<Vec<f64>> {
-        let (body, half) = (&self.body, self.body.half());
+        let (body, half) = (&self.body, self.body.strain_size());
         let mut loads = body.loading.external(time);
         add_scaled(
             &mut loads,

@@ -226,7 +226,7 @@ impl<'a> Solver<'a> {
             .unwrap_or_default();
         queries.sort_by_key(|(place, _)| *place);
         Array2::from_shape_fn(
-            (queries.len(), 2 * self.problem.body.half() + 4),
+            (queries.len(), 2 * self.problem.body.strain_size() + 4),
             |(row, column)| queries[row].1[column],
         )
     }
@@ -271,7 +271,7 @@ impl<'a> Solver<'a> {
 }
 
 fn unwhiten(body: &Body, mut states: Vec<f64>) -> Vec<f64> {
-    let size = 2 * body.half();
+    let size = 2 * body.strain_size();
     states
         .par_chunks_mut(size)
         .enumerate()

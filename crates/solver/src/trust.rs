@@ -52,13 +52,13 @@ pub(crate) struct Evidence<'a> {
 
 impl Evidence<'_> {
     fn state(&self, point: usize) -> &[f64] {
-        let size = 2 * self.body.half();
+        let size = 2 * self.body.strain_size();
         &self.solution.mechanical[point * size..][..size]
     }
 
     /// ½ |e·s|.
     fn energy(&self, point: usize) -> f64 {
-        let (strain, stress) = self.state(point).split_at(self.body.half());
+        let (strain, stress) = self.state(point).split_at(self.body.strain_size());
         dot(strain, stress).abs() / 2.0
     }
 

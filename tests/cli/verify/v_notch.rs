@@ -61,7 +61,7 @@ fn tracking() {
     let notch = run(&["v-notch", "SET=solver.method=tracking"]);
     check("force gap", notch.force_gap(), 0.03);
     check("final q_error", notch.last("q_error"), 0.15);
-check("untrusted steps", notch.untrusted_share(), 0.15);
+    check("untrusted steps", notch.untrusted_share(), 0.15);
 }
 
 #[test]

@@ -60,7 +60,7 @@ impl Search<'_> {
         queries: &[f64],
         mut picks: Vec<Pick>,
     ) -> Result<Iterate> {
-        let (body, size) = (&problem.body, 2 * problem.body.half());
+        let (body, size) = (&problem.body, 2 * problem.body.strain_size());
         let mut material = vec![0.0; queries.len()];
         let points = material
             .par_chunks_mut(size)
@@ -209,7 +209,7 @@ pub(crate) struct Matching {
 
 impl Matching {
     pub(crate) fn new(body: &Body) -> Self {
-        let zeros = vec![0.0; 2 * body.half() * body.points()];
+        let zeros = vec![0.0; 2 * body.strain_size() * body.points()];
         Self {
             mechanical: [zeros.clone(), zeros.clone()],
             material: zeros,
@@ -228,7 +228,7 @@ impl Matching {
         time: f64,
         ratio: f64,
     ) -> Result<Solution> {
-        let size = 2 * problem.body.half();
+        let size = 2 * problem.body.strain_size();
         let power = if spec.secant.unwrap_or(method != Method::Alternating) {
             SECANT_POWER
         } else {
@@ -299,7 +299,7 @@ impl Matching {
         time: f64,
         ratio: f64,
     ) -> Result<Vec<f64>> {
-        let ([before, last], half) = (&self.mechanical, problem.body.half());
+        let ([before, last], half) = (&self.mechanical, problem.body.strain_size());
         if method == Method::Alternating {
             return Ok(problem.project(time, scales, &self.material)?.0);
         }

@@ -34,7 +34,7 @@ impl<'a> Readings<'a> {
                 index: material.index.spec(),
                 neighbours: spec.neighbours,
             };
-            Reading::new(rows::Rows { material, search })
+            Reading::new(rows::Rows::new(material, search))
                 .map_err(|why| name(number, materials.len()) + &why)
         };
         materials

@@ -67,7 +67,7 @@ pub(super) fn early_rows(rows: Rows, softens: bool) -> Vec<usize> {
         let mut strained = path.filter(|&row| rows.is_strained(row));
         let untouched = strained
             .clone()
-            .take_while(|&row| rows.q(row) <= rows.material.least_q)
+            .take_while(|&row| rows.q(row) <= rows.first_q)
             .last();
         Vec::from_iter(untouched.or_else(|| strained.next().filter(|_| may_have_grown)))
     };
@@ -81,7 +81,7 @@ pub(super) fn early_rows(rows: Rows, softens: bool) -> Vec<usize> {
 
 /// Rows in the lower half of q, where the stress still stands clear of its noise.
 fn half_damaged_rows(rows: Rows) -> Vec<usize> {
-    let middle = rows.material.least_q + rows.q_span() / 2.0;
+    let middle = rows.first_q + rows.q_span() / 2.0;
     let mut chosen = rows.spot_checks(MOST_DAMAGED_ROWS);
     chosen.retain(|&row| rows.q(row) < middle);
     chosen

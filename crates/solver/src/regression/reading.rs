@@ -25,7 +25,7 @@ const LEAST_TANGENT: f64 = 1e-7;
 pub(super) struct Reading<'a> {
     elasticity: Elasticity,
     kind: Kind<'a>,
-    least_q: f64,
+    first_q: f64,
 }
 
 enum Kind<'a> {
@@ -61,7 +61,7 @@ impl<'a> Reading<'a> {
         Ok(Self {
             kind: Self::kind(rows, &elasticity, has_laplacian)?,
             elasticity,
-            least_q: rows.material.least_q,
+            first_q: rows.first_q,
         })
     }
 
@@ -234,7 +234,7 @@ impl<'a> Reading<'a> {
             (Kind::Plastic(plasticity), Some(state), _) => plasticity.q(state),
             (Kind::Uniaxial(uniaxial), _, Some(legs)) => uniaxial.q(legs),
             (Kind::Nonlinear(nonlinear), ..) => nonlinear.q(&point.memory.reach),
-            _ => self.least_q,
+            _ => self.first_q,
         }
     }
 

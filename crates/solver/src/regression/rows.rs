@@ -20,6 +20,8 @@ const STAGES: f64 = 200.0;
 pub(super) struct Rows<'a> {
     pub(super) material: &'a Material,
     pub(super) search: Search<'a>,
+    /// The q of the untouched material. Second-order elements can undershoot it further on.
+    pub(super) first_q: f64,
 }
 
 /// A row at which q has grown.
@@ -32,6 +34,18 @@ pub(super) struct Growth {
 }
 
 impl<'a> Rows<'a> {
+    pub(super) fn new(material: &'a Material, search: Search<'a>) -> Self {
+        let first_q = material
+            .paths()
+            .map(|path| material.states().q(path.start))
+            .fold(f64::INFINITY, f64::min);
+        Self {
+            material,
+            search,
+            first_q,
+        }
+    }
+
     pub(super) fn space(&self) -> Space {
         self.material.metric.space()
     }
@@ -42,7 +56,7 @@ impl<'a> Rows<'a> {
 
     /// The width of the range of q.
     pub(super) fn q_span(&self) -> f64 {
-        self.material.greatest_q - self.material.least_q
+        self.material.greatest_q - self.first_q
     }
 
     /// The strain and the stress.
@@ -83,7 +97,7 @@ impl<'a> Rows<'a> {
 
     /// The rows of a path at which q first grows, or enters another stage.
     pub(super) fn growth(&self, path: Range<usize>) -> Vec<Growth> {
-        let stage = |q: f64| ((q - self.material.least_q) * STAGES / self.q_span()) as usize;
+        let stage = |q: f64| ((q - self.first_q) * STAGES / self.q_span()) as usize;
         let (mut growth, mut last_q) = (Vec::<Growth>::new(), self.q(path.start));
         for row in path.start + 1..path.end {
             let q = self.q(row);

@@ -31,10 +31,10 @@ pub(super) fn balance(
 
 /// Each point's K, and its offset ŝ(e₀, q) − K e₀.
 fn linear_laws(body: &Body, points: &[Point], trial: &Trial) -> (Vec<f64>, Vec<f64>) {
-    let mut offsets = vec![0.0; body.half() * points.len()];
+    let mut offsets = vec![0.0; body.strain_size() * points.len()];
     let stiffnesses = points
         .par_iter()
-        .zip(offsets.par_chunks_mut(body.half()))
+        .zip(offsets.par_chunks_mut(body.strain_size()))
         .enumerate()
         .with_min_len(POINTS_PER_TASK)
         .map(|(number, (point, offset))| {

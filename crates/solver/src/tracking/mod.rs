@@ -125,7 +125,7 @@ impl LoadStep {
 impl Tracking {
     pub(crate) fn new(body: &Body) -> Self {
         let points = (0..body.points())
-            .map(|number| Point::new(body.half(), body.material(number).least_q))
+            .map(|number| Point::new(body.strain_size(), body.material(number).least_q))
             .collect();
         Self {
             points,
@@ -278,7 +278,7 @@ impl Tracking {
         let outcomes = self
             .points
             .par_iter_mut()
-            .zip(material.par_chunks_mut(2 * body.half()))
+            .zip(material.par_chunks_mut(2 * body.strain_size()))
             .enumerate()
             .with_min_len(POINTS_PER_TASK)
             .map(|(number, (point, material_state))| {

@@ -16,7 +16,7 @@ use crate::problem::Body;
 
 /// Moves all tracks on by `rows`, writes the trial's strains, and estimates anew.
 pub(super) fn predict(body: &Body, points: &mut [Point], rows: f64, trial: &mut Trial) {
-    let strain_size = body.half();
+    let strain_size = body.strain_size();
     points
         .par_iter_mut()
         .zip(trial.states.par_chunks_mut(2 * strain_size))

@@ -17,7 +17,7 @@ pub(super) struct Trial {
 impl Trial {
     /// `nodal` is the guess from which the first linear solve starts.
     pub(super) fn new(body: &Body, nodal: Vec<f64>) -> Self {
-        let (strain_size, points) = (body.half(), body.points());
+        let (strain_size, points) = (body.strain_size(), body.points());
         Self {
             nodal,
             states: vec![0.0; 2 * strain_size * points],

@@ -234,13 +234,13 @@ impl GrowthFit {
     }
 
     /// The fit with one more bend in r, if the rows ask for one.
-    pub(super) fn best_bend(&self, fit: &Fit, least_q: f64, q_span: f64) -> Option<Fit> {
+    pub(super) fn best_bend(&self, fit: &Fit, first_q: f64, q_span: f64) -> Option<Fit> {
         let kink = |place: usize| Term::Ramp {
-            from: least_q + q_span * place as f64 / BEND_PLACES as f64,
+            from: first_q + q_span * place as f64 / BEND_PLACES as f64,
             power: 1,
         };
         let bends = (1..BEND_PLACES).map(kink).chain([Term::Ramp {
-            from: least_q,
+            from: first_q,
             power: 2,
         }]);
         let with_bend = |bend: Term| {

@@ -36,7 +36,7 @@ impl Damage {
         Ok(Self {
             secant,
             resistance,
-            q_range: [rows.material.least_q, rows.material.greatest_q],
+            q_range: [rows.first_q, rows.material.greatest_q],
         })
     }
 

@@ -39,7 +39,7 @@ impl Resistance {
         if paths.iter().map(Vec::len).sum::<usize>() < 2 {
             return Err("q grows in fewer than two rows that have a `q_laplacian`".into());
         }
-        let from = rows.material.least_q;
+        let from = rows.first_q;
         let mut terms = vec![
             Term::Constant,
             Term::Ramp { from, power: 1 },
@@ -138,8 +138,7 @@ fn growing_rows(
             drive: -secant.share(q)[1] * energy * smoothing(rows, growth.row),
             weight: growth.weight.min(LONGEST_GROWTH * rows.q_span())
                 * if is_unloading { UNLOADING_WEIGHT } else { 1.0 },
-            band: (((q - rows.material.least_q) / rows.q_span() * BANDS as f64) as usize)
-                .min(BANDS - 1),
+            band: (((q - rows.first_q) / rows.q_span() * BANDS as f64) as usize).min(BANDS - 1),
         };
         if (row.laplacian + row.rate + row.drive).is_finite() {
             growing.push(row);

@@ -94,7 +94,7 @@ impl Secant {
     }
 
     fn new(root: Curve, closure: Option<Closure>, damaged: &[DamagedRow], rows: Rows) -> Self {
-        let middle_q = rows.material.least_q + rows.q_span() / 10.0;
+        let middle_q = rows.first_q + rows.q_span() / 10.0;
         let softened = damaged.iter().filter(|row| row.q > middle_q);
         let [least_tension, _] = range(softened.map(|row| tension(rows.space(), 0, &row.strain)));
         let mut secant = Self {
@@ -128,10 +128,11 @@ impl Secant {
 
     /// The q at which no stiffness is left.
     pub(super) fn ceiling(&self) -> f64 {
-        let [_, last] = self.root.range();
+        let ([_, last], softest) = (self.root.range(), self.root.lowest_knot());
         match self.root.at(last) {
             [root, slope] if slope < 0.0 => last - root / slope,
-            _ => last,
+            // Between the nodes of second-order elements, q can pass the value that breaks the material.
+            _ => softest,
         }
     }
 

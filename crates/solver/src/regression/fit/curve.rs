@@ -72,6 +72,14 @@ impl Curve {
         [self.knots[0], self.knots[self.knots.len() - 1]]
     }
 
+    /// The knot with the least value.
+    pub(in crate::regression) fn lowest_knot(&self) -> f64 {
+        let knots = self.knots.iter().zip(&self.fits);
+        knots
+            .min_by(|a, b| a.1[0].total_cmp(&b.1[0]))
+            .map_or(0.0, |(&knot, _)| knot)
+    }
+
     /// The value and the slope.
     pub(in crate::regression) fn at(&self, x: f64) -> [f64; 2] {
         let [low, high] = self.range();

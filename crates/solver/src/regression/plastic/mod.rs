@@ -29,7 +29,7 @@ pub(super) struct Plasticity {
     /// The number of components of ε.
     classical: usize,
     is_plane_stress: bool,
-    least_q: f64,
+    first_q: f64,
 }
 
 /// What a point remembers.
@@ -71,7 +71,7 @@ impl Plasticity {
             moduli,
             classical,
             is_plane_stress: rows.space().idealisation == Idealisation::PlaneStress,
-            least_q: rows.material.least_q,
+            first_q: rows.first_q,
         })
     }
 
@@ -134,7 +134,7 @@ impl Plasticity {
     }
 
     pub(super) fn q(&self, state: &PlasticState) -> f64 {
-        self.least_q + state.q_gained
+        self.first_q + state.q_gained
     }
 
     pub(super) fn describe(&self) -> String {

@@ -24,7 +24,7 @@ pub(super) struct Uniaxial {
     records: Vec<Record>,
     /// The ranges of strain and q, and the peak stress, which measure how near two turns are.
     scales: Row,
-    least_q: f64,
+    first_q: f64,
     first_slope: f64,
     softens: bool,
 }
@@ -73,7 +73,7 @@ impl Uniaxial {
                 stress: peak,
                 q: rows.q_span(),
             },
-            least_q: rows.material.least_q,
+            first_q: rows.first_q,
             first_slope,
             softens,
             records,
@@ -96,7 +96,7 @@ impl Uniaxial {
 
     /// The leg that this strain lies on, and its parent.
     fn find_leg(&self, strain: f64, old: &Legs) -> (Leg, Option<Leg>) {
-        let virgin = Leg::virgin(strain.signum(), self.least_q);
+        let virgin = Leg::virgin(strain.signum(), self.first_q);
         let Some(leg) = old.leg else {
             return (virgin, None);
         };
@@ -122,7 +122,7 @@ impl Uniaxial {
     }
 
     pub(super) fn q(&self, legs: &Legs) -> f64 {
-        legs.leg.map_or(self.least_q, |leg| {
+        legs.leg.map_or(self.first_q, |leg| {
             Course::of(self, &leg).row_at(leg.farthest).q
         })
     }
