@@ -5,7 +5,7 @@ use ddmorph_linalg::dense::dot;
 use rayon::prelude::*;
 
 use super::neighbours::{Neighbours, Search};
-use super::{LeastSquares, locate, median, quantile, range, robust_weight, tricube};
+use super::{LeastSquares, locate, quantile, range, robust_weight, tricube};
 
 /// Each axis has up to this many intervals, with about as many samples in each, and as many again
 /// of even width.
@@ -16,7 +16,13 @@ const RESOLUTION: f64 = 0.01;
 /// next to nothing: they only settle what the samples leave open.
 const BEND_PENALTY: f64 = 1e-7;
 const SLOPE_PENALTY: f64 = 1e-11;
-const ROBUST_PASSES: usize = 4;
+/// Noise adds to them, in proportion to its square over the surface's size. That is what a prior
+/// gives in which slopes are of that size and change by a third of it, for a hundred paths.
+const BEND_PENALTY_OF_NOISE: f64 = 0.1;
+const SLOPE_PENALTY_OF_NOISE: f64 = 0.003;
+const ROBUST_PASSES: usize = 6;
+/// Neighbours along a path err together, so a local mean is as sure as one of this many samples.
+const INDEPENDENT_NEIGHBOURS: f64 = 4.0;
 const DEFAULT_NEIGHBOURS: usize = 32;
 /// The local correction fades over this share of an axis's scale away from the samples.
 const REACH: f64 = 0.1;
@@ -70,17 +76,19 @@ impl Axis {
 }
 
 impl Surface {
-    /// There is at least one sample. A spread below `least_scales` counts as small.
+    /// There is at least one sample. A spread below `least_scales` counts as small, and so does
+    /// a value well below `size`.
     pub(in crate::regression) fn fit(
         samples: &[Sample],
         least_scales: [f64; 3],
+        size: f64,
         search: Search,
     ) -> Self {
         let axes = [0, 1, 2].map(|axis| {
             let coordinates: Vec<_> = samples.iter().map(|sample| sample.place[axis]).collect();
             Axis::new(&coordinates, least_scales[axis])
         });
-        let trend = Trend::fit(&axes, samples);
+        let trend = Trend::fit(&axes, samples, size);
         let scaled = |place: [f64; 3]| [0, 1, 2].map(|axis| axes[axis].scaled(place[axis]));
         let places: Vec<_> = samples.iter().map(|sample| scaled(sample.place)).collect();
         let neighbours = Neighbours::new(&places, search);
@@ -99,9 +107,13 @@ impl Surface {
                 correction += weight * residual * (-(distance / REACH).powi(2)).exp();
                 square += weight * residual * residual;
             }
+            let (mean, square) = (correction / total, square / total);
+            // A mean that the neighbours' own scatter could give by chance is shrunk.
+            let chance =
+                (square - mean * mean).max(0.0) / INDEPENDENT_NEIGHBOURS + f64::MIN_POSITIVE;
             (
-                trend.at(&axes, place) + correction / total,
-                (square / total).sqrt(),
+                trend.at(&axes, place) + mean.powi(3) / (mean * mean + chance),
+                square.sqrt(),
             )
         };
         let (values, scatters) = nodes(&axes).into_par_iter().map(at_node).unzip();
@@ -164,13 +176,12 @@ const PARTS: [(usize, bool); 5] = [(0, false), (1, false), (2, false), (1, true)
 const PRODUCT_PENALTY: f64 = 100.0;
 
 impl Trend {
-    fn fit(axes: &[Axis; 3], samples: &[Sample]) -> Self {
+    fn fit(axes: &[Axis; 3], samples: &[Sample], size: f64) -> Self {
         let terms: Vec<_> = samples
             .iter()
             .map(|sample| Self::terms(axes, sample.place))
             .collect();
-        let rounding =
-            f64::from(f32::EPSILON) * median(samples.iter().map(|sample| sample.value.abs()));
+        let (rounding, mut noise) = (f64::from(f32::EPSILON) * size, 0.0);
         let mut weights: Vec<_> = samples.iter().map(|sample| sample.weight).collect();
         let (mut coefficients, mut residuals) = (Vec::new(), Vec::new());
         for _ in 0..ROBUST_PASSES {
@@ -178,16 +189,25 @@ impl Trend {
             for ((terms, sample), &weight) in terms.iter().zip(samples).zip(&weights) {
                 fit.add(terms, sample.value, weight);
             }
-            Self::penalise(axes, terms[0].len(), weights.iter().sum(), &mut fit);
+            Self::penalise(
+                axes,
+                terms[0].len(),
+                weights.iter().sum(),
+                noise / size,
+                &mut fit,
+            );
             coefficients = fit.solve();
             residuals = terms
                 .iter()
                 .zip(samples)
                 .map(|(terms, sample)| sample.value - dot(terms, &coefficients))
                 .collect();
-            let scatter = quantile(residuals.iter().map(|residual| residual.abs()), 0.9)
-                + rounding
-                + f64::MIN_POSITIVE;
+            let squares = weights
+                .iter()
+                .zip(&residuals)
+                .map(|(weight, residual)| weight * residual * residual);
+            noise = (squares.sum::<f64>() / weights.iter().sum::<f64>()).sqrt();
+            let scatter = noise + rounding;
             for ((weight, sample), &residual) in weights.iter_mut().zip(samples).zip(&residuals) {
                 *weight = sample.weight * robust_weight(residual, scatter);
             }
@@ -232,7 +252,15 @@ impl Trend {
         terms
     }
 
-    fn penalise(axes: &[Axis; 3], terms: usize, whole_weight: f64, fit: &mut LeastSquares) {
+    fn penalise(
+        axes: &[Axis; 3],
+        terms: usize,
+        whole_weight: f64,
+        noise: f64,
+        fit: &mut LeastSquares,
+    ) {
+        let slope_penalty = SLOPE_PENALTY + SLOPE_PENALTY_OF_NOISE * noise * noise;
+        let bend_penalty = BEND_PENALTY + BEND_PENALTY_OF_NOISE * noise * noise;
         let mut first = 1;
         for (axis, is_product) in PARTS {
             let weight = whole_weight * if is_product { PRODUCT_PENALTY } else { 1.0 };
@@ -240,10 +268,10 @@ impl Trend {
             for ramp in first..first + intervals {
                 let mut row = vec![0.0; terms];
                 row[ramp] = 1.0;
-                fit.add(&row, 0.0, SLOPE_PENALTY * weight);
+                fit.add(&row, 0.0, slope_penalty * weight);
                 if ramp > first {
                     row[ramp - 1] = -1.0;
-                    fit.add(&row, 0.0, BEND_PENALTY * weight);
+                    fit.add(&row, 0.0, bend_penalty * weight);
                 }
             }
             first += intervals;

@@ -13,10 +13,12 @@ use crate::doubt::{Doubt, Gap};
 use crate::regression::fit::{Sample, Surface, excess, median, range, root_mean_square};
 use crate::regression::rows::{Rows, SPOT_CHECKS};
 
-/// A plastic increment below this share of the elastic strain is rounding.
-const LEAST_INCREMENT: f64 = 1e-4;
+/// A row whose deviator is below this share of its stress is at an apex, where flow has no one direction.
+const AT_APEX: f64 = 1e-3;
 /// Increments count in full from this share of the elastic strain. Noise turns smaller ones.
-const CLEAR_INCREMENT: f64 = 0.05;
+const CLEAR_INCREMENT: f64 = 0.5;
+/// Δλ/Δq is taken to be at least this share of its mean.
+const LEAST_FLOW: f64 = 0.01;
 /// The least widths that the data are taken to have: in p as a share of ρ, in θ, and in κ as a
 /// share of the elastic strain.
 const LEAST_WIDTHS: [f64; 3] = [0.2, 0.1, 1.0];
@@ -29,15 +31,18 @@ const MOST_SCATTER: f64 = 0.1;
 /// Where R has changed with κ by more than this share, reversed flow depends on whether the
 /// surface grew or moved.
 const TOLERATED_HARDENING: f64 = 0.05;
+/// The data flow in reverse if this share of their flow does. Less may be noise.
+const LEAST_REVERSED: f64 = 0.02;
 /// Within this angle of a meridian, symmetry takes ω to zero.
 const MERIDIAN_WIDTH: f64 = 0.02;
 
 pub(super) struct Flow {
-    /// R, β, ω and h.
+    /// R, β, ω and 1/h.
     radius: Surface,
     dilatancy: Surface,
     swerve: Surface,
-    q_rate: Surface,
+    flow_per_q: Surface,
+    least_flow: f64,
     /// The data's least and greatest p, θ and κ, and their widths.
     ranges: [[f64; 2]; 3],
     widths: [f64; 3],
@@ -51,9 +56,11 @@ pub(super) struct Flow {
 struct FlowingRow {
     place: [f64; 3],
     radius: f64,
-    dilatancy: f64,
-    swerve: f64,
-    q_rate: f64,
+    /// Δλ, tr Δεᵖ and Δεᵖ·m, each over Δq.
+    flow: f64,
+    swelling: f64,
+    swerving: f64,
+    q_step: f64,
     weight: f64,
     is_reversed: bool,
 }
@@ -67,19 +74,21 @@ impl Flow {
         let typical_radius = median(flowing.iter().map(|row| row.radius));
         let units = [typical_radius, 1.0, typical_radius / (2.0 * moduli.shear)];
         let least_widths = [0, 1, 2].map(|axis| LEAST_WIDTHS[axis] * units[axis]);
-        let surface = |value: fn(&FlowingRow) -> f64| {
-            let sample = |row: &FlowingRow| Sample {
-                place: row.place,
-                value: value(row),
-                weight: row.weight,
+        let surface =
+            |value: &dyn Fn(&FlowingRow) -> f64, weight: &dyn Fn(&FlowingRow) -> f64, size: f64| {
+                let sample = |row: &FlowingRow| Sample {
+                    place: row.place,
+                    value: value(row),
+                    weight: weight(row),
+                };
+                Surface::fit(
+                    &Vec::from_iter(flowing.iter().map(sample)),
+                    least_widths,
+                    size,
+                    rows.search,
+                )
             };
-            Surface::fit(
-                &Vec::from_iter(flowing.iter().map(sample)),
-                least_widths,
-                rows.search,
-            )
-        };
-        let radius = surface(|row| row.radius);
+        let radius = surface(&|row| row.radius, &|row| row.weight, typical_radius);
         let scatter = root_mean_square(flowing.iter().map(|row| row.radius - radius.at(row.place)))
             / typical_radius;
         if scatter > MOST_SCATTER {
@@ -88,6 +97,21 @@ impl Flow {
                 100.0 * scatter
             ));
         }
+        // Increments are measured against Δq, which is surer than a difference of strains.
+        let total = |of: fn(&FlowingRow) -> f64| flowing.iter().map(of).sum::<f64>();
+        let typical_flow = total(|row| row.flow * row.q_step) / total(|row| row.q_step);
+        if typical_flow <= 0.0 {
+            return Err("the rows where q grows show no plastic strain".into());
+        }
+        let clearness = |row: &FlowingRow| {
+            row.weight
+                * (typical_flow * row.q_step / (CLEAR_INCREMENT * units[2]))
+                    .min(1.0)
+                    .powi(2)
+        };
+        let flow_per_q = surface(&|row| row.flow, &clearness, typical_flow);
+        let least_flow = LEAST_FLOW * typical_flow;
+        let flow_at = |row: &FlowingRow| flow_per_q.at(row.place).max(least_flow);
         let ranges = [0, 1, 2].map(|axis| range(flowing.iter().map(|row| row.place[axis])));
         let stresses: Vec<_> = rows
             .spot_checks(SPOT_CHECKS)
@@ -108,15 +132,17 @@ impl Flow {
         Ok(Self {
             visited,
             radius,
-            dilatancy: surface(|row| row.dilatancy),
-            swerve: surface(|row| row.swerve),
-            q_rate: surface(|row| row.q_rate),
+            dilatancy: surface(&|row| row.swelling / flow_at(row), &clearness, 1.0),
+            swerve: surface(&|row| row.swerving / flow_at(row), &clearness, 1.0),
+            flow_per_q,
+            least_flow,
             widths: [0, 1, 2]
                 .map(|axis| (ranges[axis][1] - ranges[axis][0]).max(least_widths[axis])),
             ranges,
             typical_radius,
             scatter,
-            has_reversals: flowing.iter().any(|row| row.is_reversed),
+            has_reversals: total(|row| f64::from(row.is_reversed) * row.weight)
+                > LEAST_REVERSED * total(|row| row.weight),
         })
     }
 
@@ -139,7 +165,10 @@ impl Flow {
 
     /// h.
     pub(super) fn q_rate(&self, place: [f64; 3]) -> f64 {
-        self.q_rate.at(self.within_data(place)).max(0.0)
+        self.flow_per_q
+            .at(self.within_data(place))
+            .max(self.least_flow)
+            .recip()
     }
 
     fn within_data(&self, place: [f64; 3]) -> [f64; 3] {
@@ -244,18 +273,19 @@ fn flowing_rows(rows: Rows, path: Range<usize>, moduli: IsotropicModuli) -> Vec<
         let invariants = Invariants::of(&stress);
         let multiplier = dot(&increment, &invariants.radial);
         kappa += multiplier;
-        let size = multiplier / norm(&moduli.strain(&stress));
+        let q_step = rows.q(row) - rows.q(row - 1);
         let Some(stage) = stages.next_if(|stage| stage.row == row) else {
             continue;
         };
-        if size > LEAST_INCREMENT && kappa.is_finite() {
+        if invariants.radius > AT_APEX * norm(&stress) && kappa.is_finite() {
             flowing.push(FlowingRow {
                 place: [invariants.mean, invariants.lode, kappa],
                 radius: invariants.radius,
-                dilatancy: trace(&increment) / multiplier,
-                swerve: dot(&increment, &invariants.tangential) / multiplier,
-                q_rate: (rows.q(row) - rows.q(row - 1)) / multiplier,
-                weight: stage.weight * (size / CLEAR_INCREMENT).min(1.0).powi(2),
+                flow: multiplier / q_step,
+                swelling: trace(&increment) / q_step,
+                swerving: dot(&increment, &invariants.tangential) / q_step,
+                q_step,
+                weight: stage.weight,
                 is_reversed: dot(&deviator(&stress), &after) < 0.0,
             });
         }

@@ -21,7 +21,7 @@ use tensor::{
 };
 
 /// γ and ζ count as elastic, and the moduli as isotropic, within this misfit.
-const TOLERATED_MISFIT: f64 = 0.02;
+const TOLERATED_MISFIT: f64 = 0.03;
 
 pub(super) struct Plasticity {
     moduli: IsotropicModuli,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use ddmorph_linalg::dense::{dot, norm, squared_gap};
+use ddmorph_linalg::dense::{dot, norm};
 use ddmorph_phase::{Idealisation, Space, Supplement};
 
 use crate::regression::fit::LeastSquares;
@@ -157,9 +157,8 @@ impl IsotropicModuli {
             bulk: coefficients[0],
             shear: coefficients[1],
         };
-        let gaps: f64 = early
-            .iter()
-            .map(|(strain, stress)| squared_gap(&moduli.stress(strain), stress))
+        let gaps: f64 = (0..6)
+            .map(|component| moduli.anisotropy(&early, component))
             .sum();
         let sizes: f64 = early.iter().map(|(_, stress)| dot(stress, stress)).sum();
         let is_stable = moduli.bulk > 0.0 && moduli.shear > 0.0;
@@ -171,6 +170,23 @@ impl IsotropicModuli {
                 f64::INFINITY
             },
         )
+    }
+
+    /// The squared miss of one stress `component` that other moduli would explain. Noise is not among it.
+    fn anisotropy(self, states: &[(Tensor, Tensor)], component: usize) -> f64 {
+        let mut fit = LeastSquares::new(6);
+        for (strain, stress) in states {
+            fit.add(
+                strain,
+                stress[component] - self.stress(strain)[component],
+                1.0,
+            );
+        }
+        let coefficients = fit.solve();
+        states
+            .iter()
+            .map(|(strain, _)| dot(strain, &coefficients).powi(2))
+            .sum()
     }
 
     /// σ = K tr ε 1 + 2G dev ε.
@@ -195,6 +211,8 @@ impl IsotropicModuli {
 
 #[cfg(test)]
 mod tests {
+    use ddmorph_linalg::dense::squared_gap;
+
     use super::*;
 
     #[test]
