@@ -102,6 +102,11 @@ fn a_bent_beam_from_a_pulled_strip() {
     });
     check_prediction(&run(&["v-notch-transfer", &thinned, "COMPARE=1"]), 0.35);
 
+    check_prediction(
+        &run(&["v-notch-transfer", "SET=data.noise.level=0.01"]),
+        0.35,
+    );
+
     let uncracked = run(&[
         "v-notch-transfer",
         &some_rows(&beam, &[], |_, q| q < 0.3),
@@ -133,6 +138,10 @@ fn a_bent_beam_from_a_pulled_strip() {
 #[ignore = "make verify"]
 fn a_sheared_block_from_a_compressed_sample() {
     check_prediction(&run(&["biaxial-transfer"]), 0.15);
+    check_prediction(
+        &run(&["biaxial-transfer", "SET=data.noise.level=0.01"]),
+        0.15,
+    );
 }
 
 #[test]
