@@ -30,7 +30,8 @@ def run_stages(name: str, stages: str, *flags: str) -> Path:
         command = [f"{os.environ['TOOLS']}ddmorph-{stage}", "pipelines/v-notch.toml", "--out", str(OUT / name), *flags]
         cache = ["--cache", os.environ["CACHE"]] if stage == "synth" and os.environ.get("CACHE") else []
         # Tracking asks the most of the index.
-        record = ["--record-queries", "--set", "solver.method=tracking"] if stage == "solve" and name == "v-notch" else []
+        is_recorded = stage == "solve" and name == "v-notch"
+        record = ["--record-queries", "--set", "solver.method=tracking"] if is_recorded else []
         subprocess.run([*command, *cache, *record], check=True)
     return OUT / name
 
