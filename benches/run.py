@@ -29,10 +29,9 @@ def run_stages(name: str, stages: str, *flags: str) -> Path:
     for stage in stages.split():
         command = [f"{os.environ['TOOLS']}ddmorph-{stage}", "pipelines/v-notch.toml", "--out", str(OUT / name), *flags]
         cache = ["--cache", os.environ["CACHE"]] if stage == "synth" and os.environ.get("CACHE") else []
+        record = ["--record-queries"] if stage == "solve" and name == "v-notch" else []
         # Tracking asks the most of the index.
-        is_recorded = stage == "solve" and name == "v-notch"
-        record = ["--record-queries", "--set", "solver.method=tracking"] if is_recorded else []
-        subprocess.run([*command, *cache, *record], check=True)
+        subprocess.run([*command, *cache, *record, "--set", "solver.method=tracking"], check=True)
     return OUT / name
 
 
