@@ -15,6 +15,8 @@ use crate::regression::rows::{Rows, Vector};
 const LEAST_LOSS: f64 = 0.02;
 /// A row's stress is measured against at least this share of its undamaged stress.
 const LEAST_STRESS: f64 = 1e-3;
+/// A φ below this is the regression's error. Left in, it would outweigh an open crack's stiffness.
+const LEAST_KEPT: f64 = 1e-4;
 /// The data reach this far in t past their least and greatest.
 const TENSION_MARGIN: f64 = 0.3;
 
@@ -184,13 +186,18 @@ impl BlockClosure {
             space.blocks()[self.block].clone(),
             tension(space, self.ruler, strain),
         );
-        let along = self.along.held_at(t).max(0.0);
+        let along = ((self.along.held_at(t) - LEAST_KEPT) / (1.0 - LEAST_KEPT)).max(0.0);
         add_scaled(&mut kept[range.clone()], along, &strain[range.clone()]);
         if let Some(across) = &self.across {
+            // A broken point is no stiffer than an untouched one, so |k̂|² ≤ ê·k̂, and an open crack
+            // keeps nothing across its strain either.
+            let direction = transverse(space, self.block, strain);
+            let most = along.sqrt() * norm(&strain[range.clone()])
+                / norm(&direction).max(f64::MIN_POSITIVE);
             add_scaled(
                 &mut kept[range],
-                across.held_at(t),
-                &transverse(space, self.block, strain),
+                across.held_at(t).max(-most).min(most),
+                &direction,
             );
         }
     }
