@@ -7,31 +7,45 @@ use crate::problem::Problem;
 use crate::regression::Readings;
 use crate::{Material, Method, SolverSpec};
 
-/// The data as regression reads them, or else why the default is another method.
-pub(crate) fn read_for_regression<'a>(
-    materials: &'a [Material],
-    spec: &SolverSpec,
-) -> Result<Result<Readings<'a>, Option<String>>> {
-    let given = [
-        ("q_tolerance", spec.q_tolerance.is_some()),
-        ("secant", spec.secant.is_some()),
-    ];
-    let readings = match (
-        spec.method,
-        given.into_iter().find(|(_, is_given)| *is_given),
-    ) {
-        (None | Some(Method::Regression), None) => Readings::new(materials, spec),
-        (None | Some(Method::Regression), Some((key, _))) => Err(format!(
-            "solver.{key} is set, and only the other methods have it"
-        )),
-        _ => return Ok(Err(None)),
-    };
-    match readings {
-        Err(why) if spec.method.is_some() => Err(Error::new(format!(
+pub(crate) enum Choice<'a> {
+    Regression(Readings<'a>),
+    /// With the reason why regression cannot run, unless the case asked for another method.
+    Other(Option<String>),
+}
+
+/// Regression, unless the case asks for another method or the data do not allow it.
+pub(crate) fn choose<'a>(materials: &'a [Material], spec: &SolverSpec) -> Result<Choice<'a>> {
+    if spec
+        .method
+        .is_some_and(|method| method != Method::Regression)
+    {
+        return Ok(Choice::Other(None));
+    }
+    match read_for_regression(materials, spec) {
+        Ok(readings) => Ok(Choice::Regression(readings)),
+        Err(why) if spec.method.is_none() => Ok(Choice::Other(Some(why))),
+        Err(why) => Err(Error::new(format!(
             "regression cannot run, because {why}; remove solver.method, or mend that"
         ))),
-        readings => Ok(readings.map_err(Some)),
     }
+}
+
+/// The error says why regression cannot run.
+fn read_for_regression<'a>(
+    materials: &'a [Material],
+    spec: &SolverSpec,
+) -> Result<Readings<'a>, String> {
+    for (key, is_given) in [
+        ("q_tolerance", spec.q_tolerance.is_some()),
+        ("secant", spec.secant.is_some()),
+    ] {
+        if is_given {
+            return Err(format!(
+                "solver.{key} is set, and only the other methods have it"
+            ));
+        }
+    }
+    Readings::new(materials, spec)
 }
 
 /// The method that takes its states from the data as they are.

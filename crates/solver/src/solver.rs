@@ -3,7 +3,7 @@ use ddmorph_fem::{Discretisation, Loading};
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::choice::{choose_among_the_others, read_for_regression, unused_setting};
+use crate::choice::{Choice, choose, choose_among_the_others, unused_setting};
 use crate::doubt::Doubt;
 use crate::matching::Matching;
 use crate::problem::{Body, Problem, Recording, Solution};
@@ -68,14 +68,14 @@ impl<'a> Solver<'a> {
     ) -> Result<Self> {
         spec.validate()?;
         let body = Body::new(grid, loading, materials, material_of_cell);
-        let (problem, engine, notes) = match read_for_regression(materials, spec)? {
-            Ok(readings) => {
+        let (problem, engine, notes) = match choose(materials, spec)? {
+            Choice::Regression(readings) => {
                 let problem = Problem::new(body, &readings.moduli(), material_of_cell);
                 let notes = readings.describe();
                 let stepper = Stepper::new(&problem.body, readings, material_of_cell, spec);
                 (problem, Engine::Regression(Box::new(stepper)), notes)
             }
-            Err(reason) => {
+            Choice::Other(reason) => {
                 let metrics: Vec<_> = materials.iter().map(|material| &material.metric).collect();
                 let mut problem = Problem::new(body, &metrics, material_of_cell);
                 let method = choose_among_the_others(&mut problem, spec)?;

@@ -122,13 +122,16 @@ impl<'a> Stepper<'a> {
 
     /// Into how many parts the step to `time` is cut.
     fn parts(&self, body: &Body, time: f64) -> usize {
-        let Some(field) = &self.field else { return 1 };
-
-        let (_, expected) = self.extrapolate(body, time);
-        if field.largest_change(&self.progress.last.damage, &expected.damage) < FAST_GROWTH {
-            return 1;
+        let parts = self.conditions.parts_of_fast_steps;
+        let grows_fast = |field: &DamageField| {
+            let (_, expected) = self.extrapolate(body, time);
+            field.largest_change(&self.progress.last.damage, &expected.damage) >= FAST_GROWTH
+        };
+        if parts > 1 && self.field.as_ref().is_some_and(grows_fast) {
+            parts
+        } else {
+            1
         }
-        self.conditions.parts_of_fast_steps.max(1)
     }
 
     /// The data's time from the last increment to `time`. A held load still takes a little.
