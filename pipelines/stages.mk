@@ -4,6 +4,7 @@
 # Settings reach the tools through the environment, so that neither make nor the shell reads
 # anything into a name with blanks, quotes or dollars.
 SETTINGS := CASE OUT SAMPLE STEPS INDEX DATA COMPARE SET THREADS CACHE CAMPAIGN
+SETTINGS += FIELDS
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
 
@@ -23,6 +24,7 @@ CASE_FLAGS = $(OUT_FLAG) $(THREADS_FLAG) $${SAMPLE:+"--sample=$$SAMPLE"} $${STEP
 
 # $(1) is the case file, as a shell word.
 define run_stages
+	$(call refuse,FIELDS,use make identify or give `fields.files`)
 	@$(call tool,mesh) $(CASE_FLAGS) -- $(1)
 	@$(call tool,synth) $(CASE_FLAGS) $(CACHE_FLAG) -- $(1)
 	@$(call tool,index) $(CASE_FLAGS) -- $(1)
@@ -42,6 +44,7 @@ help::
 	@echo 'Targets:'
 	@printf '  make %-20s %s\n' \
 		'run CASE=file.toml' 'Run a case file' \
+		identify 'Find data from the test of CASE, in FIELDS and MEASURED' \
 		inspect 'Show what is read from DATA, or else from the files that CASE names' \
 		campaign 'Run and merge CAMPAIGN=file.toml; takes -j and LAUNCHER=srun' \
 		member-NAME 'Run one member of the campaign' \
@@ -57,12 +60,19 @@ help::
 		DATA=file 'Outside data, in place of the model' \
 		'COMPARE=1|0' 'Whether to compare with the model; with DATA, the default is 0' \
 		"SET='a.b=1; c=2'" 'Any keys of the case' \
+		FIELDS=folder 'Displacement fields, for make identify' \
 		THREADS=n 'The number of threads' \
 		CACHE=dir 'The cache of reference runs'
 
 run: tools
 	$(call require,CASE,file.toml)
 	$(call run_stages,"$$CASE")
+
+.PHONY: identify
+identify: tools
+	$(call require,CASE,file.toml)
+	$(call refuse,SAMPLE STEPS INDEX DATA COMPARE,give it to the run that uses the identified data)
+	@$(call tool,identify) $(CASE_FLAGS) $(CACHE_FLAG) $${FIELDS:+"--fields=$$FIELDS"} -- "$$CASE"
 
 inspect: tools
 	@test -n "$$DATA$$CASE" || { echo 'error: give DATA=file or CASE=file.toml' >&2; exit 2; }

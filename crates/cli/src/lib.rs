@@ -6,6 +6,7 @@ mod campaign;
 mod case;
 mod clean;
 mod compare;
+mod identify;
 mod inspect;
 mod new;
 mod overwriting;
@@ -22,6 +23,7 @@ pub use {
     campaign::Campaign,
     clean::Clean,
     compare::Compare,
+    identify::Identify,
     inspect::Inspect,
     new::New,
     stages::{Export, Index, Mesh, Solve, Synth},

@@ -11,8 +11,16 @@ use crate::case::Case;
 use crate::overwriting::{begins_with, foreign_file, is_cut_within};
 
 pub(crate) const LOCK_FILE: &str = ".run.lock";
-pub(crate) const STAGE_FOLDERS: [&str; 6] =
-    ["mesh", "reference", "index", "solution", "vtk", "plots"];
+pub(crate) const STAGE_FOLDERS: [&str; 8] = [
+    "mesh",
+    "reference",
+    "images",
+    "identified",
+    "index",
+    "solution",
+    "vtk",
+    "plots",
+];
 
 /// A file that lies outside the stages' folders, and is known by how it begins.
 pub(crate) struct LooseFile {
@@ -34,7 +42,7 @@ pub(crate) const LOOSE_FILES: [LooseFile; 2] = [STEPS, REPORT];
 /// Refuses a folder in which the run would write over a file of the user's, and waits for any
 /// other stage that works there. So no folder changes between its check and its reading, while
 /// the result lives.
-pub(super) fn enter(case: &Case, out: &Path) -> Result<Option<File>> {
+pub(crate) fn enter(case: &Case, out: &Path) -> Result<Option<File>> {
     // A folder that cannot be written is not locked, and may still be up to date.
     let lock = ddmorph_store::lock(&out.join(LOCK_FILE)).ok();
     refuse_to_replace_inputs(case, out)?;

@@ -1,0 +1,52 @@
+//! Identification: data from a test whose stresses nobody can measure.
+
+use std::fs;
+use std::path::PathBuf;
+
+use clap::Parser;
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_store::write_error;
+
+use crate::arguments::CaseArguments;
+use crate::stages::cache::CacheFolder;
+use crate::stages::run_folder;
+
+/// Within a run's folder.
+pub(crate) const FOLDER: &str = "identified";
+/// Within [`FOLDER`].
+pub(crate) const DATASET: &str = "dataset.parquet";
+
+/// Identifies data from a measured test, into OUT/identified/dataset.parquet.
+///
+/// The case gives the specimen's mesh and supports. The test is a series of displacement fields
+/// with the load cell's force, or a curve of force against opening.
+#[derive(Parser)]
+#[command(
+    name = "ddmorph-identify",
+    version,
+    after_help = "Example:\n  ddmorph-identify plate.toml --fields images --measured force.csv"
+)]
+pub struct Identify {
+    #[command(flatten)]
+    arguments: CaseArguments,
+    /// Displacement fields: a folder, or a file for each image (repeat it)
+    #[arg(long, value_name = "PATH")]
+    fields: Vec<PathBuf>,
+    #[command(flatten)]
+    cache: CacheFolder,
+}
+
+impl crate::Tool for Identify {
+    fn run(self) -> Result<()> {
+        let (case, out) = self.arguments.open()?;
+        fs::create_dir_all(&out).map_err(|cause| write_error(&out, cause))?;
+        let _lock = run_folder::enter(&case, &out)?;
+        let dataset = out.join(FOLDER).join(DATASET);
+        if !self.fields.is_empty() {
+            return Err(Error::in_file(&dataset, "fields are not read yet"));
+        }
+        Err(Error::new(
+            "there is nothing to identify from; give FIELDS=folder and MEASURED=file",
+        ))
+    }
+}
