@@ -3,7 +3,7 @@
 
 # Settings reach the tools through the environment, so that neither make nor the shell reads
 # anything into a name with blanks, quotes or dollars.
-SETTINGS := CASE OUT SAMPLE STEPS INDEX DATA COMPARE SET THREADS CACHE CAMPAIGN
+SETTINGS := CASE OUT SAMPLE STEPS INDEX DATA MEASURED COMPARE SET THREADS CACHE CAMPAIGN
 SETTINGS += FIELDS
 $(foreach name,$(SETTINGS),$(eval override $(name) := $$(value $(name))))
 export $(SETTINGS)
@@ -20,7 +20,8 @@ OUT_FLAG = $${OUT:+"--out=$$OUT"}
 CACHE_FLAG = $${CACHE:+"--cache=$$CACHE"}
 THREADS_FLAG = $${THREADS:+"--threads=$$THREADS"}
 CASE_FLAGS = $(OUT_FLAG) $(THREADS_FLAG) $${SAMPLE:+"--sample=$$SAMPLE"} $${STEPS:+"--steps=$$STEPS"} \
-	$${INDEX:+"--index=$$INDEX"} $${DATA:+"--data=$$DATA"} $${COMPARE:+"--compare=$$COMPARE"} $${SET:+"--set=$$SET"}
+	$${INDEX:+"--index=$$INDEX"} $${DATA:+"--data=$$DATA"} $${COMPARE:+"--compare=$$COMPARE"} $${SET:+"--set=$$SET"} \
+	$${MEASURED:+"--measured=$$MEASURED"}
 
 # $(1) is the case file, as a shell word.
 define run_stages
@@ -35,7 +36,7 @@ endef
 require = @test -n "$$$(1)" || { echo 'error: give $(1)=$(2)' >&2; exit 2; }
 # $(1) are settings that the target would ignore, and $(2) says what to do instead.
 refuse = @$(foreach name,$(1),test -z "$$$(name)" || { echo 'error: make $@ takes no $(name); $(2)' >&2; exit 2; };) true
-NOT_FOR_CAMPAIGNS := SAMPLE STEPS INDEX DATA COMPARE SET
+NOT_FOR_CAMPAIGNS := SAMPLE STEPS INDEX DATA MEASURED COMPARE SET
 campaign = $(call tool,campaign) $(OUT_FLAG) $(CACHE_FLAG) $(THREADS_FLAG) "$$CAMPAIGN"
 
 .PHONY: tools help run inspect campaign cache clean FORCE
@@ -58,6 +59,7 @@ help::
 		STEPS=n 'The load steps of the solver' \
 		'INDEX=tree|hnsw' 'The kind of index' \
 		DATA=file 'Outside data, in place of the model' \
+		MEASURED=file 'A measured force curve, to lay over the predicted one' \
 		'COMPARE=1|0' 'Whether to compare with the model; with DATA, the default is 0' \
 		"SET='a.b=1; c=2'" 'Any keys of the case' \
 		FIELDS=folder 'Displacement fields, for make identify' \

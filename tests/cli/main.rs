@@ -5,6 +5,7 @@ mod formats;
 mod gauges;
 mod idealisations;
 mod interruptions;
+mod measured;
 mod own_files;
 mod reports;
 mod settings;

@@ -67,7 +67,9 @@ impl Scratch {
     /// make, with its output in the folder `out`.
     pub fn make(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new("make");
-        for inherited in "MAKEFLAGS CASE SAMPLE STEPS INDEX DATA COMPARE SET THREADS".split(' ') {
+        for inherited in
+            "MAKEFLAGS CASE SAMPLE STEPS INDEX DATA MEASURED COMPARE SET THREADS".split(' ')
+        {
             command.env_remove(inherited);
         }
         command

@@ -28,6 +28,9 @@ pub(crate) struct CaseArguments {
     /// An outside dataset, in place of the case's data and model (repeat it for several files)
     #[arg(long, value_name = "FILE")]
     data: Vec<PathBuf>,
+    /// A measured force curve of the part, to lay over the predicted one (repeat it for a band or replicates)
+    #[arg(long, value_name = "FILE")]
+    measured: Vec<PathBuf>,
     /// Whether to compare with the case's model [default: yes, but no with --data]
     #[arg(
         long,
@@ -83,7 +86,12 @@ impl CaseArguments {
     pub(crate) fn open(&self) -> Result<(Case, PathBuf)> {
         self.threads.start()?;
         let files = self.data.iter().flat_map(|list| split_list(list)).collect();
-        let case = Case::open_with(&self.case, self.overrides()?, files, self.compare)?;
+        let mut case = Case::open_with(&self.case, self.overrides()?, files, self.compare)?;
+        case.measured = self
+            .measured
+            .iter()
+            .flat_map(|list| split_list(list))
+            .collect();
         let out = self.out.clone();
         Ok((case, out.unwrap_or_else(|| default_folder(&self.case))))
     }

@@ -13,17 +13,20 @@
 //! ```
 
 mod augment;
+mod curve;
 mod dataset;
 mod dissipation;
 mod estimate;
 mod idealisation;
 mod import;
+mod measured;
 mod sampling;
 mod units;
 
 pub use augment::{Copies, Noise};
 pub use dataset::Dataset;
-pub use import::{FileReport, ImportSpec, files_of, import};
+pub use import::{Abscissa, FileReport, ImportSpec, files_of, import};
+pub use measured::MeasuredCurve;
 pub use sampling::{Sample, Sampling};
 pub use units::Units;
 

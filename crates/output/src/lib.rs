@@ -14,6 +14,7 @@ mod figures;
 mod histories;
 mod maps;
 mod markup;
+mod measurement;
 mod plot;
 mod probe;
 mod report;
@@ -23,6 +24,7 @@ mod summary;
 mod units;
 mod vtk;
 
+pub use measurement::Measurement;
 pub use plot::{Curve, Plot, Stroke};
 pub use probe::Probe;
 pub use report::{Provenance, Report, StageCost};

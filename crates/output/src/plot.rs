@@ -44,6 +44,8 @@ pub struct Curve {
     points: Vec<(f64, f64)>,
     stroke: Stroke,
     colour: usize,
+    /// Whether the points are the outline of an area.
+    is_filled: bool,
 }
 
 impl Curve {
@@ -58,6 +60,18 @@ impl Curve {
             points: points.into_iter().rev().step_by(stride).rev().collect(),
             stroke,
             colour,
+            is_filled: false,
+        }
+    }
+
+    /// The grey area between two curves.
+    pub fn band(label: &str, lower: Vec<(f64, f64)>, upper: Vec<(f64, f64)>) -> Self {
+        let [mut outline, upper] =
+            [lower, upper].map(|side| Self::new(label, side, Stroke::Reference, GREY));
+        outline.points.extend(upper.points.into_iter().rev());
+        Self {
+            is_filled: true,
+            ..outline
         }
     }
 
@@ -197,7 +211,9 @@ impl Plot {
             .draw()?;
         for curve in &self.curves {
             let points = self.placed(curve);
-            if curve.stroke != Stroke::Dots {
+            if curve.is_filled {
+                chart.draw_series([Polygon::new(points.clone(), PALETTE[GREY].mix(0.6))])?;
+            } else if curve.stroke != Stroke::Dots {
                 chart.draw_series(LineSeries::new(points.clone(), curve.line()))?;
             }
             if matches!(curve.stroke, Stroke::Dots | Stroke::Marked) || points.len() == 1 {

@@ -8,7 +8,7 @@ use ddmorph_linalg::dense::add_scaled;
 use ddmorph_phase::{Metric, Space};
 use ddmorph_store::{Series, Table};
 
-use crate::{Probe, UnitNames};
+use crate::{Measurement, Probe, UnitNames};
 
 /// The states of all points and the nodal values, at one step.
 pub(crate) struct Frame {
@@ -113,6 +113,7 @@ pub struct Results<'a> {
     pub(crate) data_distance: Series,
     pub(crate) is_q_derived: bool,
     pub(crate) probes: Vec<Probe>,
+    pub(crate) measurement: Option<Measurement>,
     reference: Option<Run>,
 }
 
@@ -135,6 +136,7 @@ impl<'a> Results<'a> {
             data_distance: Series::open(&solution.join("distance.npy"))?,
             is_q_derived: false,
             probes: Vec::new(),
+            measurement: None,
             reference,
         })
     }
@@ -151,6 +153,14 @@ impl<'a> Results<'a> {
     /// Each probe gets its columns in the table of steps, and a plot in the report.
     pub fn with_probes(self, probes: Vec<Probe>) -> Self {
         Self { probes, ..self }
+    }
+
+    /// A measured curve is laid over the predicted one, in the summary and the report.
+    pub fn with_measurement(self, measurement: Option<Measurement>) -> Self {
+        Self {
+            measurement,
+            ..self
+        }
     }
 
     pub(crate) fn steps(&self) -> usize {

@@ -3,6 +3,7 @@
 use ddmorph_diagnostics::Result;
 
 use crate::markup::short;
+use crate::measurement::Overlay;
 use crate::{Results, Steps};
 
 /// The solver's verdict, and the measures that exist for this run.
@@ -11,6 +12,7 @@ pub struct Summary {
     /// None if the solution holds no verdict.
     pub(crate) is_trusted: Option<bool>,
     pub(crate) measures: Vec<Measure>,
+    against_measurement: Vec<String>,
 }
 
 pub(crate) struct Measure {
@@ -27,11 +29,24 @@ impl Summary {
                 "no verdict on the steps, as release 0.1.0 solved them; solve again for one".into()
             }
         };
+        let (mut measures, overlay) = (measures(results, steps)?, Overlay::new(results, steps)?);
+        for comparison in overlay.iter().flat_map(Overlay::comparisons) {
+            measures.push(Measure {
+                name: format!("gap to the measured {}", comparison.name),
+                value: comparison.gap(),
+            });
+        }
         Ok(Self {
             verdict,
             is_trusted: untrusted.map(|untrusted| untrusted.is_empty()),
-            measures: measures(results, steps)?,
+            measures,
+            against_measurement: overlay.iter().flat_map(Overlay::lines).collect(),
         })
+    }
+
+    /// The prediction beside the measurement, if there is one.
+    pub fn against_measurement(&self) -> &[String] {
+        &self.against_measurement
     }
 
     /// The verdict, and then the measures.

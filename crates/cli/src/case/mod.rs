@@ -2,6 +2,7 @@
 
 mod keys;
 mod material;
+mod measured;
 mod metric;
 mod probe;
 mod settings;
@@ -34,6 +35,8 @@ pub(crate) struct Case {
     values: KeyValues,
     /// `--compare`, if it was given.
     compare: Option<bool>,
+    /// The files of `--measured`.
+    pub(crate) measured: Vec<PathBuf>,
 }
 
 impl Case {
@@ -93,6 +96,7 @@ impl Case {
             loads,
             values,
             compare: None,
+            measured: Vec::new(),
         })
     }
 
@@ -131,8 +135,8 @@ impl Case {
     pub(crate) fn input_files(&self) -> Vec<PathBuf> {
         let mut files = vec![self.source.path.clone()];
         files.extend(self.settings.mesh.file.clone());
-        for path in self.data_files() {
-            files.extend(ddmorph_data::files_of(&path).unwrap_or_default());
+        for path in self.data_files().iter().chain(&self.measured) {
+            files.extend(ddmorph_data::files_of(path).unwrap_or_default());
         }
         files
     }

@@ -15,7 +15,7 @@ const COINCIDENT: f64 = 1e-6;
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ProbeSpec {
-    name: String,
+    pub(super) name: String,
     at: Option<PlaceSpec>,
     between: Option<Vec<PlaceSpec>>,
     component: Option<Component>,

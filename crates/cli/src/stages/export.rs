@@ -17,6 +17,7 @@ use super::recipe::Recipe;
 use super::reference::Reference;
 use super::run_folder::{self, LOOSE_FILES, REPORT, STEPS};
 use super::solve::StoredSolution;
+use super::sources::file_hashes;
 use crate::arguments::CaseArguments;
 use crate::case::Case;
 
@@ -65,8 +66,13 @@ fn vtk_inputs<'a>(case: &'a Case, stages: &Stages) -> Recipe<'a> {
     inputs(case, stages).with("export", &case.settings.export, &["export"])
 }
 
-fn report_inputs<'a>(case: &'a Case, stages: &Stages) -> Recipe<'a> {
-    inputs(case, stages).rerun_on("case", &(case.title(), case.listing()))
+fn report_inputs<'a>(case: &'a Case, stages: &Stages) -> Result<Recipe<'a>> {
+    let mut recipe = inputs(case, stages).rerun_on("case", &(case.title(), case.listing()));
+    if !case.measured.is_empty() {
+        let names = Vec::from_iter(case.measured.iter().map(|file| file.display().to_string()));
+        recipe = recipe.rerun_on("measured", &(names, file_hashes(&case.measured)?));
+    }
+    Ok(recipe.naming(&case.measured))
 }
 
 impl crate::Tool for Export {
@@ -128,7 +134,7 @@ impl Exporting<'_> {
     /// None if the plots or the loose files must be written.
     fn current_report(&self) -> Result<Option<PlotDetails>> {
         let folder = self.out.join("plots");
-        let manifest = report_inputs(self.case, &self.stages).current(&folder)?;
+        let manifest = report_inputs(self.case, &self.stages)?.current(&folder)?;
         let details = manifest.and_then(|manifest| manifest.details::<PlotDetails>(&folder).ok());
         Ok(details.filter(|details| details.beside == self.loose_hashes()))
     }
@@ -147,7 +153,8 @@ impl Exporting<'_> {
         let grid = Discretisation::new(mesh.clone());
         let results = Results::open(solution, self.reference()?, &grid, &metric_of_cell, units)?
             .with_derived_q(index.details.is_q_derived())
-            .with_probes(case.probes(mesh, &loading)?);
+            .with_probes(case.probes(mesh, &loading)?)
+            .with_measurement(case.measurement(&loading)?);
         vtk_inputs(case, &self.stages).ensure(&self.out.join("vtk"), |draft| {
             let every = case.settings.export.every.map(usize::from);
             write_vtk(&results, every, draft.path())?;
@@ -182,7 +189,7 @@ impl Exporting<'_> {
     }
 
     fn write_report(&self, results: &Results, data: &[f64]) -> Result<PlotDetails> {
-        let recipe = report_inputs(self.case, &self.stages);
+        let recipe = report_inputs(self.case, &self.stages)?;
         let draft = recipe.begin(&self.out.join("plots"))?;
         let steps = Steps::measure(results)?;
         steps.write(&self.out.join(STEPS.name))?;
@@ -203,10 +210,11 @@ impl Exporting<'_> {
         };
         let provenance = self.stages.provenance(self.case)?;
         report.write_with(&provenance, &self.out.join(REPORT.name), draft.path())?;
+        let summary = Summary::new(results, &steps)?;
         let details = PlotDetails {
             beside: self.loose_hashes(),
             method: self.stages.solution.details.method_name(),
-            summary: Summary::new(results, &steps)?.lines().into(),
+            summary: [&summary.lines(), summary.against_measurement()].concat(),
         };
         recipe.commit(draft, &details)?;
         Ok(details)

@@ -117,7 +117,7 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
         recipe = recipe
             .with(
                 &name("files"),
-                &file_hashes(data)?,
+                &file_hashes(&data.files)?,
                 &[&material.key("data.files")],
             )
             .and_from(content_of(&data.files));

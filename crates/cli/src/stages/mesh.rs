@@ -48,6 +48,7 @@ impl crate::Tool for Mesh {
         let (case, out) = self.arguments.open()?;
         let (mesh, warnings) = case.build_mesh_with_warnings()?;
         case.check(&mesh)?;
+        check_measurement(&case, &mesh)?;
         fs::create_dir_all(&out).map_err(|cause| write_error(&out, cause))?;
         let _lock = run_folder::enter(&case, &out)?;
         let mut recipe = inputs(&case, &mesh);
@@ -84,6 +85,20 @@ impl crate::Tool for Mesh {
         }
         Ok(())
     }
+}
+
+/// Only the export needs it, but a wrong file is better found before the long work.
+fn check_measurement(case: &Case, mesh: &ddmorph_mesh::Mesh) -> Result<()> {
+    if !case.measured.is_empty() {
+        let measurement = case.measurement(&case.solver_loading(mesh)?)?;
+        for note in measurement
+            .iter()
+            .flat_map(|measurement| &measurement.notes)
+        {
+            crate::say(format!("measured: {note}"));
+        }
+    }
+    Ok(())
 }
 
 /// Plane strain is the default, and goes without saying.

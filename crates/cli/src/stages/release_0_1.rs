@@ -74,7 +74,7 @@ pub(super) fn check_index(sources: &Sources, folder: &Path, manifest: &Manifest)
         let mut settings = only(DATA_KEYS, data);
         settings["import"] = only(IMPORT_KEYS, &settings["import"]);
         settings["import"]["units"] = only(UNIT_KEYS, &settings["import"]["units"]);
-        let contents = (of_runs, file_hashes(data)?);
+        let contents = (of_runs, file_hashes(&data.files)?);
         let metric = material.metric_entries(case.space(sources.mesh))?;
         recipe = recipe.with(
             &format!("material {}", number + 1),

@@ -7,7 +7,7 @@ use ddmorph_mesh::Mesh;
 use ddmorph_store::hash_file;
 
 use super::reference::Reference;
-use crate::case::{Case, DataSpec, Materials};
+use crate::case::{Case, Materials};
 
 /// Another case whose reference run is data for one of this case's materials.
 pub(super) struct Supplier {
@@ -88,9 +88,9 @@ impl<'a> Sources<'a> {
     }
 }
 
-pub(super) fn file_hashes(data: &DataSpec) -> Result<Vec<String>> {
+pub(super) fn file_hashes(files: &[PathBuf]) -> Result<Vec<String>> {
     let mut hashes = Vec::new();
-    for path in &data.files {
+    for path in files {
         for part in ddmorph_data::files_of(path)? {
             hashes.push(hash_file(&part)?);
             // In a partitioned table, a name such as `specimen=3/` is data too.

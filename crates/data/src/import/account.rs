@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::source::Source;
+use crate::curve::rounded;
 use crate::units::Quantity;
 use crate::{Dataset, Units};
 
@@ -12,6 +13,7 @@ const SOLID_MODULI: std::ops::RangeInclusive<f64> = 1e2..=1.5e12;
 const LARGEST_STRAIN: f32 = 1.0;
 /// A file of many specimens has as many columns for each quantity.
 const LISTED_ORIGINS: usize = 3;
+const DIGITS: usize = 6;
 
 struct Entry {
     name: String,
@@ -85,7 +87,7 @@ impl Account {
         if largest > LARGEST_STRAIN && units.length != "1" {
             self.notes.push(format!(
                 "warning: the strain reaches {}%, which only a rubber bears; {cure}",
-                rounded(100.0 * f64::from(largest))
+                rounded(100.0 * f64::from(largest), DIGITS)
             ));
         }
         let metric = match dataset.estimate_metric() {
@@ -105,7 +107,7 @@ impl Account {
             };
             self.notes.push(format!(
                 "warning: the stiffness is {} {}, which is {kind}; {cure}",
-                rounded(modulus),
+                rounded(modulus, DIGITS),
                 units.stress
             ));
         }
@@ -120,17 +122,11 @@ impl Account {
 }
 
 pub(super) fn range(low: f64, high: f64, unit: &str) -> String {
-    format!("{} to {} {unit}", rounded(low), rounded(high))
-        .trim_end()
-        .into()
-}
-
-/// Six significant digits, with an exponent only where zeros would be hard to count.
-fn rounded(value: f64) -> String {
-    let value: f64 = format!("{:.5e}", value + 0.0).parse().unwrap_or(value);
-    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
-        value.to_string()
-    } else {
-        format!("{value:e}")
-    }
+    format!(
+        "{} to {} {unit}",
+        rounded(low, DIGITS),
+        rounded(high, DIGITS)
+    )
+    .trim_end()
+    .into()
 }

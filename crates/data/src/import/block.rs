@@ -86,6 +86,18 @@ impl Block {
         self
     }
 
+    /// Drops the rows that have a gap.
+    pub(super) fn keep_whole_rows(&mut self) {
+        let is_whole = |row: &usize| self.columns.iter().all(|column| !column[*row].is_nan());
+        let rows = Vec::from_iter((0..self.rows()).filter(is_whole));
+        for column in &mut self.columns {
+            *column = rows.iter().map(|&row| column[row]).collect();
+        }
+        if let Some((_, lines)) = &mut self.lines {
+            *lines = rows.iter().map(|&row| lines[row]).collect();
+        }
+    }
+
     pub(super) fn rows(&self) -> usize {
         self.columns[0].len()
     }
@@ -123,7 +135,7 @@ impl Block {
     }
 
     /// Takes the columns to the case's units, and refuses a row that has no number.
-    fn convert(&mut self, context: Context) -> Result<()> {
+    pub(super) fn convert(&mut self, context: Context) -> Result<()> {
         for (source, column) in self.layout.sources().zip(&mut self.columns) {
             column
                 .iter_mut()

@@ -10,6 +10,14 @@ pub(super) const MOST_UNPACKED_BYTES: u64 = 8 << 30;
 /// In a workbook or an array.
 pub(super) const MOST_COLUMNS: usize = 1000;
 
+/// What a file's tables are expected to hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Wanted {
+    States,
+    /// The forces of a structural test, against an opening or a displacement.
+    ForceCurves,
+}
+
 /// All that a reader needs besides the file's content.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
@@ -17,6 +25,7 @@ pub(super) struct Context<'a> {
     pub(super) space: Option<Space>,
     pub(super) spec: &'a ImportSpec,
     pub(super) units: &'a Units,
+    pub(super) wanted: Wanted,
 }
 
 impl Context<'_> {

@@ -5,7 +5,8 @@ use ddmorph_phase::{Continuum, Space};
 
 use super::candidates::Candidates;
 use super::chooser::Chooser;
-use super::context::Context;
+use super::context::{Context, Wanted};
+use super::force_columns;
 use super::names::Heading;
 use super::source::{Optional, Source};
 use super::specimens::side_by_side;
@@ -26,6 +27,9 @@ pub(super) struct Layout {
 
 /// Headings for a table that has none: the components in their standard order.
 pub(super) fn positional_headings(width: usize, context: Context) -> Result<Vec<Heading>> {
+    if context.wanted == Wanted::ForceCurves {
+        return force_columns::positional_headings(width);
+    }
     if !context.spec.columns.is_empty() {
         return Ok((1..=width)
             .map(|number| Heading::parse(&format!("column {number}")))
@@ -58,12 +62,18 @@ pub(super) fn positional_headings(width: usize, context: Context) -> Result<Vec<
 
 /// Whether a row of headings names a strain and a stress, or what gives them.
 pub(super) fn names_a_curve(headings: &[Heading], context: Context) -> bool {
+    if context.wanted == Wanted::ForceCurves {
+        return force_columns::name_a_curve(headings);
+    }
     Candidates::new(headings, context).is_ok_and(|candidates| candidates.name_a_curve())
 }
 
 impl Layout {
     /// One layout, or one for each of the specimens that stand side by side.
     pub(super) fn all(headings: &[Heading], context: Context) -> Result<Vec<Self>> {
+        if context.wanted == Wanted::ForceCurves {
+            return Self::of_force_curves(headings, context);
+        }
         let Some(specimens) = side_by_side(&Candidates::new(headings, context)?) else {
             return Ok(vec![Self::new(headings, context)?]);
         };
@@ -80,7 +90,27 @@ impl Layout {
         Ok(layouts)
     }
 
+    /// One for each force. Its components are the abscissa and that force.
+    fn of_force_curves(headings: &[Heading], context: Context) -> Result<Vec<Self>> {
+        let mut notes = Vec::new();
+        let pairs = force_columns::pairs(headings, context, &mut notes)?;
+        let is_one_of_several = pairs.len() > 1;
+        let layout = |pair: [Source; 2]| Self {
+            space: Space::new(1, Continuum::Cauchy),
+            components: pair.into(),
+            q: None,
+            path: None,
+            optional: Vec::new(),
+            is_one_of_several,
+            notes: notes.clone(),
+        };
+        Ok(pairs.into_iter().map(layout).collect())
+    }
+
     pub(super) fn new(headings: &[Heading], context: Context) -> Result<Self> {
+        if context.wanted == Wanted::ForceCurves {
+            return Ok(Self::of_force_curves(headings, context)?.swap_remove(0));
+        }
         let mut chooser = Chooser::new(headings, context)?;
         let space = chooser.space()?;
         let components = chooser.components(space)?;

@@ -10,6 +10,7 @@ mod candidates;
 mod chooser;
 mod context;
 mod folder;
+mod force_columns;
 mod formats;
 mod grid;
 mod layout;
@@ -19,6 +20,7 @@ mod paths;
 mod source;
 mod spec;
 mod specimens;
+mod traces;
 
 use std::path::PathBuf;
 
@@ -29,10 +31,13 @@ use crate::units::Quantity;
 use crate::{Dataset, MOST_ROWS, Units};
 use account::Account;
 use block::{Block, is_summary};
-use context::Context;
+use context::{Context, Wanted};
 pub use folder::files_of;
+pub use names::Abscissa;
+pub(crate) use names::Statistic;
 use spec::Derive;
 pub use spec::ImportSpec;
+pub(crate) use traces::{Trace, read_traces};
 
 /// What was read from one file.
 #[derive(Debug, Clone)]
@@ -61,6 +66,7 @@ pub fn import(
             space,
             spec,
             units,
+            wanted: Wanted::States,
         };
         let (dataset, report) = read_file(context, &mut has_q)?;
         let merged = merged.get_or_insert_with(|| Dataset::empty(*space.insert(dataset.space)));
@@ -119,9 +125,13 @@ fn report_derived_q(dataset: &Dataset, reports: &mut [FileReport], units: &Units
 fn select(mut blocks: Vec<Block>, context: Context, notes: &mut Vec<String>) -> Result<Vec<Block>> {
     blocks.retain(|block| block.rows() > 0);
     let longest = blocks.iter().map(Block::rows).max().ok_or_else(|| {
-        context.error(
-            "no rows hold two numbers or more; export the curve, with both strain and stress",
-        )
+        let columns = match context.wanted {
+            Wanted::ForceCurves => "the force and its abscissa",
+            _ => "strain and stress",
+        };
+        context.error(format!(
+            "no rows hold two numbers or more; export the curve, with both {columns}"
+        ))
     })?;
     if let Some(number) = context.spec.table {
         if number == 0 || number > blocks.len() {

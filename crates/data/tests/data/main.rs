@@ -4,6 +4,7 @@ mod formats;
 mod headings;
 mod histories;
 mod idealisations;
+mod measured;
 mod moduli;
 mod tables;
 mod text;

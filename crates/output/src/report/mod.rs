@@ -15,6 +15,7 @@ use crate::figures::{self, Figures};
 use crate::histories::histories;
 use crate::maps::Picture;
 use crate::markup::escape;
+use crate::measurement::Overlay;
 use crate::{Results, Steps, Summary};
 pub use provenance::Provenance;
 use viewer::Viewer;
@@ -62,6 +63,7 @@ impl Report<'_> {
             self.head(),
             self.summary()?,
             self.warning_list(),
+            self.measurement(plots)?,
             gallery("Response", histories(results, self.steps)?, plots)?,
             self.fields(&components, plots)?,
             gallery("Data", clouds, plots)?,
@@ -108,6 +110,16 @@ impl Report<'_> {
             warnings => provenance::list("warnings", warnings),
         };
         format!("<h2>Warnings</h2>\n{warnings}")
+    }
+
+    fn measurement(&self, plots: &Path) -> Result<String> {
+        let Some(overlay) = Overlay::new(self.results, self.steps)? else {
+            return Ok(String::new());
+        };
+        let figure = ("measured".into(), overlay.plot());
+        let lines = [overlay.lines(), overlay.measurement.notes.clone()].concat();
+        let html = gallery("Against the measurement", vec![figure], plots)?;
+        Ok(html + &provenance::list("notes", &lines))
     }
 
     /// Where data are missing, and then the solution: as profiles for a bar, and else as maps.

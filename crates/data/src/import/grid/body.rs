@@ -7,7 +7,7 @@ use ddmorph_diagnostics::{Error, Result};
 use super::headings::MOST_SUBHEADINGS;
 use super::row::Row;
 use crate::import::block::{Block, number_labels};
-use crate::import::context::Context;
+use crate::import::context::{Context, Wanted};
 use crate::import::layout::Layout;
 use crate::import::number::{self, is_numeric};
 use crate::import::source::Source;
@@ -56,8 +56,10 @@ impl BodyReader<'_> {
         self.check_widths(&layout, head, &body)?;
         let decimal = self.decimal_mark(&layout, &body)?;
         let mut columns = Vec::new();
+        // Of several forces against one abscissa, any may end first.
+        let allows_gaps = layout.is_one_of_several && self.context.wanted == Wanted::ForceCurves;
         for source in layout.sources() {
-            columns.push(self.numbers(source, &body, decimal, false)?);
+            columns.push(self.numbers(source, &body, decimal, allows_gaps)?);
         }
         let optional = Vec::from_iter(
             layout

@@ -3,10 +3,14 @@
 //! Nothing here guesses. Each word is either in the [vocabulary](words) or is reported as not
 //! understood, and the caller decides whether the rest of the table settles the matter.
 
+mod force_curve;
 mod heading;
 mod meaning;
 mod words;
 
+pub use force_curve::Abscissa;
+pub(crate) use force_curve::Statistic;
+pub(super) use force_curve::names_a_force;
 pub(super) use heading::{Heading, StatedUnit};
 pub(super) use meaning::{Meaning, Shear};
 pub(super) use words::is_qualifier;

@@ -1,0 +1,55 @@
+//! `--measured`: a test of the part, and the gauge of the case that it is laid against.
+
+use ddmorph_data::{Abscissa, MeasuredCurve};
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_fem::Loading;
+use ddmorph_output::Measurement;
+
+use super::Case;
+
+impl Case {
+    /// None unless a measured curve was given.
+    pub(crate) fn measurement(&self, loading: &Loading) -> Result<Option<Measurement>> {
+        let Some(file) = self.measured.first() else {
+            return Ok(None);
+        };
+        let curve = MeasuredCurve::read(&self.measured, &self.settings.units)?;
+        let probe = self.probe_for(&curve);
+        if probe.is_none() && !loading.is_displacement_driven() {
+            return Err(Error::in_file(
+                file,
+                format!(
+                    "the case is driven by forces, and has no gauge to lay `{0}` against; add a [[probe]] with the name `{0}`",
+                    curve.name
+                ),
+            ));
+        }
+        let mut notes = curve.notes;
+        if probe.is_none() && curve.abscissa == Abscissa::Opening {
+            notes.push(format!(
+                "warning: the case has no probe `opening`, so the measured `{}` is laid against the prescribed displacement; add a [[probe]] where the gauge was",
+                curve.name
+            ));
+        }
+        Ok(Some(Measurement {
+            probe: probe.map(String::from),
+            record: curve.record,
+            envelope: curve.points,
+            band: curve.band,
+            notes,
+        }))
+    }
+
+    /// The probe of the column's own name, or else of its kind. An abscissa of no kind is an opening
+    /// if the case has one.
+    fn probe_for(&self, curve: &MeasuredCurve) -> Option<&str> {
+        let mut names = self.settings.probe.iter().map(|probe| probe.name.as_str());
+        let column = curve.name.strip_prefix("probe_").unwrap_or(&curve.name);
+        let kind = match curve.abscissa {
+            Abscissa::Unnamed if column != "load" => Abscissa::Opening,
+            kind => kind,
+        };
+        let namesake = names.clone().find(|name| name.eq_ignore_ascii_case(column));
+        namesake.or_else(|| names.find(|name| Abscissa::named_in(name) == Some(kind)))
+    }
+}
