@@ -15,6 +15,7 @@
 
 mod assembly;
 mod conditions;
+mod control;
 mod discretisation;
 mod gauge;
 mod history;
@@ -32,11 +33,12 @@ mod tangent;
 mod tie;
 
 pub use conditions::{Condition, LoadSpec, Value};
+pub use control::Motion;
 pub use discretisation::Discretisation;
 pub use gauge::{Gauge, Place};
 pub use history::History;
 pub use laplacian::Laplacian;
-pub use loading::Loading;
+pub use loading::{Level, Loading};
 pub use operator::Operator;
 pub use scalar::ScalarSystem;
 pub use stiffness::Stiffness;

@@ -10,16 +10,32 @@ use crate::history::step_times;
 use crate::nodal_loads::nodal_loads;
 use crate::nodal_values::prescribed_values;
 use crate::platen::Platen;
-use crate::{Condition, History, LoadSpec, Tie, rigid};
+use crate::{Condition, Gauge, History, LoadSpec, Tie, rigid};
 
 const MOST_STEPS: usize = 1_000_000;
 /// Values whose resultant is a smaller share of their sizes cancel, as a pressure all round does.
 const LEAST_RESULTANT: f64 = 1e-6;
 
+/// How far the loading has come. A time alone will do where no gauge controls the loads.
+#[derive(Debug, Clone, Copy)]
+pub struct Level {
+    pub time: f64,
+    /// On the loads that a gauge controls.
+    pub factor: f64,
+}
+
+impl From<f64> for Level {
+    fn from(time: f64) -> Self {
+        Self { time, factor: 0.0 }
+    }
+}
+
 /// Values at some of the unknowns, which a history scales.
 struct Pattern {
     entries: BTreeMap<usize, f64>,
     history: History,
+    /// Whether it has the loading's history, and none of its own.
+    is_common: bool,
 }
 
 impl Pattern {
@@ -57,11 +73,13 @@ pub struct Loading {
     drive: (f64, History),
     /// The weights that turn reactions into the force along the loading.
     gauge: Vec<(usize, f64)>,
-    /// The size of the force on the platen that drives, if one does.
-    platen_force: Option<f64>,
+    /// The size of the force on the platen that drives, if one does, and its place among the loads.
+    platen_force: Option<(f64, usize)>,
     direction: Option<[f64; 3]>,
     is_displacement_driven: bool,
     unknowns: usize,
+    /// The gauge whose reading is prescribed in place of the common patterns' factor.
+    control: Option<Gauge>,
 }
 
 impl Loading {
@@ -83,6 +101,7 @@ impl Loading {
                     Ok(Pattern {
                         entries: entries.map_err(|error| error.under(number).under(table))?,
                         history,
+                        is_common: condition.history.is_none(),
                     })
                 };
                 conditions
@@ -110,10 +129,10 @@ impl Loading {
             ));
         };
         let forces = Vec::from_iter(pushing.iter().map(|platen| platen.force));
-        let platen_force = (!pushing.is_empty()).then(|| norm(&forces));
+        let platen_force = pushing.first().map(|platen| (norm(&forces), platen.load));
         let (size, gauge) = if supports.iter().any(Pattern::is_active) {
             displacement_gauge(space, driver)
-        } else if let Some(total) = platen_force {
+        } else if let Some((total, _)) = platen_force {
             let weight = |platen: &&Platen| (platen.leader(&links), platen.force / total);
             (1.0, pushing.iter().map(weight).collect())
         } else {
@@ -143,7 +162,57 @@ impl Loading {
             direction,
             is_displacement_driven,
             unknowns: mesh.nodes.len() * space.fields(),
+            control: None,
         })
+    }
+
+    /// The `gauge` then reads `reach` times the loading's history. Every value without a history of
+    /// its own takes the factor that gives that reading.
+    pub fn controlled_by(self, gauge: Gauge, reach: f64) -> Result<Self> {
+        let mut patterns = self.supports.iter().chain(&self.loads);
+        let Some(driver) = patterns.find(|pattern| pattern.is_common && pattern.is_active()) else {
+            return Err(Error::new(
+                "every load has its own `history`, so the probe has none to control; remove one",
+            ));
+        };
+        Ok(Self {
+            drive: (reach, driver.history.clone()),
+            is_displacement_driven: true,
+            control: Some(gauge),
+            ..self
+        })
+    }
+
+    pub fn is_controlled(&self) -> bool {
+        self.control.is_some()
+    }
+
+    pub(crate) fn control_reading(&self, nodal: &[f64]) -> f64 {
+        self.control.as_ref().map_or(0.0, |gauge| gauge.read(nodal))
+    }
+
+    /// The prescribed values and the forces of a unit of the controlled factor.
+    pub(crate) fn controlled_loads(&self) -> Option<(Vec<f64>, Vec<f64>)> {
+        self.control.as_ref()?;
+        let unit = |pattern: &Pattern| f64::from(pattern.is_common);
+        let mut values = vec![0.0; self.unknowns];
+        self.prescribe_by(unit, &mut values);
+        Some((values, self.external_by(unit)))
+    }
+
+    /// Gives `nodal` the prescribed values of `source`.
+    pub(crate) fn copy_prescribed(&self, source: &[f64], nodal: &mut [f64]) {
+        for &unknown in &self.fixed {
+            nodal[unknown] = source[unknown];
+        }
+        self.links.spread(nodal);
+    }
+
+    fn factor(&self, pattern: &Pattern, level: Level) -> f64 {
+        match self.is_controlled() && pattern.is_common {
+            true => level.factor,
+            false => pattern.history.factor(level.time),
+        }
     }
 
     pub fn steps(&self) -> usize {
@@ -165,9 +234,14 @@ impl Loading {
     }
 
     /// Writes the prescribed values into `nodal`, and those that follow a platen or a tie.
-    pub fn prescribe(&self, time: f64, nodal: &mut [f64]) {
+    pub fn prescribe(&self, level: impl Into<Level>, nodal: &mut [f64]) {
+        let level = level.into();
+        self.prescribe_by(|pattern| self.factor(pattern, level), nodal);
+    }
+
+    fn prescribe_by(&self, factor_of: impl Fn(&Pattern) -> f64, nodal: &mut [f64]) {
         for support in &self.supports {
-            let factor = support.history.factor(time);
+            let factor = factor_of(support);
             support
                 .entries
                 .iter()
@@ -177,10 +251,15 @@ impl Loading {
     }
 
     /// The applied nodal forces and double forces.
-    pub fn external(&self, time: f64) -> Vec<f64> {
+    pub fn external(&self, level: impl Into<Level>) -> Vec<f64> {
+        let level = level.into();
+        self.external_by(|pattern| self.factor(pattern, level))
+    }
+
+    fn external_by(&self, factor_of: impl Fn(&Pattern) -> f64) -> Vec<f64> {
         let mut forces = vec![0.0; self.unknowns];
         for load in &self.loads {
-            let factor = load.history.factor(time);
+            let factor = factor_of(load);
             load.entries
                 .iter()
                 .for_each(|(&unknown, value)| forces[unknown] += factor * value);
@@ -190,20 +269,24 @@ impl Loading {
 
     /// The external forces less the `internal` ones, and zero where values are prescribed.
     /// The forces on a platen are summed at one of its nodes, and tied nodes pass theirs on.
-    pub fn residual(&self, time: f64, internal: &[f64]) -> Vec<f64> {
-        let mut residual = self.external(time);
+    pub fn residual(&self, level: impl Into<Level>, internal: &[f64]) -> Vec<f64> {
+        let mut residual = self.external(level);
         residual
             .iter_mut()
             .zip(internal)
             .for_each(|(residual, internal)| *residual -= internal);
-        self.links.gather(&mut residual);
-        self.fixed
-            .iter()
-            .for_each(|&unknown| residual[unknown] = 0.0);
+        self.keep_free(&mut residual);
         residual
     }
 
-    /// The size of the first prescribed value other than zero, or else the driving load's factor.
+    /// Leaves only the forces that do work on a motion which the supports allow.
+    pub(crate) fn keep_free(&self, forces: &mut [f64]) {
+        self.links.gather(forces);
+        self.fixed.iter().for_each(|&unknown| forces[unknown] = 0.0);
+    }
+
+    /// The controlling gauge's reading, or else the size of the first prescribed value other than
+    /// zero, or else the driving load's factor.
     pub fn load(&self, time: f64) -> f64 {
         self.drive.0 * self.drive.1.factor(time)
     }
@@ -220,9 +303,10 @@ impl Loading {
 
     /// The reaction along the loading, or the force under the platen that drives, given the
     /// `internal` forces.
-    pub fn force(&self, time: f64, internal: &[f64]) -> f64 {
+    pub fn force(&self, level: impl Into<Level>, internal: &[f64]) -> f64 {
+        let level = level.into();
         let mut reactions = internal.to_vec();
-        add_scaled(&mut reactions, -1.0, &self.external(time));
+        add_scaled(&mut reactions, -1.0, &self.external(level));
         self.links.gather(&mut reactions);
         let reaction = self
             .gauge
@@ -231,7 +315,7 @@ impl Loading {
             .sum();
         match self.platen_force {
             // The platen's own force was taken off with the other loads.
-            Some(force) => reaction + force * self.load(time),
+            Some((force, load)) => reaction + force * self.factor(&self.loads[load], level),
             None => reaction,
         }
     }

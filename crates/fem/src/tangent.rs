@@ -12,6 +12,8 @@ const MOST_ITERATIONS: usize = 40;
 pub struct Tangent {
     system: System,
     cholesky: Cholesky,
+    /// Whether the last matrix has a Cholesky factor of its symmetric part.
+    is_factorised: bool,
 }
 
 impl Tangent {
@@ -29,6 +31,7 @@ impl Tangent {
         Self {
             cholesky: system.analyse(grid),
             system,
+            is_factorised: false,
         }
     }
 
@@ -47,6 +50,14 @@ impl Tangent {
     ) -> Option<Vec<f64>> {
         grid.assemble(&mut self.system.assembled, operator, at_point);
         self.system.constrain(fixed);
+        self.is_factorised = self
+            .cholesky
+            .factorise(&self.system.constrained().symmetric_part());
+        self.solve_again(residual)
+    }
+
+    /// With the matrix of the last [`Tangent::solve`].
+    pub(crate) fn solve_again(&mut self, residual: &[f64]) -> Option<Vec<f64>> {
         let mut step = self.solve_constrained(residual)?;
         self.system.links.spread(&mut step);
         Some(step)
@@ -54,7 +65,7 @@ impl Tangent {
 
     fn solve_constrained(&mut self, residual: &[f64]) -> Option<Vec<f64>> {
         let matrix = self.system.constrained();
-        if self.cholesky.factorise(&matrix.symmetric_part()) {
+        if self.is_factorised {
             let precondition = |side: &mut [f64]| self.cholesky.solve(side);
             if let Some((step, _)) = generalised_conjugate_residuals(
                 matrix,

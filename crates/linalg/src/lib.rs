@@ -15,6 +15,7 @@
 //! assert!((solution[0] - 1.0).abs() < 1e-12);
 //! ```
 
+mod anderson;
 mod cholesky;
 pub mod dense;
 mod dissection;
@@ -23,6 +24,7 @@ mod links;
 mod lu;
 mod sparse;
 
+pub use anderson::Anderson;
 pub use cholesky::Cholesky;
 /// The name under which released programs call [`generalised_conjugate_residuals`].
 #[doc(hidden)]

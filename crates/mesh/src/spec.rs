@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
-use crate::generate::{Bar, Block, HoledPlate, VNotch};
+use crate::generate::{Bar, Beam, Block, HoledPlate, VNotch};
 use crate::{CellKind, Idealisation, Mesh, MeshFile};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,7 @@ pub enum Shape {
     Box(Block),
     VNotch(VNotch),
     PlateWithHole(HoledPlate),
+    Beam(Beam),
 }
 
 impl Shape {
@@ -27,6 +28,7 @@ impl Shape {
             Self::Box(block) => block.build(CellKind::Hexahedron),
             Self::VNotch(strip) => strip.build(),
             Self::PlateWithHole(plate) => plate.build(),
+            Self::Beam(beam) => beam.build(),
         }?;
         if !mesh.cells.iter_mut().all(|cell| cell.orient(&mesh.nodes)) {
             return Err(Error::setting(

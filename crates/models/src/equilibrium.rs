@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::{Discretisation, Loading, Operator, Stiffness, Tangent};
+use ddmorph_fem::{Discretisation, Loading, Motion, Operator, Stiffness, Tangent};
 use ddmorph_linalg::dense::{add_scaled, dot, norm};
 
 use ddmorph_phase::Space;
@@ -12,6 +12,8 @@ use crate::Model;
 use crate::law::{Input, Material, Output};
 
 const NEWTON_TOLERANCE: f64 = 1e-9;
+/// While the damage is about to change again, one step that balances to this share will do.
+const ROUGH_TOLERANCE: f64 = 1e-3;
 const MOST_NEWTON_ITERATIONS: usize = 40;
 const MOST_HALVINGS: i32 = 10;
 
@@ -60,6 +62,8 @@ pub(crate) struct Setting<'a> {
     /// α at the points.
     pub(crate) damage: &'a [f64],
     pub(crate) memory: &'a [f64],
+    /// Whether the damage is about to change again.
+    pub(crate) is_provisional: bool,
 }
 
 pub(crate) struct Equilibrium<'a> {
@@ -107,6 +111,11 @@ impl<'a> Equilibrium<'a> {
         })
     }
 
+    /// Whether one linear solve finds the balance.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.newton.is_none()
+    }
+
     /// The room that every point has for its law's memory.
     pub(crate) fn memory_size(&self) -> usize {
         self.memory_size
@@ -121,74 +130,74 @@ impl<'a> Equilibrium<'a> {
             .collect()
     }
 
-    /// Improves the guess `nodal`, which holds the prescribed values, until it is in balance.
-    pub(crate) fn solve(&mut self, setting: Setting, nodal: &mut [f64]) -> Result<Response> {
+    /// Improves the guess `motion` until it is in balance.
+    pub(crate) fn solve(&mut self, setting: Setting, motion: &mut Motion) -> Result<Response> {
         if self.newton.is_none() {
-            self.elastic.balance(
-                &self.degradation(setting),
-                self.loading.external(setting.time),
-                nodal,
-            )?;
-            return self.respond(setting, nodal);
+            let scales = self.degradation(setting);
+            self.elastic
+                .balance_at(self.loading, setting.time, &scales, motion)?;
+            return self.respond(setting, &motion.nodal);
         }
-        self.solve_by_newton(setting, nodal)
+        self.loading
+            .prescribe(motion.level(setting.time), &mut motion.nodal);
+        self.solve_by_newton(setting, motion)
     }
 
-    /// Moves `nodal` to the values prescribed at the setting's time as an elastic body would.
-    pub(crate) fn lift(&mut self, setting: Setting, nodal: &mut [f64]) -> Result<()> {
-        let mut step = nodal.to_vec();
-        self.loading.prescribe(setting.time, &mut step);
-        add_scaled(&mut step, -1.0, nodal);
+    /// Moves to the values prescribed at the setting's time as an elastic body would.
+    pub(crate) fn lift(&mut self, setting: Setting, motion: &mut Motion) -> Result<()> {
+        let (mut step, scales) = (motion.nodal.clone(), self.degradation(setting));
+        self.loading
+            .prescribe(motion.level(setting.time), &mut step);
+        add_scaled(&mut step, -1.0, &motion.nodal);
         self.elastic
-            .balance(&self.degradation(setting), vec![0.0; step.len()], &mut step)?;
-        add_scaled(nodal, 1.0, &step);
-        Ok(())
+            .balance(&scales, vec![0.0; step.len()], &mut step)?;
+        add_scaled(&mut motion.nodal, 1.0, &step);
+        self.elastic
+            .meet_control(self.loading, setting.time, &scales, motion)
     }
 
-    fn solve_by_newton(&mut self, setting: Setting, nodal: &mut [f64]) -> Result<Response> {
-        let mut response = self.respond(setting, nodal)?;
-        let mut residual = self.loading.residual(setting.time, &response.internal);
+    fn solve_by_newton(&mut self, setting: Setting, motion: &mut Motion) -> Result<Response> {
+        let loading = self.loading;
+        let imbalance = |motion: &Motion, response: &Response| {
+            loading.residual(motion.level(setting.time), &response.internal)
+        };
+        let mut response = self.respond(setting, &motion.nodal)?;
+        let mut residual = imbalance(motion, &response);
         // The first residual gives a scale when the load has returned to zero.
         let start = 1e-3 * norm(&residual);
-        for _ in 0..MOST_NEWTON_ITERATIONS {
-            if norm(&residual) <= NEWTON_TOLERANCE * norm(&response.internal).max(start) {
+        for iteration in 0..MOST_NEWTON_ITERATIONS {
+            let tolerance = match setting.is_provisional && iteration > 0 {
+                true => ROUGH_TOLERANCE,
+                false => NEWTON_TOLERANCE,
+            };
+            if norm(&residual) <= tolerance * norm(&response.internal).max(start) {
                 return Ok(response);
             }
             let direction = self.newton_direction(&response, &residual)?;
             let attempt = |halvings: i32| {
-                let (mut trial, length) = (nodal.to_vec(), 0.5_f64.powi(halvings));
-                add_scaled(&mut trial, length, &direction);
-                let response = self.respond(setting, &trial).ok()?;
-                let trial_residual = self.loading.residual(setting.time, &response.internal);
-                (norm(&trial_residual) < (1.0 - 1e-4 * length) * norm(&residual)).then_some((
-                    trial,
-                    response,
-                    trial_residual,
-                ))
+                let (mut trial, length) = (motion.clone(), 0.5_f64.powi(halvings));
+                trial.add_scaled(length, &direction);
+                let response = self.respond(setting, &trial.nodal).ok()?;
+                let trial_residual = imbalance(&trial, &response);
+                let is_better = norm(&trial_residual) < (1.0 - 1e-4 * length) * norm(&residual);
+                is_better.then_some((trial, response, trial_residual))
             };
             let Some(better) = (0..=MOST_HALVINGS).find_map(attempt) else {
                 break;
             };
-            nodal.copy_from_slice(&better.0);
-            (_, response, residual) = better;
+            (*motion, response, residual) = better;
         }
         Err(Error::new("Newton's method does not converge"))
     }
 
-    fn newton_direction(&mut self, response: &Response, residual: &[f64]) -> Result<Vec<f64>> {
+    fn newton_direction(&mut self, response: &Response, residual: &[f64]) -> Result<Motion> {
         let system = self
             .newton
             .as_mut()
             .expect("only a nonlinear model gets here");
         let at_point = |point: usize| response.tangent(point);
         system
-            .solve(
-                self.grid,
-                &self.operator,
-                at_point,
-                self.loading.fixed(),
-                residual,
-            )
+            .step(self.loading, self.grid, &self.operator, at_point, residual)
             .ok_or_else(|| Error::new("the tangent stiffness is singular"))
     }
 

@@ -1,5 +1,5 @@
 //! Reference models that synthesise data: elasticity, gradient damage and Drucker-Prager
-//! plasticity (appendix A of the paper).
+//! plasticity (appendix A of the paper), and a cohesive crack.
 //!
 //! ```
 //! use ddmorph_fem::{Condition, Discretisation, LoadSpec, Loading};
@@ -25,7 +25,9 @@ mod law_tests;
 mod model;
 mod simulation;
 
-pub use law::{Damage, DruckerPrager, Elastic, NonlinearElastic, YieldFunction};
+pub use law::{
+    Cohesive, Damage, DruckerPrager, Elastic, NonlinearElastic, Softening, YieldFunction,
+};
 pub use model::Model;
 pub use simulation::{Simulation, Step};
 

@@ -5,7 +5,7 @@ use ddmorph_mesh::Mesh;
 use ddmorph_phase::{Idealisation, Moduli, Space};
 use serde::{Deserialize, Serialize};
 
-use crate::law::{Damage, DruckerPrager, Elastic, Law, Material, NonlinearElastic};
+use crate::law::{Cohesive, Damage, DruckerPrager, Elastic, Law, Material, NonlinearElastic};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -14,11 +14,18 @@ pub enum Model {
     NonlinearElastic(NonlinearElastic),
     Damage(Damage),
     DruckerPrager(DruckerPrager),
+    Cohesive(Cohesive),
 }
 
 impl Model {
     /// The variants' names, as a case file's `kind` gives them.
-    pub const KINDS: &[&str] = &["elastic", "nonlinear-elastic", "damage", "drucker-prager"];
+    pub const KINDS: &[&str] = &[
+        "elastic",
+        "nonlinear-elastic",
+        "damage",
+        "drucker-prager",
+        "cohesive",
+    ];
 
     pub(crate) fn law(&self) -> &dyn Law {
         match self {
@@ -26,12 +33,18 @@ impl Model {
             Self::NonlinearElastic(law) => law,
             Self::Damage(law) => law,
             Self::DruckerPrager(law) => law,
+            Self::Cohesive(law) => law,
         }
     }
 
     /// The moduli of the undeformed material.
     pub fn moduli(&self) -> &Moduli {
         self.law().moduli()
+    }
+
+    /// The sets on which damage is held at 0. None if the model has no damage.
+    pub fn undamaged_sets(&self) -> Option<&[String]> {
+        self.law().undamaged_sets()
     }
 
     /// Errors carry the key of the setting at fault.

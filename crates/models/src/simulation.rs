@@ -1,5 +1,6 @@
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::{Discretisation, Loading};
+use ddmorph_fem::{Discretisation, Loading, Motion};
+use ddmorph_linalg::Anderson;
 use ddmorph_phase::Space;
 use serde::{Deserialize, Serialize};
 
@@ -30,6 +31,18 @@ struct Fields {
     time: f64,
     nodal: Vec<f64>,
     alpha: Vec<f64>,
+    /// Of the controlled loads. A snapshot holds it last, so that one without it still opens.
+    #[serde(skip)]
+    factor: f64,
+}
+
+impl Fields {
+    fn motion(&self) -> Motion {
+        Motion {
+            nodal: self.nodal.clone(),
+            factor: self.factor,
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -69,6 +82,7 @@ impl<'a> Simulation<'a> {
             time: 0.0,
             nodal: vec![0.0; nodes * space.fields()],
             alpha: vec![0.0; nodes],
+            factor: 0.0,
         };
         let memory = vec![0.0; grid.point_count() * equilibrium.memory_size()];
         let state = State {
@@ -77,7 +91,7 @@ impl<'a> Simulation<'a> {
             last: rest,
             memory,
         };
-        let damage = DamageField::new(grid, models, model_of_cell)?;
+        let damage = DamageField::new(grid, space, models, model_of_cell)?;
         Ok(Self {
             loading,
             points: grid.point_count(),
@@ -107,7 +121,8 @@ impl<'a> Simulation<'a> {
         for (q, memory) in q.iter_mut().zip(memories) {
             *q += memory[0];
         }
-        let force = self.loading.force(time, &response.internal);
+        let level = self.state.last.motion().level(time);
+        let force = self.loading.force(level, &response.internal);
         Ok(Step {
             load,
             force,
@@ -120,13 +135,21 @@ impl<'a> Simulation<'a> {
 
     /// All that [`Simulation::restore`] needs to go on, bit for bit.
     pub fn snapshot(&self) -> Vec<u8> {
-        postcard::to_stdvec(&(&self.state, self.equilibrium.elastic.factorised_at()))
-            .expect("vectors can be serialised")
+        let factors = [self.state.before.factor, self.state.last.factor];
+        postcard::to_stdvec(&(
+            &self.state,
+            self.equilibrium.elastic.factorised_at(),
+            factors,
+        ))
+        .expect("vectors can be serialised")
     }
 
     pub fn restore(&mut self, snapshot: &[u8]) -> Result<()> {
-        let factorised_at: Option<Vec<f64>>;
-        (self.state, factorised_at) = postcard::from_bytes(snapshot).map_err(Error::new)?;
+        let (factorised_at, factors): (Option<Vec<f64>>, _);
+        ((self.state, factorised_at), factors) =
+            postcard::take_from_bytes(snapshot).map_err(Error::new)?;
+        [self.state.before.factor, self.state.last.factor] =
+            postcard::from_bytes(factors).unwrap_or_default();
         self.equilibrium.elastic.restore(factorised_at.as_deref())
     }
 
@@ -156,40 +179,40 @@ impl<'a> Simulation<'a> {
             .loading
             .increment_ratio([before.time, last.time, time])
             .max(0.0);
-        let extrapolate = |old: &[f64], new: &[f64]| -> Vec<f64> {
-            old.iter()
-                .zip(new)
-                .map(|(old, new)| new + ratio * (new - old))
-                .collect()
-        };
-        let mut nodal = extrapolate(&before.nodal, &last.nodal);
-        let mut alpha: Vec<_> = extrapolate(&before.alpha, &last.alpha)
-            .into_iter()
-            .map(|alpha| alpha.min(1.0))
-            .collect();
+        let mut motion = last.motion().extrapolated(&before.motion(), ratio);
+        let extend = |(old, new): (&f64, &f64)| (new + ratio * (new - old)).min(1.0);
+        let mut alpha = Vec::from_iter(before.alpha.iter().zip(&last.alpha).map(extend));
         // A held load still gives the viscous term a finite increment.
         let load_increment = (self.loading.load(time) - self.loading.load(last.time))
             .abs()
             .max(1e-12 * self.loading.load(time).abs())
             .max(1e-100);
         let mut is_settled = self.damage.is_none();
+        // Turns that need Newton's method are dear enough to be worth mixing.
+        let mut mixing = (!self.equilibrium.is_linear()).then(Anderson::default);
         for iteration in 0..MOST_STAGGERED_ITERATIONS {
             let damage = self.damage_at_points(&alpha);
             let setting = Setting {
                 time,
                 damage: &damage,
                 memory,
+                is_provisional: !is_settled,
             };
             if iteration == 0 && ratio == 0.0 {
-                self.equilibrium.lift(setting, &mut nodal)?;
+                self.equilibrium.lift(setting, &mut motion)?;
             }
-            self.loading.prescribe(time, &mut nodal);
-            let response = self.equilibrium.solve(setting, &mut nodal)?;
+            let response = self.equilibrium.solve(setting, &mut motion)?;
             self.iterations += 1;
             let Some(field) = self.damage.as_mut().filter(|_| !is_settled) else {
                 self.state.memory = response.memory();
-                self.state.before =
-                    std::mem::replace(&mut self.state.last, Fields { time, nodal, alpha });
+                let Motion { nodal, factor } = motion;
+                let fields = Fields {
+                    time,
+                    nodal,
+                    alpha,
+                    factor,
+                };
+                self.state.before = std::mem::replace(&mut self.state.last, fields);
                 return Ok(response);
             };
             let next = field.minimise(
@@ -202,7 +225,11 @@ impl<'a> Simulation<'a> {
                 .iter()
                 .zip(&alpha)
                 .all(|(new, old)| (new - old).abs() <= DAMAGE_TOLERANCE);
-            alpha = next;
+            alpha = match mixing.as_mut().filter(|_| !is_settled) {
+                Some(mixing) => mixing.next(&alpha, next),
+                None => next,
+            };
+            field.limit(&mut alpha, &last.alpha);
         }
         Err(Error::new("the staggered scheme does not settle"))
     }

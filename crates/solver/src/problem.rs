@@ -5,7 +5,7 @@
 use std::sync::Mutex;
 
 use ddmorph_diagnostics::Result;
-use ddmorph_fem::{Discretisation, Loading, Operator, Stiffness};
+use ddmorph_fem::{Discretisation, Level, Loading, Operator, Stiffness};
 use ddmorph_linalg::dense::{add_scaled, dot};
 use ddmorph_phase::Metric;
 use ddmorph_search::Query;
@@ -132,10 +132,10 @@ impl<'a> Body<'a> {
     }
 
     /// The reaction that the stresses of these states give.
-    pub(crate) fn force(&self, time: f64, states: &[f64]) -> f64 {
+    pub(crate) fn force(&self, level: impl Into<Level>, states: &[f64]) -> f64 {
         let half = self.strain_size();
         self.loading.force(
-            time,
+            level,
             &self.forces(|point, stress| {
                 stress.copy_from_slice(&states[(2 * point + 1) * half..][..half])
             }),

@@ -75,6 +75,12 @@ impl<'a> Solver<'a> {
                 let stepper = Stepper::new(&problem.body, readings, material_of_cell, spec);
                 (problem, Engine::Regression(Box::new(stepper)), notes)
             }
+            Choice::Other(reason) if loading.is_controlled() => {
+                let why = reason.unwrap_or("solver.method names another".into());
+                return Err(Error::new(format!(
+                    "only regression can follow `loading.control`, and it does not run, because {why}; mend that, or move the part with a [[fix]]"
+                )));
+            }
             Choice::Other(reason) => {
                 let metrics: Vec<_> = materials.iter().map(|material| &material.metric).collect();
                 let mut problem = Problem::new(body, &metrics, material_of_cell);
@@ -250,10 +256,14 @@ impl<'a> Solver<'a> {
         };
         let verdict = self.trust.judge(evidence, &doubts, has_history);
         let (time, points) = (body.loading.time(self.step), &solution.points);
+        let level = match &self.engine {
+            Engine::Regression(stepper) => stepper.level(),
+            _ => time.into(),
+        };
         Step {
             load: body.loading.load(time),
-            force_mechanical: body.force(time, &solution.mechanical),
-            force_material: body.force(time, &solution.material),
+            force_mechanical: body.force(level, &solution.mechanical),
+            force_material: body.force(level, &solution.material),
             q: points.iter().map(|point| point.q).collect(),
             distances: distances.of_points,
             data_distance: distances.overall,

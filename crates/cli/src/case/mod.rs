@@ -1,5 +1,6 @@
 //! A case file, read and checked. Every error that leaves here points at its line.
 
+mod control;
 mod keys;
 mod material;
 mod measured;
@@ -193,24 +194,45 @@ impl Case {
         Space { continuum, ..space }
     }
 
-    /// For a cache's key, to which a case without ties adds nothing.
+    /// For a cache's key, to which a case without ties or a control adds nothing.
     pub(crate) fn loads_and_ties(&self) -> impl Serialize {
         #[derive(Serialize)]
         #[serde(untagged)]
         enum Loads<'a> {
             Alone(&'a LoadSpec),
             Tied(&'a LoadSpec, &'a [Tie]),
+            Controlled(
+                &'a LoadSpec,
+                &'a [Tie],
+                Option<&'a probe::ProbeSpec>,
+                Option<f64>,
+            ),
         }
-        match &self.settings.tie[..] {
-            [] => Loads::Alone(&self.loads),
-            ties => Loads::Tied(&self.loads, ties),
+        let settings = &self.settings;
+        match (&settings.tie[..], &settings.loading.control) {
+            ([], None) => Loads::Alone(&self.loads),
+            (ties, None) => Loads::Tied(&self.loads, ties),
+            (ties, Some(control)) => {
+                let probe = settings
+                    .probe
+                    .iter()
+                    .find(|probe| probe.name == control.probe);
+                Loads::Controlled(&self.loads, ties, probe, control.reach(settings).ok())
+            }
         }
     }
 
     pub(crate) fn reference_loading(&self, mesh: &Mesh) -> Result<Loading> {
-        let space = self.reference_space(mesh);
-        Loading::with_ties(mesh, space, &self.loads, &self.settings.tie)
+        self.loading(mesh, self.reference_space(mesh), &self.loads)
             .map_err(|error| self.locate(error))
+    }
+
+    fn loading(&self, mesh: &Mesh, space: Space, loads: &LoadSpec) -> Result<Loading> {
+        let loading = Loading::with_ties(mesh, space, loads, &self.settings.tie)?;
+        match &self.settings.loading.control {
+            Some(control) => control.apply(&self.settings, mesh, space, loading),
+            None => Ok(loading),
+        }
     }
 
     pub(crate) fn solver_loading(&self, mesh: &Mesh) -> Result<Loading> {
@@ -220,13 +242,13 @@ impl Case {
             ..self.loads.clone()
         };
         let rename = |error: Error| {
-            if own.is_some() && error.key()[0] == "loading" {
+            if own.is_some() && error.key() == ["loading", "steps"] {
                 Error::setting("steps", error).under("solver")
             } else {
                 error
             }
         };
-        Loading::with_ties(mesh, self.space(mesh), &loads, &self.settings.tie)
+        self.loading(mesh, self.space(mesh), &loads)
             .map_err(|error| self.locate(rename(error)))
     }
 

@@ -5,14 +5,14 @@ use ddmorph_fem::{Gauge, Loading, Place};
 use ddmorph_mesh::Mesh;
 use ddmorph_output::Probe;
 use ddmorph_phase::Space;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 /// A name becomes part of a file's name.
 const LONGEST_NAME: usize = 40;
 /// Two places are one within this share of the mesh's size, which is a file's precision.
 const COINCIDENT: f64 = 1e-6;
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ProbeSpec {
     pub(super) name: String,
@@ -22,7 +22,7 @@ pub(crate) struct ProbeSpec {
     direction: Option<Vec<f64>>,
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(
     untagged,
     expecting = "expected a place: coordinates such as [10, 0], or a set's name"
@@ -32,7 +32,7 @@ enum PlaceSpec {
     Set(String),
 }
 
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Component {
     Ux,
@@ -54,6 +54,25 @@ pub(super) fn probes(
         probes.push(Probe::new(&spec.name, gauge));
     }
     Ok(probes)
+}
+
+/// None if no probe has this name.
+pub(super) fn gauge_named(
+    name: &str,
+    specs: &[ProbeSpec],
+    mesh: &Mesh,
+    space: Space,
+    loading: &Loading,
+) -> Result<Option<Gauge>> {
+    let gauge = |number: usize| {
+        let gauge = specs[number].gauge(mesh, space, loading);
+        gauge.map_err(|error| error.under(number).under("probe"))
+    };
+    specs
+        .iter()
+        .position(|spec| spec.name == name)
+        .map(gauge)
+        .transpose()
 }
 
 fn check_name(name: &str, earlier: &[ProbeSpec]) -> Result<()> {

@@ -15,6 +15,7 @@ use ddmorph_solver::SolverSpec;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
+use super::control::ControlSpec;
 use super::metric::MetricSpec;
 use super::probe::ProbeSpec;
 use super::source::typed;
@@ -51,6 +52,7 @@ pub(crate) struct LoadingSpec {
     pub(crate) undamaged: Option<Vec<String>>,
     /// How far the load travels in one unit of the data's time.
     pub(crate) rate: f64,
+    pub(crate) control: Option<ControlSpec>,
 }
 
 impl Default for LoadingSpec {
@@ -60,6 +62,7 @@ impl Default for LoadingSpec {
             history: History::default(),
             undamaged: None,
             rate: 1.0,
+            control: None,
         }
     }
 }
@@ -146,6 +149,7 @@ pub(crate) struct ExportSpec {
 
 impl Settings {
     pub(crate) fn from_table(mut table: Value) -> Result<Self> {
+        lend_band_width(&mut table);
         if let Some(Value::Table(mesh)) = table.get_mut("mesh")
             && let Some(Value::String(shape)) = mesh.get("shape").cloned()
         {
@@ -189,6 +193,17 @@ impl Settings {
             inherit(region, &shared);
         }
         typed(table)
+    }
+}
+
+/// A beam's cells resolve the material's length, unless the mesh gives a width of its own.
+fn lend_band_width(table: &mut Value) {
+    let under = |parent: &str, key: &str| table.get(parent)?.get(key).cloned();
+    let length = under("data", "material_length").or(under("model", "length"));
+    if under("mesh", "shape") == Some("beam".into())
+        && let (Some(length), Some(Value::Table(mesh))) = (length, table.get_mut("mesh"))
+    {
+        mesh.entry("band_width").or_insert(length);
     }
 }
 

@@ -17,7 +17,7 @@ use crate::case::Case;
 
 /// Makes or imports a case's mesh into OUT/mesh, and checks the rest of the case against it.
 ///
-/// The case's [mesh] table gives a shape (bar, rectangle, box, v-notch, plate-with-hole) or a Gmsh
+/// The case's [mesh] table gives a shape (bar, rectangle, box, v-notch, plate-with-hole, beam) or a Gmsh
 /// or Abaqus file. A case file that holds nothing else is enough for this stage.
 #[derive(Parser)]
 #[command(

@@ -33,7 +33,14 @@ pub(super) const KEYS: [&str; 9] = [
     "model",
     "regions",
 ];
-pub(super) const LOAD_KEYS: [&str; 5] = ["loading.steps", "loading.history", "fix", "load", "tie"];
+pub(super) const LOAD_KEYS: [&str; 6] = [
+    "loading.control",
+    "loading.steps",
+    "loading.history",
+    "fix",
+    "load",
+    "tie",
+];
 /// What a run's folder holds, besides its manifest.
 pub(crate) const FILES: [&str; 4] = ["states.npy", "q.npy", "nodal.npy", "steps.parquet"];
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use ddmorph_data::Dataset;
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_fem::{Discretisation, Laplacian};
-use ddmorph_models::{Damage, Model};
+use ddmorph_models::Model;
 use ddmorph_phase::{Space, Supplement};
 use ddmorph_store::{Series, Table};
 use rayon::prelude::*;
@@ -23,8 +23,8 @@ impl SampledRun<'_> {
     /// Adds what an observer of the run could have measured. `dataset` has a path for each point.
     pub(super) fn supplement(&self, dataset: &mut Dataset) -> Result<()> {
         dataset.supplement(Supplement::Time, self.times()?.repeat(self.points.len()));
-        if let Model::Damage(damage) = self.model {
-            self.add_field_columns(damage, dataset)?;
+        if let Some(undamaged) = self.model.undamaged_sets() {
+            self.add_field_columns(undamaged, dataset)?;
         }
         if let Some(stresses) = self.retrace(dataset, Model::out_of_plane_stresses) {
             dataset.supplement(Supplement::SigmaZz, stresses);
@@ -49,9 +49,9 @@ impl SampledRun<'_> {
     }
 
     /// What a measurement of the whole field of damage gives.
-    fn add_field_columns(&self, damage: &Damage, dataset: &mut Dataset) -> Result<()> {
+    fn add_field_columns(&self, undamaged: &[String], dataset: &mut Dataset) -> Result<()> {
         let mut held = Vec::new();
-        for name in &damage.undamaged {
+        for name in undamaged {
             held.extend(self.grid.mesh().set(name)?);
         }
         let laplacian = Laplacian::new(self.grid, self.has_material.clone(), &held)

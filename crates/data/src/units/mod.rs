@@ -48,6 +48,11 @@ impl Units {
         Ok(())
     }
 
+    /// A millimetre in the case's unit of length, if it has one.
+    pub fn millimetre(&self) -> Option<f64> {
+        Some(1e-3 / self.size(Quantity::Length)?)
+    }
+
     /// The size in SI units of the case's own unit of a quantity, if it has one.
     pub(crate) fn size(&self, quantity: Quantity) -> Option<f64> {
         let size = |unit: &str| parse(unit).filter(|_| unit != "1").map(|unit| unit.size);

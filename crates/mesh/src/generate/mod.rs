@@ -1,12 +1,14 @@
 //! Parametric meshes. Each has its lower left corner at the origin.
 
 mod bar;
+mod beam;
 mod block;
 mod holed_plate;
 mod second_order;
 mod v_notch;
 
 pub use bar::Bar;
+pub use beam::Beam;
 pub use block::{Block, block};
 pub use holed_plate::HoledPlate;
 pub use v_notch::VNotch;

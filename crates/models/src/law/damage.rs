@@ -4,7 +4,10 @@ use ddmorph_mesh::Mesh;
 use ddmorph_phase::{Moduli, Space};
 use serde::{Deserialize, Serialize};
 
-use super::interface::{Elasticity, Input, Law, NoAdmissibleStress, Output, require_not_negative};
+use super::interface::{
+    DamageEquation, DamageInput, Elasticity, Input, Law, NoAdmissibleStress, Output,
+    require_not_negative,
+};
 
 /// Gradient damage, which dissipates w₁α². Its q is α.
 ///
@@ -74,5 +77,19 @@ impl Law for Damage {
 
     fn degradation(&self, damage: f64) -> f64 {
         (1.0 - damage).powi(2) + self.residual_stiffness
+    }
+
+    fn undamaged_sets(&self) -> Option<&[String]> {
+        Some(&self.undamaged)
+    }
+
+    /// (2ψ₀ + 2w₁ + η/Δū) α − w₁ℓ² ∇²α = 2ψ₀ + η/Δū α_prev
+    fn damage_equation(&self, _: &Elasticity, input: DamageInput) -> DamageEquation {
+        let drag = self.viscosity / input.load_increment;
+        DamageEquation {
+            reaction: 2.0 * input.energy + 2.0 * self.w1 + drag,
+            diffusion: self.w1 * self.length.powi(2),
+            source: 2.0 * input.energy + drag * input.previous,
+        }
     }
 }

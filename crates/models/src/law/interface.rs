@@ -31,6 +31,20 @@ pub(crate) trait Law: Sync {
         1.0
     }
 
+    /// The sets on which α = 0. None if the law has no damage.
+    fn undamaged_sets(&self) -> Option<&[String]> {
+        None
+    }
+
+    fn damage_equation(&self, _: &Elasticity, _: DamageInput) -> DamageEquation {
+        DamageEquation::default()
+    }
+
+    /// Whether plane stress takes the law's 3D form, and not just the moduli of plane stress.
+    fn needs_solid_in_plane_stress(&self) -> bool {
+        !self.is_linear()
+    }
+
     /// How many numbers a point remembers. The first, if there are any, is q.
     fn memory_size(&self, _space: Space) -> usize {
         0
@@ -61,6 +75,24 @@ pub(crate) struct Output<'a> {
     pub(crate) memory: &'a mut [f64],
     /// ψ₀, the energy density that drives damage.
     pub(crate) undamaged_energy: &'a mut f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct DamageInput {
+    /// What [`Output::undamaged_energy`] was.
+    pub(crate) energy: f64,
+    /// α, as it is guessed now and as it was at the end of the last load step.
+    pub(crate) guess: f64,
+    pub(crate) previous: f64,
+    pub(crate) load_increment: f64,
+}
+
+/// reaction α − diffusion ∇²α = source.
+#[derive(Default)]
+pub(crate) struct DamageEquation {
+    pub(crate) reaction: f64,
+    pub(crate) diffusion: f64,
+    pub(crate) source: f64,
 }
 
 /// No stress meets the law at this strain, so the step must be cut.

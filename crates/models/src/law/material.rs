@@ -3,7 +3,9 @@
 use ddmorph_diagnostics::Result;
 use ddmorph_phase::{Idealisation, Space};
 
-use super::interface::{Elasticity, Input, Law, NoAdmissibleStress, Output};
+use super::interface::{
+    DamageEquation, DamageInput, Elasticity, Input, Law, NoAdmissibleStress, Output,
+};
 use super::plane_stress::PlaneStress;
 
 pub(crate) struct Material<'a> {
@@ -15,7 +17,8 @@ pub(crate) struct Material<'a> {
 
 impl<'a> Material<'a> {
     pub(crate) fn new(law: &'a dyn Law, space: Space) -> Result<Self> {
-        let iterates = space.idealisation == Idealisation::PlaneStress && !law.is_linear();
+        let iterates =
+            space.idealisation == Idealisation::PlaneStress && law.needs_solid_in_plane_stress();
         Ok(Self {
             law,
             elasticity: Elasticity::new(&law.moduli().metric(space)?),
@@ -35,6 +38,10 @@ impl<'a> Material<'a> {
             Some(plane_stress) => plane_stress.respond(self.law, input, output),
             None => self.law.respond(&self.elasticity, input, output),
         }
+    }
+
+    pub(crate) fn damage_equation(&self, input: DamageInput) -> DamageEquation {
+        self.law.damage_equation(&self.elasticity, input)
     }
 
     /// ε_zz along a path of `strains` in plane stress, if it depends on the path.

@@ -1,16 +1,19 @@
 //! What happens at one material point. Each model is a struct of parameters that implements [`Law`].
 
+mod cohesive;
 mod damage;
 mod drucker_prager;
 mod elastic;
 mod interface;
 mod material;
+mod no_tension;
 mod nonlinear_elastic;
 mod plane_stress;
 
+pub use cohesive::{Cohesive, Softening};
 pub use damage::Damage;
 pub use drucker_prager::{DruckerPrager, YieldFunction};
 pub use elastic::Elastic;
-pub(crate) use interface::{Input, Law, Output};
+pub(crate) use interface::{DamageInput, Input, Law, Output};
 pub(crate) use material::Material;
 pub use nonlinear_elastic::NonlinearElastic;

@@ -1,7 +1,7 @@
 //! The balance of u and χ, at fixed damage.
 
 use ddmorph_diagnostics::Result;
-use ddmorph_fem::{Operator, Stiffness, Tangent};
+use ddmorph_fem::{Motion, Operator, Stiffness, Tangent};
 use ddmorph_linalg::dense::{add_scaled, dot, norm};
 
 use super::reading::{Memory, Point, Reading};
@@ -53,9 +53,9 @@ pub(super) struct Equilibrium {
     pub(super) iterations: usize,
 }
 
-/// Nodal values, and the forces that they leave out of balance.
+/// A motion, and the forces that it leaves out of balance.
 struct Iterate {
-    nodal: Vec<f64>,
+    motion: Motion,
     residual: Vec<f64>,
     internal_size: f64,
 }
@@ -70,45 +70,47 @@ impl Equilibrium {
         }
     }
 
-    /// Takes `nodal` to the loads of the setting's time as the undamaged body would.
+    /// Takes `motion` to the loads of the setting's time as the undamaged body would.
     pub(super) fn lift(
         &self,
         setting: Setting,
         last_time: f64,
         stiffness: &mut Stiffness,
-        nodal: &mut [f64],
+        motion: &mut Motion,
     ) -> Result<()> {
-        let loading = setting.body.loading;
-        let mut step = nodal.to_vec();
-        loading.prescribe(setting.time, &mut step);
-        add_scaled(&mut step, -1.0, nodal);
-        let mut loads = loading.external(setting.time);
+        let (loading, level) = (setting.body.loading, motion.level(setting.time));
+        let mut step = motion.nodal.clone();
+        loading.prescribe(level, &mut step);
+        add_scaled(&mut step, -1.0, &motion.nodal);
+        let mut loads = loading.external(level);
         if last_time > 0.0 {
-            add_scaled(&mut loads, -1.0, &loading.external(last_time));
+            add_scaled(&mut loads, -1.0, &loading.external(motion.level(last_time)));
         }
-        stiffness.balance(&vec![1.0; setting.damage.len()], loads, &mut step)?;
-        add_scaled(nodal, 1.0, &step);
-        Ok(())
+        let undamaged = vec![1.0; setting.damage.len()];
+        stiffness.balance(&undamaged, loads, &mut step)?;
+        add_scaled(&mut motion.nodal, 1.0, &step);
+        stiffness.meet_control(loading, setting.time, &undamaged, motion)
     }
 
-    /// Improves the guess `nodal`, which holds the prescribed values. False if it stays out of balance.
+    /// Improves the guess `motion`. False if it stays out of balance.
     pub(super) fn solve(
         &mut self,
         setting: Setting,
         stiffness: &mut Stiffness,
-        nodal: &mut Vec<f64>,
+        motion: &mut Motion,
     ) -> Result<bool> {
         self.iterations += 1;
-        match setting.scalar_secants() {
-            Some(secants) => stiffness
-                .balance(&secants, setting.body.loading.external(setting.time), nodal)
-                .map(|()| true),
-            None => Ok(self.solve_by_newton(setting, nodal)),
+        let loading = setting.body.loading;
+        if let Some(secants) = setting.scalar_secants() {
+            stiffness.balance_at(loading, setting.time, &secants, motion)?;
+            return Ok(true);
         }
+        loading.prescribe(motion.level(setting.time), &mut motion.nodal);
+        Ok(self.solve_by_newton(setting, motion))
     }
 
-    fn solve_by_newton(&mut self, setting: Setting, nodal: &mut Vec<f64>) -> bool {
-        let mut current = self.evaluate(setting, std::mem::take(nodal));
+    fn solve_by_newton(&mut self, setting: Setting, motion: &mut Motion) -> bool {
+        let mut current = self.evaluate(setting, motion.clone());
         // The first residual gives a scale when the load has returned to zero.
         let least_scale = ROUGH_TOLERANCE * norm(&current.residual);
         let imbalance = |iterate: &Iterate| {
@@ -143,14 +145,14 @@ impl Equilibrium {
             }
         }
         let is_balanced = imbalance(&current) <= ROUGH_TOLERANCE;
-        *nodal = current.nodal;
+        *motion = current.motion;
         is_balanced
     }
 
-    fn evaluate(&self, setting: Setting, nodal: Vec<f64>) -> Iterate {
+    fn evaluate(&self, setting: Setting, motion: Motion) -> Iterate {
         let internal = setting.body.grid.respond(
             &self.operator,
-            &nodal,
+            &motion.nodal,
             &mut [(); 0],
             0,
             |point, strain, stress, _| {
@@ -160,18 +162,21 @@ impl Equilibrium {
             },
         );
         Iterate {
-            nodal,
-            residual: setting.body.loading.residual(setting.time, &internal),
+            residual: setting
+                .body
+                .loading
+                .residual(motion.level(setting.time), &internal),
+            motion,
             internal_size: norm(&internal),
         }
     }
 
-    fn direction(&mut self, setting: Setting, at: &Iterate) -> Option<Vec<f64>> {
+    fn direction(&mut self, setting: Setting, at: &Iterate) -> Option<Motion> {
         let (grid, entries) = (setting.body.grid, self.operator.size().pow(2));
         let mut tangents = vec![0.0; grid.point_count() * entries];
         grid.visit(
             &self.operator,
-            &at.nodal,
+            &at.motion.nodal,
             &mut tangents,
             entries,
             |point, strain, tangent| {
@@ -184,11 +189,11 @@ impl Equilibrium {
             .tangent
             .get_or_insert_with(|| Tangent::under(setting.body.loading, grid, &self.operator));
         let at_point = |point: usize| &tangents[point * entries..][..entries];
-        system.solve(
+        system.step(
+            setting.body.loading,
             grid,
             &self.operator,
             at_point,
-            setting.body.loading.fixed(),
             &at.residual,
         )
     }
@@ -198,13 +203,13 @@ impl Equilibrium {
         &self,
         setting: Setting,
         from: &Iterate,
-        direction: &[f64],
+        direction: &Motion,
         is_better: impl Fn(&Iterate, f64) -> bool,
     ) -> Option<Iterate> {
         (0..=MOST_HALVINGS).find_map(|halvings| {
-            let (mut nodal, length) = (from.nodal.clone(), 0.5_f64.powi(halvings));
-            add_scaled(&mut nodal, length, direction);
-            Some(self.evaluate(setting, nodal)).filter(|trial| is_better(trial, length))
+            let (mut motion, length) = (from.motion.clone(), 0.5_f64.powi(halvings));
+            motion.add_scaled(length, direction);
+            Some(self.evaluate(setting, motion)).filter(|trial| is_better(trial, length))
         })
     }
 
@@ -212,7 +217,7 @@ impl Equilibrium {
         &self,
         setting: Setting,
         from: &Iterate,
-        direction: &[f64],
+        direction: &Motion,
     ) -> Option<Iterate> {
         const SUFFICIENT_DECREASE: f64 = 1e-2;
         let start = norm(&from.residual);
@@ -222,10 +227,16 @@ impl Equilibrium {
     }
 
     /// Past a limit point the residual must rise before it falls, while the energy falls all the way.
-    fn lower_energy(&self, setting: Setting, from: &Iterate, direction: &[f64]) -> Option<Iterate> {
-        let descent = dot(direction, &from.residual);
-        let is_downhill =
-            |trial: &Iterate, _| descent > 0.0 && dot(direction, &trial.residual) > -descent / 2.0;
+    fn lower_energy(
+        &self,
+        setting: Setting,
+        from: &Iterate,
+        direction: &Motion,
+    ) -> Option<Iterate> {
+        let descent = dot(&direction.nodal, &from.residual);
+        let is_downhill = |trial: &Iterate, _| {
+            descent > 0.0 && dot(&direction.nodal, &trial.residual) > -descent / 2.0
+        };
         self.backtrack(setting, from, direction, is_downhill)
     }
 }

@@ -1,7 +1,8 @@
 //! A load step: equilibrium and the balance of q in turn, until both hold.
 
 use ddmorph_diagnostics::Result;
-use ddmorph_fem::{Operator, Stiffness};
+use ddmorph_fem::{Level, Motion, Operator, Stiffness};
+use ddmorph_linalg::Anderson;
 use ddmorph_search::Query;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -31,7 +32,7 @@ const SEARCHES: usize = 32;
 #[derive(Clone, Serialize, Deserialize)]
 struct Fields {
     time: f64,
-    nodal: Vec<f64>,
+    motion: Motion,
     /// At the nodes; empty if nothing can be damaged.
     damage: Vec<f64>,
 }
@@ -71,7 +72,7 @@ impl<'a> Stepper<'a> {
         let field = DamageField::new(body.grid, &damage_of_cell);
         let rest = Fields {
             time: 0.0,
-            nodal: body.rest(),
+            motion: Motion::rest(body.rest().len()),
             damage: field.as_ref().map_or(Vec::new(), DamageField::start),
         };
         Self {
@@ -98,6 +99,11 @@ impl<'a> Stepper<'a> {
             .iter_mut()
             .for_each(|field| field.hold(&conditions.held_nodes));
         self.conditions = conditions;
+    }
+
+    /// How far the loading has come.
+    pub(crate) fn level(&self) -> Level {
+        self.progress.last.motion.level(self.progress.last.time)
     }
 
     pub(crate) fn advance(
@@ -156,12 +162,12 @@ impl<'a> Stepper<'a> {
         };
         let mut fields = Fields {
             time,
-            nodal: extend(&before.nodal, &last.nodal),
+            motion: last.motion.extrapolated(&before.motion, ratio),
             damage: extend(&before.damage, &last.damage),
         };
         self.field
             .iter()
-            .for_each(|field| field.limit(&mut fields.damage));
+            .for_each(|field| field.limit(&mut fields.damage, &last.damage));
         (ratio, fields)
     }
 
@@ -200,6 +206,7 @@ impl<'a> Stepper<'a> {
         let ((ratio, mut fields), duration) =
             (self.extrapolate(body, time), self.duration(body, time));
         let (last, mut is_settled) = (&self.progress.last, self.field.is_none());
+        let mut mixing = Anderson::default();
         for turn in 0..=self.most_turns {
             let damage = damage_at_points(self.field.as_ref(), body, &fields);
             let setting = Setting {
@@ -212,12 +219,12 @@ impl<'a> Stepper<'a> {
             };
             if turn == 0 && ratio == 0.0 {
                 self.equilibrium
-                    .lift(setting, last.time, stiffness, &mut fields.nodal)?;
+                    .lift(setting, last.time, stiffness, &mut fields.motion)?;
             }
-            body.loading.prescribe(time, &mut fields.nodal);
+
             if !self
                 .equilibrium
-                .solve(setting, stiffness, &mut fields.nodal)?
+                .solve(setting, stiffness, &mut fields.motion)?
             {
                 return Ok((fields, Outcome::Unbalanced));
             }
@@ -231,7 +238,7 @@ impl<'a> Stepper<'a> {
             let mut energies = vec![0.0; body.points()];
             body.grid.visit(
                 &self.operator,
-                &fields.nodal,
+                &fields.motion.nodal,
                 &mut energies,
                 1,
                 |point, strain, energy| {
@@ -242,7 +249,11 @@ impl<'a> Stepper<'a> {
             let next =
                 field.improve(of_point, &energies, &last.damage, duration, &fields.damage)?;
             is_settled = field.largest_change(&fields.damage, &next) <= Q_TOLERANCE;
-            fields.damage = next;
+            fields.damage = match is_settled {
+                true => next,
+                false => mixing.next(&fields.damage, next),
+            };
+            field.limit(&mut fields.damage, &last.damage);
         }
         Ok((
             fields,
@@ -267,7 +278,7 @@ impl<'a> Stepper<'a> {
             let mut memories = vec![Memory::default(); body.points()];
             body.grid.visit(
                 &self.operator,
-                &fields.nodal,
+                &fields.motion.nodal,
                 &mut memories,
                 1,
                 |point, strain, memory| {
@@ -307,7 +318,7 @@ impl<'a> Stepper<'a> {
             self.setting(body, last.time, &damage),
             mean_by_material(body, &damage),
         );
-        let strains = body.grid.strains(&self.operator, &last.nodal);
+        let strains = body.grid.strains(&self.operator, &last.motion.nodal);
         let mut states = vec![0.0; 2 * strains.len()];
         let judge = |(point, (strain, whitened)): (usize, (&[f64], &mut [f64]))| {
             let (reading, state) = (
@@ -338,7 +349,7 @@ impl<'a> Stepper<'a> {
         let (points, (doubts, nearest_rows)): (Vec<_>, (Vec<_>, Vec<_>)) =
             each_point.map(judge).unzip();
         let solution = Solution {
-            nodal: last.nodal.clone(),
+            nodal: last.motion.nodal.clone(),
             material: states.clone(),
             mechanical: states,
             points,

@@ -69,11 +69,11 @@ impl<'a> DamageField<'a> {
         self.start.clone()
     }
 
-    /// Lowers q to where no stiffness is left.
-    pub(in crate::regression) fn limit(&self, q: &mut [f64]) {
-        q.iter_mut()
-            .zip(&self.ceiling)
-            .for_each(|(q, &ceiling)| *q = q.min(ceiling));
+    /// Keeps q between its `previous` values and where no stiffness is left.
+    pub(in crate::regression) fn limit(&self, q: &mut [f64], previous: &[f64]) {
+        for ((q, &floor), &ceiling) in q.iter_mut().zip(previous).zip(&self.ceiling) {
+            *q = q.max(floor).min(ceiling);
+        }
     }
 
     pub(in crate::regression) fn at_points(&self, q: &[f64]) -> Vec<f64> {

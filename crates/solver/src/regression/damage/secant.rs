@@ -31,6 +31,7 @@ pub(super) struct Secant {
     /// √a against q. It stays smooth as a nears 0, and its square cannot turn negative.
     root: Curve,
     closure: Option<Closure>,
+    first_q: f64,
     /// The root mean square of |ŝ − fit| / |ŝ|.
     misfit: f64,
     has_compression: bool,
@@ -100,6 +101,7 @@ impl Secant {
         let mut secant = Self {
             root,
             closure,
+            first_q: rows.first_q,
             misfit: 0.0,
             has_compression: least_tension < COMPRESSED,
         };
@@ -137,13 +139,18 @@ impl Secant {
     }
 
     pub(super) fn scalar(&self, q: f64) -> Option<f64> {
-        self.closure.is_none().then(|| self.share(q)[0])
+        self.closure_at(q).is_none().then(|| self.share(q)[0])
+    }
+
+    /// An untouched point has no crack to close.
+    fn closure_at(&self, q: f64) -> Option<&Closure> {
+        self.closure.as_ref().filter(|_| q > self.first_q)
     }
 
     /// ŝ from ê.
     pub(super) fn stress(&self, strain: &[f64], q: f64) -> Vector {
         let [share, _] = self.share(q);
-        let mut stress = match &self.closure {
+        let mut stress = match self.closure_at(q) {
             Some(closure) => closure.kept_stress(strain),
             None => [0.0; MOST_STRAINS],
         };

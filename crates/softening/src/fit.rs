@@ -1,0 +1,200 @@
+//! Gauss and Newton's method on the table, and what the record leaves undetermined.
+//!
+//! The misfit is the mean square of the force's misses, each over its scatter, counted as a few
+//! independent readings. To it come the squares of the table's bends, over a likely bend. They decide
+//! only what the record does not.
+
+use ddmorph_diagnostics::Result;
+use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
+
+use crate::table::{FIRST_PIECE, UNKNOWNS};
+use crate::{Record, Specimen, Table, Trial};
+
+/// Each is a whole solve.
+pub const MOST_TRIALS: usize = 8;
+/// Misses persist along a curve, so it counts for this many readings, however many steps it has.
+const INDEPENDENT_READINGS: f64 = 20.0;
+/// The scatter of the force is at least this share of the peak: what a mesh and a load cell allow.
+const LEAST_SCATTER: f64 = 0.005;
+/// The decay length is likely to change by this logarithm from one piece to the next. The bilinear
+/// softening of design codes changes it by 1.5 at its kink.
+const LIKELY_BEND: f64 = 0.5;
+/// No logarithm moves further in a step. A trial that is no better halves this.
+const LONGEST_STEP: f64 = 0.8;
+/// The search ends when a step promises less than this: a small part of one standard deviation.
+const LEAST_GAIN: f64 = 0.3;
+/// The step of a finite difference in an unknown.
+const DIFFERENCE: f64 = 1e-6;
+
+type Unknowns = [f64; UNKNOWNS];
+
+/// A value, with the standard deviation of its logarithm.
+#[derive(Clone, Copy)]
+pub struct Estimate {
+    pub value: f64,
+    pub spread: f64,
+    /// From the least and the greatest force, to first order.
+    pub band: [f64; 2],
+}
+
+/// What the best trial says.
+pub struct Finding<'a> {
+    pub trial: &'a Trial,
+    /// [force, least, greatest] of the record at each step of the trial.
+    pub measured: Vec<[f64; 3]>,
+    pub young: Estimate,
+    pub strength: Estimate,
+    pub fracture_energy: Estimate,
+    /// Of each point of the table after the first.
+    pub openings: Vec<Estimate>,
+}
+
+pub struct Fit<'a> {
+    pub record: &'a Record,
+    /// All so far. They alone decide the next, so a search can be taken up again.
+    pub trials: &'a [Trial],
+}
+
+/// A miss over its scatter, and its slope in each unknown.
+struct Term {
+    miss: f64,
+    slopes: Unknowns,
+}
+
+impl<'a> Fit<'a> {
+    /// The table to try next. None when the search has ended.
+    pub fn next(&self, specimen: &Specimen) -> Result<Option<Table>> {
+        if self.trials.is_empty() {
+            return specimen.first_guess(self.record).map(Some);
+        }
+        let best = self.best();
+        let failures = self.trials.len() - 1 - best;
+        let terms = self.terms(&self.trials[best], 0);
+        let step = step_within(&terms, LONGEST_STEP / 2.0_f64.powi(failures as i32));
+        let gain = |term: &Term| term.miss.powi(2) - (term.miss + dot(&term.slopes, &step)).powi(2);
+        let goes_on =
+            terms.iter().map(gain).sum::<f64>() > LEAST_GAIN && self.trials.len() < MOST_TRIALS;
+        Ok(goes_on.then(|| self.trials[best].table.moved(&step)))
+    }
+
+    /// The root mean square of a trial's misses, over the peak.
+    pub fn gap(&self, trial: &Trial) -> f64 {
+        let steps = trial.curve.iter().zip(self.measured(trial));
+        let squares: f64 = steps
+            .map(|(own, measured)| (own[1] - measured[0]).powi(2))
+            .sum();
+        (squares / trial.curve.len() as f64).sqrt() / self.record.peak()[1]
+    }
+
+    /// There must be a trial.
+    pub fn finding(&self) -> Finding<'a> {
+        let trial = &self.trials[self.best()];
+        let terms = self.terms(trial, 0);
+        let [middle, least, greatest] =
+            [0, 1, 2].map(|column| step(&self.terms(trial, column), 0.0));
+        // A fit that misses by more than the scatter is that much less sure.
+        let excess = (misfit(&terms) / INDEPENDENT_READINGS).max(1.0);
+        let estimate = |of: &dyn Fn(&Table) -> f64| {
+            let value = of(&trial.table);
+            let slope =
+                |place| (of(&trial.table.nudged(place, DIFFERENCE)) / value).ln() / DIFFERENCE;
+            let slopes: Unknowns = std::array::from_fn(slope);
+            let along =
+                |step: Unknowns| value * (dot(&slopes, &step) - dot(&slopes, &middle)).exp();
+            Estimate {
+                value,
+                spread: (excess * dot(&slopes, &solve(&terms, 0.0, slopes))).sqrt(),
+                band: [along(least), along(greatest)],
+            }
+        };
+        let opening = |point: usize| estimate(&|table| table.softening()[point][0]);
+        Finding {
+            trial,
+            measured: self.measured(trial),
+            young: estimate(&Table::young),
+            strength: estimate(&Table::strength),
+            fracture_energy: estimate(&Table::fracture_energy),
+            openings: (1..trial.table.softening().len()).map(opening).collect(),
+        }
+    }
+
+    fn best(&self) -> usize {
+        let misfits = Vec::from_iter(
+            self.trials
+                .iter()
+                .map(|trial| misfit(&self.terms(trial, 0))),
+        );
+        let least = (0..misfits.len()).min_by(|&a, &b| misfits[a].total_cmp(&misfits[b]));
+        least.unwrap_or_default()
+    }
+
+    /// The record over half of each step.
+    fn measured(&self, trial: &Trial) -> Vec<[f64; 3]> {
+        let mut last = 0.0;
+        let around = |&[reading, _]: &[f64; 2]| {
+            let width = (reading - std::mem::replace(&mut last, reading)) / 2.0;
+            self.record.around(reading, width)
+        };
+        trial.curve.iter().map(around).collect()
+    }
+
+    /// Against the record's mean, least or greatest force, as `column` says.
+    fn terms(&self, trial: &Trial, column: usize) -> Vec<Term> {
+        let least_scatter = LEAST_SCATTER * self.record.peak()[1];
+        let repeats = (trial.curve.len() as f64 / INDEPENDENT_READINGS).sqrt();
+        let mut terms = Vec::new();
+        for (step, measured) in self.measured(trial).into_iter().enumerate() {
+            // The envelopes of a few specimens lie about two standard deviations from their mean.
+            let scatter = repeats * least_scatter.hypot((measured[2] - measured[1]) / 4.0);
+            terms.push(Term {
+                miss: (trial.curve[step][1] - measured[column]) / scatter,
+                slopes: trial.slopes[step].map(|slope| slope / scatter),
+            });
+        }
+        for (piece, bend) in trial.table.bends().into_iter().enumerate() {
+            let mut slopes = [0.0; UNKNOWNS];
+            slopes[FIRST_PIECE + piece] = -1.0 / LIKELY_BEND;
+            slopes[FIRST_PIECE + piece + 1] = 1.0 / LIKELY_BEND;
+            terms.push(Term {
+                miss: bend / LIKELY_BEND,
+                slopes,
+            });
+        }
+        terms
+    }
+}
+
+fn misfit(terms: &[Term]) -> f64 {
+    terms.iter().map(|term| term.miss.powi(2)).sum()
+}
+
+/// Levenberg's step, damped just enough that no unknown moves further than `longest`.
+fn step_within(terms: &[Term], longest: f64) -> Unknowns {
+    let dampings = (-8..100).map(|power| 2.0_f64.powi(power));
+    let mut steps = dampings.map(|damping| step(terms, damping));
+    let is_short = |step: &Unknowns| step.iter().all(|entry| entry.abs() <= longest);
+    steps.find(is_short).unwrap_or([0.0; UNKNOWNS])
+}
+
+fn step(terms: &[Term], damping: f64) -> Unknowns {
+    let mut descent = [0.0; UNKNOWNS];
+    for term in terms {
+        add_scaled(&mut descent, -term.miss, &term.slopes);
+    }
+    solve(terms, damping, descent)
+}
+
+/// (JᵀJ + damping)⁻¹ side, which is infinite if the terms leave an unknown free.
+fn solve(terms: &[Term], damping: f64, mut side: Unknowns) -> Unknowns {
+    let mut matrix = [[0.0; UNKNOWNS]; UNKNOWNS];
+    for (place, row) in matrix.iter_mut().enumerate() {
+        row[place] = damping;
+        for term in terms {
+            add_scaled(row, term.slopes[place], &term.slopes);
+        }
+    }
+    match solve_positive(matrix.as_flattened_mut(), UNKNOWNS, &mut side) {
+        true => side,
+        false => [f64::INFINITY; UNKNOWNS],
+    }
+}
