@@ -7,6 +7,7 @@ mod idealisations;
 mod interruptions;
 mod measured;
 mod own_files;
+mod relaxed;
 mod reports;
 mod settings;
 mod solving;

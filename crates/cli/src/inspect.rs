@@ -170,15 +170,24 @@ fn print_moduli(metric: &Metric, units: &Units) {
         "estimated moduli, in {} and {}, Mandel form:",
         units.stress, units.length
     ));
-    for (name, block) in ["C", "D", "A"].into_iter().zip(metric.space().blocks()) {
-        for row in block.clone() {
-            let entries: String = block
+    let [classical, relative, gradient] = &metric.space().blocks();
+    let mut matrices = vec![
+        ("C", classical, classical),
+        ("D", relative, relative),
+        ("A", gradient, gradient),
+    ];
+    if metric.space().continuum.is_relaxed() {
+        matrices.push(("E", classical, relative));
+    }
+    for (name, rows, columns) in matrices {
+        for row in rows.clone() {
+            let entries: String = columns
                 .clone()
                 .map(|column| format!("{:>12.4e}", metric.stiffness()[[row, column]]))
                 .collect();
             print(format!(
                 "  {:<2}{entries}",
-                if row == block.start { name } else { "" }
+                if row == rows.start { name } else { "" }
             ));
         }
     }

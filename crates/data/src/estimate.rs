@@ -5,7 +5,7 @@ use std::ops::Range;
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::dense::{map_spectrum, symmetric_eigen};
 use ddmorph_phase::Metric;
-use ndarray::Array2;
+use ndarray::{Array2, s};
 use rand::SeedableRng;
 use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
@@ -37,21 +37,21 @@ impl Dataset {
     pub fn estimate_metric(&self) -> Result<Metric> {
         let early = self.early_rows();
         let starts = [self.rows_before_q_grows(), self.first_loaded_rows()];
-        let [classical, relative, gradient] = self
-            .space
-            .blocks()
-            .map(|block| self.block_moduli(block, &early, &starts));
-        let Some(classical) = classical else {
+        let blocks = self.space.moduli_blocks();
+        let fitted = (blocks.clone()).map(|block| self.block_moduli(block, &early, &starts));
+        let Some(classical) = &fitted[0] else {
             return Err(Error::new(
                 "the data give no stiffness, because stress does not rise with strain; check the columns and their signs",
             ));
         };
         // A block that the data never strain weighs nothing in a search, whatever its moduli.
-        let fallback =
-            |block: usize| Array2::eye(self.space.blocks()[block].len()) * classical[[0, 0]];
-        let relative = relative.unwrap_or_else(|| fallback(1));
-        let gradient = gradient.unwrap_or_else(|| fallback(2));
-        Metric::from_blocks(self.space, [classical, relative, gradient]).map_err(Error::new)
+        let mut stiffness = Array2::eye(self.space.strain_size()) * classical[[0, 0]];
+        for (block, moduli) in blocks.into_iter().zip(&fitted) {
+            if let Some(moduli) = moduli {
+                stiffness.slice_mut(s![block.clone(), block]).assign(moduli);
+            }
+        }
+        Metric::from_stiffness(self.space, &stiffness).map_err(Error::new)
     }
 
     fn block_moduli(
@@ -125,7 +125,7 @@ impl Dataset {
         let middle_q = quantile(loaded.iter().map(|&row| self.q[row].into()), 0.5);
         let early =
             self.leading_rows(|row| stress(row) <= limit && f64::from(self.q[row]) <= middle_q);
-        if early.len() >= self.space.blocks()[0].len() {
+        if early.len() >= self.space.moduli_blocks()[0].len() {
             early
         } else {
             self.earliest_of(loaded)
@@ -139,7 +139,7 @@ impl Dataset {
             let by_strain = self.squared_size(a, 0).total_cmp(&self.squared_size(b, 0));
             place(a).cmp(&place(b)).then(by_strain)
         });
-        rows.truncate((rows.len() / 100).max(self.space.blocks()[0].len()));
+        rows.truncate((rows.len() / 100).max(self.space.moduli_blocks()[0].len()));
         rows
     }
 }

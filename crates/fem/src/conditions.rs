@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::History;
+use crate::{History, coupling};
 
-/// A constant, or a linear function of position.
+/// A constant, a linear function of position, or the switch of `consistent_coupling`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(
     untagged,
@@ -25,6 +25,7 @@ pub enum Value {
         #[serde(default)]
         z: f64,
     },
+    Switch(bool),
 }
 
 impl Value {
@@ -34,6 +35,7 @@ impl Value {
             Self::Linear { constant, x, y, z } => {
                 constant + x * position[0] + y * position[1] + z * position[2]
             }
+            Self::Switch(is_on) => is_on.into(),
         }
     }
 }
@@ -42,8 +44,9 @@ impl Value {
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Condition {
     pub set: String,
-    /// A support takes `ux`, `chi_xy`, ...; a load takes `tx`, `m_xy`, ..., `pressure`, the body
-    /// force `bx`, ..., the nodal force `fx`, ... and a rigid platen's total force `platen_fx`, ...
+    /// A support takes `ux`, `chi_xy`, ... and `consistent_coupling`; a load takes `tx`, `m_xy`,
+    /// ..., `pressure`, the body force `bx`, ..., the nodal force `fx`, ... and a rigid platen's
+    /// total force `platen_fx`, ...
     pub values: BTreeMap<String, Value>,
     /// In place of the loading's own.
     pub history: Option<History>,
@@ -69,4 +72,14 @@ pub struct LoadSpec {
     pub history: History,
     pub fix: Vec<Condition>,
     pub load: Vec<Condition>,
+}
+
+impl LoadSpec {
+    /// The same without the consistent coupling, for a continuum that has no χ.
+    pub fn uncoupled(mut self) -> Self {
+        for support in &mut self.fix {
+            support.values.remove(coupling::KEY);
+        }
+        self
+    }
 }

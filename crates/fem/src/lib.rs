@@ -16,6 +16,7 @@
 mod assembly;
 mod conditions;
 mod control;
+mod coupling;
 mod discretisation;
 mod gauge;
 mod history;
@@ -30,6 +31,7 @@ mod scalar;
 mod stiffness;
 mod system;
 mod tangent;
+mod tangential;
 mod tie;
 
 pub use conditions::{Condition, LoadSpec, Value};

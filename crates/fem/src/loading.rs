@@ -10,7 +10,7 @@ use crate::history::step_times;
 use crate::nodal_loads::nodal_loads;
 use crate::nodal_values::prescribed_values;
 use crate::platen::Platen;
-use crate::{Condition, Gauge, History, LoadSpec, Tie, rigid};
+use crate::{Condition, Gauge, History, LoadSpec, Tie, coupling, rigid};
 
 const MOST_STEPS: usize = 1_000_000;
 /// Values whose resultant is a smaller share of their sizes cancel, as a pressure all round does.
@@ -114,7 +114,8 @@ impl Loading {
         let loads = patterns("load", &spec.load, nodal_loads)?;
         let fixed = fixed_unknowns(mesh, space, &supports)?;
         let platens = Platen::all(mesh, space, &spec.load, &fixed)?;
-        let links = links(mesh, space, &fixed, &platens, ties)?;
+        let mut links = links(mesh, space, &fixed, &platens, ties)?;
+        coupling::link(mesh, space, &spec.fix, &fixed, &mut links)?;
         rigid::check_supports(mesh, space, &fixed, &links).map_err(|error| error.under("fix"))?;
         let pushing = driving_platen(&supports, &platens);
         let Some(driver) = supports

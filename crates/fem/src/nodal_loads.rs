@@ -8,7 +8,7 @@ use ddmorph_mesh::{Facet, Mesh};
 use ddmorph_phase::Space;
 
 use crate::nodal_values::look_up;
-use crate::{Condition, Value, platen};
+use crate::{Condition, Value, platen, tangential};
 
 /// What a key of a load means.
 #[derive(Clone, Copy)]
@@ -60,6 +60,7 @@ pub(crate) fn nodal_loads(
         }
         .map_err(|error| error.under("set"))?;
     }
+    tangential::check_load(mesh, space, condition)?;
     Ok(forces.entries)
 }
 

@@ -6,7 +6,7 @@ use ddmorph_diagnostics::{Error, Result};
 use ddmorph_mesh::Mesh;
 use ddmorph_phase::Space;
 
-use crate::{Condition, Value};
+use crate::{Condition, Value, coupling, tangential};
 
 /// A condition's values, each with what its key means among the `known` ones.
 pub(crate) fn look_up<Meaning: Copy>(
@@ -26,6 +26,15 @@ pub(crate) fn look_up<Meaning: Copy>(
             );
             return Err(Error::setting(key, message));
         };
+        if matches!(value, Value::Switch(_)) != (key == coupling::KEY) {
+            let wanted = match value {
+                Value::Switch(_) => {
+                    "a number, or a linear function such as { constant = 1, y = 0.5 }"
+                }
+                _ => "true or false",
+            };
+            return Err(Error::setting(key, format!("`{key}` takes {wanted}")));
+        }
         if !value.at([1.0; 3]).is_finite() {
             let message = format!("`{key}` is not finite; give a number");
             return Err(Error::setting(key, message));
@@ -44,9 +53,18 @@ pub(crate) fn prescribed_values(
         .set(&condition.set)
         .map_err(|error| error.under("set"))?;
     let fields = space.field_names().into_iter().enumerate();
-    let keys = Vec::from_iter(fields.map(|(field, (key, factor))| (key, (field, factor))));
+    let mut keys =
+        Vec::from_iter(fields.map(|(field, (key, factor))| (key, Some((field, factor)))));
+    if coupling::is_offered(space) {
+        keys.push((coupling::KEY.into(), None));
+    }
+    let values = look_up(condition, &keys)?;
+    tangential::check_support(mesh, space, condition)?;
     let mut entries = BTreeMap::new();
-    for ((field, factor), value) in look_up(condition, &keys)? {
+    for (field, value) in values {
+        let Some((field, factor)) = field else {
+            continue;
+        };
         for &node in &nodes {
             entries.insert(
                 node * space.fields() + field,

@@ -6,8 +6,10 @@ use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::Links;
 use ddmorph_linalg::dense::symmetric_eigen;
 use ddmorph_mesh::{Idealisation, Mesh};
-use ddmorph_phase::Space;
+use ddmorph_phase::{Continuum, Space};
 use ndarray::Array2;
+
+use crate::coupling;
 
 const MOST_BODIES: usize = 200;
 const AXES: [char; 3] = ['x', 'y', 'z'];
@@ -18,6 +20,7 @@ const AXIAL_MODE: usize = 1;
 
 /// Cells joined by facets move as one body, and bodies that share a node are hinged there.
 /// The supports suffice when they, with the platens and ties, allow the bodies no rigid motion.
+/// Where γ is symmetric and χ is not, χ spins without u: that is one more motion for each plane.
 pub(crate) fn check_supports(
     mesh: &Mesh,
     space: Space,
@@ -35,8 +38,8 @@ pub(crate) fn check_supports(
             "the mesh falls into {count} pieces, and {MOST_BODIES} is the limit; merge its duplicate nodes"
         )));
     }
-    let modes = space.dimension * (space.dimension + 1) / 2;
     let motion = Motion::new(mesh, space);
+    let (rigid_modes, modes) = (motion.rigid_modes, motion.rigid_modes + motion.spins);
     let mut gram = Array2::<f64>::zeros((count * modes, count * modes));
     let term = |unknown: usize, weight: f64| Term {
         unknown,
@@ -53,7 +56,9 @@ pub(crate) fn check_supports(
         .for_each(|&unknown| constrain(&[term(unknown, 1.0)]));
     for (follower, leaders) in links.iter() {
         let mut terms = vec![term(follower, -1.0)];
-        terms.extend(leaders.iter().map(|&(leader, weight)| term(leader, weight)));
+        terms.extend(leaders.iter().map(|&(leader, weight)| {
+            term(leader, weight * motion.unit(leader) / motion.unit(follower))
+        }));
         constrain(&terms);
     }
     for (node, bodies) in bodies_at.iter().enumerate() {
@@ -88,8 +93,8 @@ pub(crate) fn check_supports(
         .find(is_free)
         .or_else(largest)
         .unwrap_or_default();
-    let turns =
-        (space.dimension..modes).any(|mode| vectors[[free / modes * modes + mode, 0]].abs() > 1e-6);
+    let turns = (space.dimension..rigid_modes)
+        .any(|mode| vectors[[free / modes * modes + mode, 0]].abs() > 1e-6);
     let what = match AXES[..space.dimension].get(free % modes) {
         Some(axis) if is_free(&free) || !turns => format!("move along {axis}"),
         _ => "rotate".to_owned(),
@@ -105,6 +110,12 @@ pub(crate) fn check_supports(
             &mesh.nodes[node][..space.dimension]
         ),
     };
+    if free % modes >= rigid_modes && (is_free(&free) || !turns) {
+        return Err(Error::new(format!(
+            "too few supports: a constant skew χ costs no energy in a relaxed continuum, and is free in {who}; set `{} = true` in a [[fix]] that holds an edge or a face, or give a tangential `chi_xy`, `chi_yx`, ... there",
+            coupling::KEY
+        )));
+    }
     Err(Error::new(format!(
         "too few supports: {who} is free to {what}; add a [[fix]] that holds it"
     )))
@@ -123,17 +134,33 @@ struct Motion<'a> {
     space: Space,
     micro_basis: Vec<ddmorph_phase::Component>,
     size: f64,
+    /// The translations and rotations, which come first.
+    rigid_modes: usize,
+    /// The planes in which χ turns on its own. A rotation then leaves χ as it is.
+    spins: usize,
 }
 
 impl<'a> Motion<'a> {
     fn new(mesh: &'a Mesh, space: Space) -> Self {
         let reach =
             |node: &[f64; 3]| ddmorph_linalg::dense::squared_gap(node, &mesh.nodes[0]).sqrt();
+        let planes = space.dimension * (space.dimension - 1) / 2;
         Self {
+            rigid_modes: space.dimension + planes,
+            spins: planes * usize::from(space.continuum == Continuum::Relaxed),
             mesh,
             space,
             micro_basis: space.micro_basis(),
             size: mesh.nodes.iter().map(reach).fold(0.0, f64::max),
+        }
+    }
+
+    /// What an entry of 1 stands for: the mesh's size in u, and 1 in χ.
+    fn unit(&self, unknown: usize) -> f64 {
+        if unknown % self.space.fields() < self.space.dimension {
+            self.size
+        } else {
+            1.0
         }
     }
 
@@ -154,7 +181,11 @@ impl<'a> Motion<'a> {
         let Some(plane) = mode.checked_sub(self.space.dimension) else {
             return f64::from(mode == field);
         };
-        let (i, j) = PLANES[plane];
+        let is_spin = mode >= self.rigid_modes;
+        if self.spins > 0 && is_spin != (field >= self.space.dimension) {
+            return 0.0;
+        }
+        let (i, j) = PLANES[if is_spin { plane - self.spins } else { plane }];
         let offset =
             |axis: usize| (self.mesh.nodes[node][axis] - self.mesh.nodes[0][axis]) / self.size;
         match field.checked_sub(self.space.dimension) {

@@ -20,6 +20,7 @@ mod names;
 mod read;
 mod sides;
 mod spec;
+mod surface;
 mod tolerance;
 mod vector;
 
@@ -30,6 +31,7 @@ pub use locate::{Location, Locator};
 pub use mesh::{Facet, Mesh};
 pub use read::{MeshFile, read};
 pub use spec::{Bounds, MeshSpec, Shape};
+pub use surface::SurfacePoint;
 
 /// The most nodes, and the most cells, that a mesh may have.
 const SIZE_LIMIT: usize = 20_000_000;

@@ -152,17 +152,22 @@ fn tensors(space: Space) -> Vec<Tensor> {
         basis: space.strain_basis(),
         is_symmetric: true,
     };
-    let micro = |symbol, direction| Tensor {
+    let micro = |symbol, direction, basis| Tensor {
         symbol,
         direction,
-        basis: space.micro_basis(),
+        basis,
         is_symmetric: space.continuum == Continuum::Microstrain,
+    };
+    let relative = |symbol| Tensor {
+        is_symmetric: space.continuum.has_symmetric_gamma(),
+        ..micro(symbol, "", space.relative_basis())
     };
     let mut tensors = vec![classical("eps"), classical("sigma")];
     if space.micro_size() > 0 {
-        tensors.extend(["chi", "gamma", "tau"].map(|symbol| micro(symbol, "")));
-        for direction in &["x", "y", "z"][..space.dimension] {
-            tensors.extend(["zeta", "mu"].map(|symbol| micro(symbol, direction)));
+        tensors.push(micro("chi", "", space.micro_basis()));
+        tensors.extend(["gamma", "tau"].map(relative));
+        for (direction, basis) in space.gradient_slices() {
+            tensors.extend(["zeta", "mu"].map(|symbol| micro(symbol, direction, basis.clone())));
         }
     }
     tensors

@@ -43,6 +43,15 @@ impl Component {
         (0..3).map(|i| self.tensor[i][i]).sum()
     }
 
+    /// The contraction with another component, and exactly 1 with itself.
+    pub(crate) fn share_of(&self, other: &Self) -> f64 {
+        if self == other {
+            1.0
+        } else {
+            self.contract(|i, j| other.tensor[i][j])
+        }
+    }
+
     /// The contraction with the tensor whose entries are `entry(i, j)`.
     pub(crate) fn contract(&self, entry: impl Fn(usize, usize) -> f64) -> f64 {
         (0..9)

@@ -14,6 +14,8 @@
 //! ```
 
 mod basis;
+mod continuum;
+mod curl;
 mod idealisation;
 mod metric;
 mod moduli;
@@ -21,8 +23,9 @@ mod space;
 mod supplement;
 
 pub use basis::Component;
+pub use continuum::Continuum;
 pub use idealisation::Idealisation;
 pub use metric::Metric;
 pub use moduli::Moduli;
-pub use space::{Continuum, Space, Term};
+pub use space::{Space, Term};
 pub use supplement::{Supplement, Supplements};

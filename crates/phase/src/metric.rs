@@ -8,6 +8,8 @@ const BLOCK_KEYS: [&str; 3] = ["C", "D", "A"];
 
 /// The block-diagonal, positive-definite matrix M = diag(C, D, A), which gives the norm
 /// ‖z‖² = ½ (e·Me + s·M⁻¹s) of a state with strains e and stresses s.
+///
+/// In a relaxed continuum E joins C and D into one block: σ = Cε + Eγ and τ = Eᵀε + Dγ.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Metric {
     space: Space,
@@ -19,27 +21,60 @@ pub struct Metric {
 impl Metric {
     /// From C, D and A. The blocks that a continuum lacks are 0 × 0.
     pub fn from_blocks(space: Space, blocks: [Array2<f64>; 3]) -> Result<Self> {
-        let zeros = || Array2::zeros((space.strain_size(), space.strain_size()));
-        let mut metric = Self {
-            space,
-            stiffness: zeros(),
-            root: zeros(),
-            inverse_root: zeros(),
-        };
+        let [classical, relative, _] = space.blocks();
+        let uncoupled = Array2::zeros((classical.len(), relative.len()));
+        Self::assemble(space, &blocks, &uncoupled)
+    }
+
+    /// From C, D and A, and the `coupling` E of a relaxed continuum.
+    pub fn coupled(space: Space, blocks: [Array2<f64>; 3], coupling: &Array2<f64>) -> Result<Self> {
+        if !space.continuum.is_relaxed() {
+            let message = format!(
+                "a {} continuum does not couple ε and γ; remove the matrix E",
+                space.continuum
+            );
+            return Err(Error::setting("E", message));
+        }
+        let [rows, columns, _] = space.blocks().map(|block| block.len());
+        if coupling.dim() != (rows, columns) {
+            let message = format!("give the matrix E {rows} rows of {columns} entries");
+            return Err(Error::setting("E", message));
+        }
+        Self::assemble(space, &blocks, coupling)
+    }
+
+    fn assemble(space: Space, blocks: &[Array2<f64>; 3], coupling: &Array2<f64>) -> Result<Self> {
+        let mut stiffness = Array2::zeros((space.strain_size(), space.strain_size()));
         for ((block, range), key) in blocks.iter().zip(space.blocks()).zip(BLOCK_KEYS) {
             check_block(key, block, range.len())?;
-            let place = s![range.clone(), range];
-            metric.stiffness.slice_mut(place).assign(block);
-            metric
-                .root
-                .slice_mut(place)
-                .assign(&dense::map_spectrum(block, f64::sqrt));
-            metric
-                .inverse_root
-                .slice_mut(place)
-                .assign(&dense::map_spectrum(block, |value| value.sqrt().recip()));
+            stiffness.slice_mut(s![range.clone(), range]).assign(block);
         }
-        Ok(metric)
+        if space.continuum.is_relaxed() {
+            let (gamma, end) = (coupling.nrows(), space.blocks()[1].end);
+            stiffness
+                .slice_mut(s![..gamma, gamma..end])
+                .assign(coupling);
+            stiffness
+                .slice_mut(s![gamma..end, ..gamma])
+                .assign(&coupling.t());
+            let joint = stiffness.slice(s![..end, ..end]).to_owned();
+            check_block("[C E; Eᵀ D]", &joint, end).map_err(|error| Error::setting("E", error))?;
+        }
+        let power = |map: fn(f64) -> f64| {
+            let mut power = Array2::zeros(stiffness.dim());
+            for range in space.moduli_blocks() {
+                let place = s![range.clone(), range];
+                let block = dense::map_spectrum(&stiffness.slice(place).to_owned(), map);
+                power.slice_mut(place).assign(&block);
+            }
+            power
+        };
+        Ok(Self {
+            space,
+            root: power(f64::sqrt),
+            inverse_root: power(|value| value.sqrt().recip()),
+            stiffness,
+        })
     }
 
     /// From a matrix that [`Metric::stiffness`] gave.
@@ -50,12 +85,12 @@ impl Metric {
                 "the metric must be {size} × {size} for this continuum"
             )));
         }
-        Self::from_blocks(
-            space,
-            space
-                .blocks()
-                .map(|range| stiffness.slice(s![range.clone(), range]).to_owned()),
-        )
+        let blocks = space
+            .blocks()
+            .map(|range| stiffness.slice(s![range.clone(), range]).to_owned());
+        let [classical, relative, _] = space.blocks();
+        let coupling = stiffness.slice(s![classical, relative]).to_owned();
+        Self::assemble(space, &blocks, &coupling)
     }
 
     pub fn space(&self) -> Space {
@@ -84,7 +119,7 @@ impl Metric {
 
     fn apply(&self, matrices: [&Array2<f64>; 2], input: &[f64], output: &mut [f64]) {
         let size = self.stiffness.nrows();
-        let blocks = self.space.blocks();
+        let blocks = self.space.moduli_blocks();
         for ((matrix, input), output) in matrices
             .iter()
             .zip(input.chunks(size))

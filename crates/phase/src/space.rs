@@ -5,37 +5,8 @@ use ddmorph_diagnostics::{Error, Result};
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use crate::Idealisation;
 use crate::basis::{self, AXES, Component};
-
-/// Which part of the micro-deformation χ is a field of its own.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Continuum {
-    /// None.
-    Cauchy,
-    /// The skew part.
-    Micropolar,
-    /// The symmetric part.
-    Microstrain,
-    /// All of it.
-    Micromorphic,
-}
-
-impl Continuum {
-    pub const ALL: [Self; 4] = [
-        Self::Cauchy,
-        Self::Micropolar,
-        Self::Microstrain,
-        Self::Micromorphic,
-    ];
-}
-
-impl fmt::Display for Continuum {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&format!("{self:?}").to_lowercase())
-    }
-}
+use crate::{Continuum, Idealisation, curl};
 
 /// One entry of the kinematic table: `strain += factor × (a nodal field, or its derivative)`.
 #[derive(Debug, Clone, Copy)]
@@ -94,8 +65,14 @@ impl Space {
         self.idealisation == Idealisation::Axisymmetric
     }
 
-    /// χ and its gradient have no hoop components here.
+    /// χ and its gradient have no hoop components here, and a bar has no curl.
     pub fn validate(self) -> Result<()> {
+        if self.dimension == 1 && self.continuum.is_relaxed() {
+            return Err(Error::new(format!(
+                "a {} continuum needs 2D or 3D, since χ has no curl along a bar; use \"microstrain\"",
+                self.continuum
+            )));
+        }
         if self.is_axisymmetric() && self.continuum != Continuum::Cauchy {
             return Err(Error::new(format!(
                 "a {} continuum cannot be axisymmetric; use \"cauchy\", or revolve the mesh into a solid",
@@ -119,14 +96,32 @@ impl Space {
         }
     }
 
-    /// The basis of χ, γ and τ; ζ and μ repeat it once for each gradient direction.
+    /// The basis of χ. Where ζ = ∇χ, ζ and μ repeat it once for each gradient direction.
     pub fn micro_basis(self) -> Vec<Component> {
         match self.continuum {
             Continuum::Cauchy => Vec::new(),
             Continuum::Micropolar => basis::skew(self.dimension),
             Continuum::Microstrain => basis::symmetric(self.dimension),
-            Continuum::Micromorphic => basis::full(self.dimension),
+            _ => basis::full(self.dimension),
         }
+    }
+
+    /// The basis of γ and τ.
+    pub fn relative_basis(self) -> Vec<Component> {
+        match self.continuum {
+            Continuum::Relaxed => basis::symmetric(self.dimension),
+            _ => self.micro_basis(),
+        }
+    }
+
+    /// ζ and μ as second-order tensors, each with its direction and its basis: a slice of ∇χ for
+    /// each of `x`, `y` and `z`, or the one curl χ, which has no direction.
+    pub fn gradient_slices(self) -> Vec<(&'static str, Vec<Component>)> {
+        if self.continuum.is_relaxed() {
+            return vec![("", curl::basis(self.dimension))];
+        }
+        let directions = ["x", "y", "z"].into_iter().take(self.dimension);
+        directions.map(|axis| (axis, self.micro_basis())).collect()
     }
 
     /// The number of components of χ.
@@ -136,7 +131,7 @@ impl Space {
             Continuum::Cauchy => 0,
             Continuum::Micropolar => n * (n - 1) / 2,
             Continuum::Microstrain => n * (n + 1) / 2,
-            Continuum::Micromorphic => n * n,
+            _ => n * n,
         }
     }
 
@@ -147,13 +142,30 @@ impl Space {
 
     /// Where ε, γ and ζ lie among the strains, and σ, τ and μ among the stresses.
     pub fn blocks(self) -> [Range<usize>; 3] {
-        let strain = self.normal_count() + self.dimension * (self.dimension - 1) / 2;
-        let relative = strain + self.micro_size();
+        let (n, micro) = (self.dimension, self.micro_size());
+        let shears = n * (n - 1) / 2;
+        let (relative, gradient) = match self.continuum {
+            Continuum::Relaxed => (n + shears, n * shears),
+            Continuum::RelaxedCosserat => (micro, n * shears),
+            _ => (micro, n * micro),
+        };
+        let strain = self.normal_count() + shears;
         [
             0..strain,
-            strain..relative,
-            relative..relative + self.dimension * self.micro_size(),
+            strain..strain + relative,
+            strain + relative..strain + relative + gradient,
         ]
+    }
+
+    /// The diagonal blocks of the moduli. A relaxed continuum couples ε and γ, so there the first
+    /// holds both, and the second is empty.
+    pub fn moduli_blocks(self) -> [Range<usize>; 3] {
+        let [classical, relative, gradient] = self.blocks();
+        if self.continuum.is_relaxed() {
+            [0..relative.end, relative.end..relative.end, gradient]
+        } else {
+            [classical, relative, gradient]
+        }
     }
 
     pub fn strain_size(self) -> usize {
@@ -164,7 +176,7 @@ impl Space {
         2 * self.strain_size()
     }
 
-    /// ε = sym ∇u, γ = (the part of ∇u that χ has) − χ, ζ = ∇χ.
+    /// ε = sym ∇u, γ = (the part that γ has of) ∇u − χ, and ζ = ∇χ or curl χ.
     pub fn kinematics(self) -> Vec<Term> {
         let n = self.dimension;
         let [_, relative, gradient] = self.blocks();
@@ -182,7 +194,7 @@ impl Space {
         for (strain, part) in self
             .strain_basis()
             .iter()
-            .chain(&self.micro_basis())
+            .chain(&self.relative_basis())
             .enumerate()
         {
             for (i, j) in (0..n * n).map(|entry| (entry / n, entry % n)) {
@@ -193,18 +205,28 @@ impl Space {
             // ε_zz = u_x / x
             add(2, 0, 3, 1.0);
         }
-        for c in 0..self.micro_size() {
-            add(relative.start + c, n + c, 0, -1.0);
+        let (parts, of_gradient) = (self.relative_basis(), self.zeta_of_gradient());
+        for (c, micro) in self.micro_basis().iter().enumerate() {
+            for (row, part) in parts.iter().enumerate() {
+                add(relative.start + row, n + c, 0, -part.share_of(micro));
+            }
             for k in 0..n {
-                add(
-                    gradient.start + k * self.micro_size() + c,
-                    n + c,
-                    1 + k,
-                    1.0,
-                );
+                let factors = of_gradient.column(k * self.micro_size() + c);
+                for (row, &factor) in factors.iter().enumerate() {
+                    add(gradient.start + row, n + c, 1 + k, factor);
+                }
             }
         }
         table
+    }
+
+    /// The matrix that takes ∇χ to ζ.
+    fn zeta_of_gradient(self) -> Array2<f64> {
+        if self.continuum.is_relaxed() {
+            curl::of_gradient(self.dimension)
+        } else {
+            Array2::eye(self.dimension * self.micro_size())
+        }
     }
 
     /// Names of the nodal fields as tensor entries, with the factor that gives the stored value.
@@ -233,9 +255,9 @@ impl Space {
                 }));
             };
             add(classical, self.strain_basis(), "");
-            add(relative, self.micro_basis(), "");
-            for axis in &AXES[..self.dimension] {
-                add(gradient, self.micro_basis(), &axis.to_string());
+            add(relative, self.relative_basis(), "");
+            for (axis, basis) in self.gradient_slices() {
+                add(gradient, basis, axis);
             }
         }
         names
@@ -260,7 +282,8 @@ impl Space {
             to.contract(|i, j| from.contract(|k, l| map[i][k] * map[j][l]))
         };
         let gradient = self.blocks()[2].start;
-        let parts = [self.strain_basis(), self.micro_basis()].concat();
+        let parts = [self.strain_basis(), self.relative_basis()].concat();
+        let curl = curl::basis(self.dimension);
         let (micro, m) = (self.micro_basis(), self.micro_size());
         let block = |index| {
             self.blocks()
@@ -272,6 +295,8 @@ impl Space {
                 0.0
             } else if row < gradient {
                 entry(&parts[row], &parts[column])
+            } else if self.continuum.is_relaxed() {
+                curl::handedness(map) * entry(&curl[row - gradient], &curl[column - gradient])
             } else {
                 let (row, column) = (row - gradient, column - gradient);
                 map[row / m][column / m] * entry(&micro[row % m], &micro[column % m])
@@ -283,10 +308,10 @@ impl Space {
     pub fn cauchy_state(self, state: &[f64]) -> Vec<f64> {
         let [classical, relative, _] = self.blocks();
         let stress = &state[self.strain_size()..];
-        let micro = self.micro_basis();
+        let parts = self.relative_basis();
         let mut reduced = state[classical].to_vec();
         for (part, sigma) in self.strain_basis().iter().zip(stress) {
-            let shares = micro
+            let shares = parts
                 .iter()
                 .map(|other| part.contract(|i, j| other.tensor[i][j]));
             reduced.push(

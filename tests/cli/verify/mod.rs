@@ -3,6 +3,7 @@
 mod bars;
 mod continua;
 mod mirror;
+mod relaxed;
 mod transfer;
 mod v_notch;
 

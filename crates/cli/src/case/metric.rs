@@ -12,7 +12,7 @@ enum MetricKind {
     Estimated,
     /// The reference model's undamaged moduli.
     Initial,
-    /// Isotropic `moduli`, or the matrices C, D and A.
+    /// Isotropic `moduli`, or the matrices C, D and A, with E in a relaxed continuum.
     Given,
 }
 
@@ -27,6 +27,8 @@ pub(crate) struct MetricSpec {
     relative: Vec<Vec<f64>>,
     #[serde(rename = "A")]
     gradient: Vec<Vec<f64>>,
+    #[serde(rename = "E", skip_serializing_if = "Vec::is_empty")]
+    coupling: Vec<Vec<f64>>,
 }
 
 impl MetricSpec {
@@ -37,7 +39,8 @@ impl MetricSpec {
             ("D", &self.relative),
             ("A", &self.gradient),
         ];
-        let has_matrices = matrices.iter().any(|(_, rows)| !rows.is_empty());
+        let has_matrices =
+            !self.coupling.is_empty() || matrices.iter().any(|(_, rows)| !rows.is_empty());
         let metric = match (self.kind, &self.moduli, has_matrices) {
             (None | Some(MetricKind::Estimated), None, false) => return Ok(None),
             (Some(MetricKind::Initial), None, false) => model
@@ -52,8 +55,15 @@ impl MetricSpec {
                 moduli.metric(space).map_err(|error| error.under("moduli"))
             }
             (None | Some(MetricKind::Given), None, true) => {
-                let [classical, relative, gradient] = matrices.map(|(key, rows)| square(key, rows));
-                Metric::from_blocks(space, [classical?, relative?, gradient?])
+                let [classical, relative, gradient] =
+                    matrices.map(|(key, rows)| matrix(key, rows, rows.len()));
+                let blocks = [classical?, relative?, gradient?];
+                match self.coupling.first() {
+                    Some(row) => {
+                        Metric::coupled(space, blocks, &matrix("E", &self.coupling, row.len())?)
+                    }
+                    None => Metric::from_blocks(space, blocks),
+                }
             }
             _ => Err(Error::setting(
                 "kind",
@@ -64,17 +74,17 @@ impl MetricSpec {
     }
 }
 
-fn square(key: &str, rows: &[Vec<f64>]) -> Result<Array2<f64>> {
-    if rows.iter().any(|row| row.len() != rows.len()) {
+fn matrix(key: &str, rows: &[Vec<f64>], columns: usize) -> Result<Array2<f64>> {
+    if rows.iter().any(|row| row.len() != columns) {
         return Err(Error::setting(
             key,
             format!(
-                "the matrix {key} has {0} rows; give each {0} entries",
+                "the matrix {key} has {} rows; give each {columns} entries",
                 rows.len()
             ),
         ));
     }
-    Ok(Array2::from_shape_fn((rows.len(), rows.len()), |(i, j)| {
+    Ok(Array2::from_shape_fn((rows.len(), columns), |(i, j)| {
         rows[i][j]
     }))
 }

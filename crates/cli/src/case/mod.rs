@@ -237,10 +237,13 @@ impl Case {
 
     pub(crate) fn solver_loading(&self, mesh: &Mesh) -> Result<Loading> {
         let own = self.settings.solver.steps;
-        let loads = LoadSpec {
+        let mut loads = LoadSpec {
             steps: own.unwrap_or(self.loads.steps),
             ..self.loads.clone()
         };
+        if self.space(mesh) != self.reference_space(mesh) {
+            loads = loads.uncoupled();
+        }
         let rename = |error: Error| {
             if own.is_some() && error.key() == ["loading", "steps"] {
                 Error::setting("steps", error).under("solver")

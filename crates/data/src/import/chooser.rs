@@ -59,7 +59,9 @@ impl<'a> Chooser<'a> {
 
     /// The space that the columns describe, checked against the case's.
     pub(super) fn space(&mut self) -> Result<Space> {
-        let has_micro = self.candidates.has("zeta_xxx") || self.candidates.has("zeta_xyx");
+        let has_gradient = self.candidates.has("zeta_xxx") || self.candidates.has("zeta_xyx");
+        let has_curl = !has_gradient && self.candidates.has("zeta_xz");
+        let has_micro = has_gradient || has_curl;
         if !has_micro && !self.candidates.has("gamma_xx") {
             self.candidates.adopt_classical_shears();
         }
@@ -67,10 +69,12 @@ impl<'a> Chooser<'a> {
         let dimension = if has("sigma_xz") || has("sigma_yz") {
             3
         } else {
-            1 + usize::from(has("sigma_yy") && has("eps_yy"))
+            1 + usize::from(has_curl || (has("sigma_yy") && has("eps_yy")))
         };
         let continuum = match (has_micro, has("zeta_xxx"), has("gamma_yx")) {
             (false, ..) => Continuum::Cauchy,
+            (true, _, false) if has_curl => Continuum::Relaxed,
+            (true, _, true) if has_curl => Continuum::RelaxedCosserat,
             (true, false, _) => Continuum::Micropolar,
             (true, true, false) => Continuum::Microstrain,
             (true, true, true) => Continuum::Micromorphic,
@@ -89,14 +93,18 @@ impl<'a> Chooser<'a> {
             (2, 3) => true,
             (of_case, of_table) => of_case == of_table,
         };
+        let is_other_kind = if has_curl || case.continuum.is_relaxed() {
+            has_micro && case.continuum != continuum
+        } else {
+            has_micro && case.micro_size() < own.micro_size()
+        };
         if may_serve {
             Ok(own.idealised(if needs_entries_zz {
                 own.idealisation
             } else {
                 case.idealisation
             }))
-        } else if case.dimension < dimension || (has_micro && case.micro_size() < own.micro_size())
-        {
+        } else if case.dimension < dimension || is_other_kind {
             Err(Error::new(format!(
                 "the columns are those of a {dimension}D {continuum} continuum, and the case is {case}; use data of the case's kind"
             )))

@@ -14,7 +14,12 @@ fn elastic(space: Space) -> (Dataset, Metric) {
     }
     .metric(space)
     .unwrap();
-    let mut random = ChaCha8Rng::seed_from_u64(4);
+    let text = elastic_table(&metric);
+    (read(text, Some(space), "").unwrap().0, metric)
+}
+
+pub(super) fn elastic_table(metric: &Metric) -> String {
+    let (space, mut random) = (metric.space(), ChaCha8Rng::seed_from_u64(4));
     let mut text = space.component_names().join(",") + ",q,path\n";
     for path in 0..1500 {
         let size = random.random_range(0.0..0.01);
@@ -29,7 +34,7 @@ fn elastic(space: Space) -> (Dataset, Metric) {
         );
         text += &format!("0,{path}\n");
     }
-    (read(text, Some(space), "").unwrap().0, metric)
+    text
 }
 
 #[test]

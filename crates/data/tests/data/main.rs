@@ -6,6 +6,7 @@ mod histories;
 mod idealisations;
 mod measured;
 mod moduli;
+mod relaxed;
 mod tables;
 mod text;
 

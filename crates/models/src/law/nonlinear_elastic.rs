@@ -29,7 +29,10 @@ impl Law for NonlinearElastic {
         if space.continuum != Continuum::Cauchy {
             return Err(Error::setting(
                 "kind",
-                "this model is for the Cauchy continuum; set continuum = \"cauchy\"",
+                format!(
+                    "nonlinear elasticity is for the Cauchy continuum, not a {} one; set continuum = \"cauchy\"",
+                    space.continuum
+                ),
             ));
         }
         require_not_negative("stiffening", self.stiffening)

@@ -25,7 +25,7 @@ fn elastic() -> Model {
 
 /// Unit meshes with their inner nodes moved at random, which curves second-order edges: each
 /// element, and two kinds mixed.
-fn patches() -> Vec<Mesh> {
+pub(super) fn patches() -> Vec<Mesh> {
     let unit = |kind: CellKind| block(&[1.0; 3][..kind.dimension()], &[4 - kind.order(); 3], kind);
     let mut meshes = Vec::from(CellKind::ALL.map(unit));
     let mut mixed = meshes[2].clone();

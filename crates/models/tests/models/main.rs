@@ -1,5 +1,6 @@
 mod closed_forms;
 mod elements;
+mod relaxed;
 
 use ddmorph_fem::{Condition, Discretisation, LoadSpec, Loading, Value};
 use ddmorph_mesh::Mesh;

@@ -133,7 +133,7 @@ fn open_directions(rows: Rows, fitted_rows: &[usize], moduli: &Metric) -> Vec<Ve
         direction.assign(&(Array1::from(whitened.clone()) / norm(&whitened)));
     }
     let mut open = Vec::new();
-    for block in rows.space().blocks() {
+    for block in rows.space().moduli_blocks() {
         let part = directions.slice(ndarray::s![.., block.clone()]);
         let (moments, axes) = symmetric_eigen(&part.t().dot(&part));
         for axis in (0..block.len())

@@ -1,4 +1,4 @@
-//! Fits the moduli M = diag(C, D, A) of the untouched material.
+//! Fits the moduli M of the untouched material, block by block.
 
 use std::ops::Range;
 
@@ -143,7 +143,11 @@ impl Pairs {
         );
         let mut moduli = Array2::zeros((space.strain_size(), space.strain_size()));
         (mean > 0.0).then(|| {
-            for block in space.blocks().into_iter().filter(|block| !block.is_empty()) {
+            for block in space
+                .moduli_blocks()
+                .into_iter()
+                .filter(|block| !block.is_empty())
+            {
                 let columns = s![.., block.clone()];
                 let fitted = fit_block(
                     self.strains.slice(columns),

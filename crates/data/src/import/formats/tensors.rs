@@ -29,6 +29,8 @@ pub(super) fn entry_subscripts(symbol: &str, dimension: usize) -> Option<Vec<Str
     let is_symmetric = match symbol {
         "eps" | "sigma" => true,
         "gamma" | "tau" => false,
+        // A curl is a whole matrix only in 3D.
+        "zeta" | "mu" if dimension == 3 => false,
         _ => return None,
     };
     let mut subscripts = Vec::new();

@@ -339,5 +339,6 @@ fn quantity(noun: Noun, mut axes: Vec<char>) -> Option<String> {
     if matches!(noun, Noun::Strain | Noun::Stress) {
         axes.sort_unstable();
     }
-    (axes.len() == order(noun)).then(|| format!("{symbol}_{}", String::from_iter(axes)))
+    // A relaxed continuum's ζ and μ have two axes, as the others' ε and σ do.
+    (axes.len() <= order(noun)).then(|| format!("{symbol}_{}", String::from_iter(axes)))
 }

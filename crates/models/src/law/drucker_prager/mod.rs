@@ -174,7 +174,10 @@ fn check_space(model: &DruckerPrager, space: Space) -> Result<()> {
     if space.dimension == 1 || !is_symmetric {
         return Err(Error::setting(
             "kind",
-            "plasticity is for the Cauchy and microstrain continua in 2D and 3D; choose one of them",
+            format!(
+                "plasticity is for the Cauchy and microstrain continua in 2D and 3D, not a {}D {} one; choose one of them",
+                space.dimension, space.continuum
+            ),
         ));
     }
     if model.moduli.gradient_moduli.is_some() {

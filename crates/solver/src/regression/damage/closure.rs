@@ -54,8 +54,8 @@ fn dilation(space: Space, block: usize) -> Vector {
     let n = space.normal_count();
     let mut dilation = [0.0; MOST_STRAINS];
     let stride = match (block, space.continuum) {
-        (0, _) | (1, Continuum::Microstrain) => 1,
-        (1, Continuum::Micromorphic) => n + 1,
+        (0, _) | (1, Continuum::Microstrain | Continuum::Relaxed) => 1,
+        (1, Continuum::Micromorphic | Continuum::RelaxedCosserat) => n + 1,
         _ => return dilation,
     };
     for axis in 0..n {

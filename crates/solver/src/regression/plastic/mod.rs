@@ -58,6 +58,11 @@ impl Plasticity {
 
     /// The error says why the data are not those of such a material.
     pub(super) fn read(rows: Rows, elasticity: &Elasticity) -> Result<Self, String> {
+        if rows.space().continuum.is_relaxed() {
+            return Err(
+                "plasticity is not read in a relaxed continuum, whose σ depends on γ".into(),
+            );
+        }
         let classical = rows.space().blocks()[0].end;
         if elasticity.misfit(rows, classical..elasticity.size()) > TOLERATED_MISFIT {
             return Err("γ and ζ are not elastic in the data".into());
