@@ -77,15 +77,6 @@ impl<'a> Fit<'a> {
         Ok(goes_on.then(|| self.trials[best].table.moved(&step)))
     }
 
-    /// The root mean square of a trial's misses, over the peak.
-    pub fn gap(&self, trial: &Trial) -> f64 {
-        let steps = trial.curve.iter().zip(self.measured(trial));
-        let squares: f64 = steps
-            .map(|(own, measured)| (own[1] - measured[0]).powi(2))
-            .sum();
-        (squares / trial.curve.len() as f64).sqrt() / self.record.peak()[1]
-    }
-
     /// There must be a trial.
     pub fn finding(&self) -> Finding<'a> {
         let trial = &self.trials[self.best()];
@@ -110,7 +101,7 @@ impl<'a> Fit<'a> {
         let opening = |point: usize| estimate(&|table| table.softening()[point][0]);
         Finding {
             trial,
-            measured: self.measured(trial),
+            measured: trial.measured(self.record),
             young: estimate(&Table::young),
             strength: estimate(&Table::strength),
             fracture_energy: estimate(&Table::fracture_energy),
@@ -128,22 +119,12 @@ impl<'a> Fit<'a> {
         least.unwrap_or_default()
     }
 
-    /// The record over half of each step.
-    fn measured(&self, trial: &Trial) -> Vec<[f64; 3]> {
-        let mut last = 0.0;
-        let around = |&[reading, _]: &[f64; 2]| {
-            let width = (reading - std::mem::replace(&mut last, reading)) / 2.0;
-            self.record.around(reading, width)
-        };
-        trial.curve.iter().map(around).collect()
-    }
-
     /// Against the record's mean, least or greatest force, as `column` says.
     fn terms(&self, trial: &Trial, column: usize) -> Vec<Term> {
         let least_scatter = LEAST_SCATTER * self.record.peak()[1];
         let repeats = (trial.curve.len() as f64 / INDEPENDENT_READINGS).sqrt();
         let mut terms = Vec::new();
-        for (step, measured) in self.measured(trial).into_iter().enumerate() {
+        for (step, measured) in trial.measured(self.record).into_iter().enumerate() {
             // The envelopes of a few specimens lie about two standard deviations from their mean.
             let scatter = repeats * least_scatter.hypot((measured[2] - measured[1]) / 4.0);
             terms.push(Term {

@@ -143,3 +143,22 @@ impl Specimen<'_> {
         vec![0; self.grid.mesh().cells.len()]
     }
 }
+
+impl Trial {
+    /// [force, least, greatest] of the record, over half of each step.
+    pub(crate) fn measured(&self, record: &Record) -> Vec<[f64; 3]> {
+        let mut last = 0.0;
+        let around = |&[reading, _]: &[f64; 2]| {
+            let width = (reading - std::mem::replace(&mut last, reading)) / 2.0;
+            record.around(reading, width)
+        };
+        self.curve.iter().map(around).collect()
+    }
+
+    /// The root mean square of the force's misses, over the peak.
+    pub fn gap(&self, record: &Record) -> f64 {
+        let steps = self.curve.iter().zip(self.measured(record));
+        let squares: f64 = steps.map(|(own, measured)| (own[1] - measured[0]).powi(2)).sum();
+        (squares / self.curve.len() as f64).sqrt() / record.peak()[1]
+    }
+}

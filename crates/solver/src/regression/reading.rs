@@ -1,6 +1,6 @@
 //! What one material's data say, and the response at a point that follows from it.
 
-use ddmorph_linalg::dense::norm;
+use ddmorph_linalg::dense::{norm, solve_positive};
 use ddmorph_phase::{Metric, Supplement};
 use serde::{Deserialize, Serialize};
 
@@ -43,7 +43,8 @@ pub(super) struct Memory {
     plastic: Option<Box<PlasticState>>,
     legs: Option<Box<Legs>>,
     reach: Reach,
-}
+ /// κ of a damaging material in compression.
+ crushing: f64, }
 
 /// A point, as it was at the end of the last load step and with its present damage.
 #[derive(Clone, Copy)]
@@ -130,6 +131,11 @@ impl<'a> Reading<'a> {
         }
     }
 
+    /// Whether its points keep a [`Memory`].
+    pub(super) fn remembers(&self) -> bool {
+        self.damage().map_or(self.has_history(), Damage::crushes)
+    }
+
     /// The a in s = a M e, where one number gives the whole response.
     pub(super) fn scalar_secant(&self, damage: f64) -> Option<f64> {
         match &self.kind {
@@ -151,7 +157,7 @@ impl<'a> Reading<'a> {
         let (old, mut new) = (point.memory, Memory::default());
         match &self.kind {
             Kind::Linear(_) => self.elasticity.stress(strain, stress),
-            Kind::Damage(damage) => damage.stress(&self.elasticity, strain, point.damage, stress),
+            Kind::Damage(damage) => { new.crushing = damage.respond(&self.elasticity, strain, point.damage, old.crushing, stress); }
             Kind::Plastic(plasticity) => {
                 self.elasticity.stress(strain, stress);
                 let untouched = PlasticState::default();
@@ -196,7 +202,32 @@ impl<'a> Reading<'a> {
                 self.moduli().space().blocks()[0].end,
                 tangent,
             ),
-            _ => self.differentiate(strain, stress, point, size, tangent),
+            (Kind::Damage(_), ..) => {
+                self.differentiate(strain, stress, point, size, tangent);
+                self.stiffen_until_stable(tangent);
+            }
+            _ => self.differentiate(strain, stress, point, size, tangent), } }
+
+    /// Adds the least share of M, to a factor of two, that leaves a tangent positive definite. At
+    /// fixed damage a material is stable, but where a crack closes the regression's error outweighs
+    /// its least stiffness. The solution does not depend on the tangent.
+    fn stiffen_until_stable(&self, tangent: &mut [f64]) {
+        let (moduli, size) = (self.moduli().stiffness(), self.elasticity.size());
+        let mut trial = tangent.to_vec();
+        let mut is_stable = |share: f64| {
+            for ((row, column), modulus) in moduli.indexed_iter() {
+                let mean = (tangent[row * size + column] + tangent[column * size + row]) / 2.0;
+                trial[row * size + column] = mean + share * modulus;
+            }
+            solve_positive(&mut trial, size, &mut [])
+        };
+        if is_stable(0.0) {
+            return;
+        }
+        let shares = std::iter::successors(Some(LEAST_TANGENT), |share| Some(2.0 * share));
+        let share = shares.take_while(|&share| share < 1.0).find(|&share| is_stable(share));
+        for (entry, modulus) in tangent.iter_mut().zip(moduli) {
+            *entry += share.unwrap_or(1.0) * modulus;
         }
     }
 
@@ -246,7 +277,7 @@ impl<'a> Reading<'a> {
                 .beyond_linear_data(strain, *greatest)
                 .or(elasticity.doubt(strain)),
             (Kind::Damage(damage), ..) => damage
-                .doubt(elasticity, strain, point.damage, point.damage - mean_damage)
+                .doubt(elasticity, strain, point.damage, point.damage - mean_damage).or(damage.crushing_doubt(elasticity, strain, point.memory.crushing))
                 .or(elasticity.doubt(strain)),
             (Kind::Plastic(plasticity), Some(state), _) => plasticity.doubt(strain, state),
             (Kind::Uniaxial(uniaxial), _, Some(legs)) => uniaxial.doubt(strain[0], legs),

@@ -11,7 +11,7 @@ use super::Readings;
 use super::damage::DamageField;
 use super::equilibrium::{Equilibrium, Setting};
 use super::foot::Foot;
-use super::reading::Memory;
+use super::reading::{Memory, Reading};
 use crate::doubt::Doubt;
 use crate::problem::{Body, PointOutcome, Problem, Solution};
 use crate::{MOST_STRAINS, QConditions, SolverSpec};
@@ -273,7 +273,7 @@ impl<'a> Stepper<'a> {
             .readings
             .0
             .iter()
-            .any(|reading| reading.has_history() && reading.damage().is_none())
+            .any(Reading::remembers)
         {
             let mut memories = vec![Memory::default(); body.points()];
             body.grid.visit(

@@ -18,7 +18,9 @@ const LEAST_STRESS: f64 = 1e-3;
 /// A φ below this is the regression's error. Left in, it would outweigh an open crack's stiffness.
 const LEAST_KEPT: f64 = 1e-4;
 /// The data reach this far in t past their least and greatest.
-const TENSION_MARGIN: f64 = 0.3;
+pub(super) const TENSION_MARGIN: f64 = 0.3;
+/// Rows with less tension than this count as compressed.
+pub(super) const COMPRESSED: f64 = -0.3;
 
 /// A row, with its whitened strain and stress.
 pub(super) struct DamagedRow {
@@ -186,7 +188,12 @@ impl BlockClosure {
             space.blocks()[self.block].clone(),
             tension(space, self.ruler, strain),
         );
-        let along = ((self.along.held_at(t) - LEAST_KEPT) / (1.0 - LEAST_KEPT)).max(0.0);
+        let fitted = self.along.held_at(t);
+        if fitted <= LEAST_KEPT {
+            return;
+        }
+        // Its root leaves zero with a finite slope, as the stress across the strain then does.
+        let along = ((fitted - LEAST_KEPT) / (1.0 - LEAST_KEPT)).powi(2) / fitted;
         add_scaled(&mut kept[range.clone()], along, &strain[range.clone()]);
         if let Some(across) = &self.across {
             // A broken point is no stiffer than an untouched one, so |k̂|² ≤ ê·k̂, and an open crack

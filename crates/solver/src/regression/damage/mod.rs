@@ -1,16 +1,18 @@
 //! Damage: the stress is a secant share of the undamaged one, and q is a field with a balance law.
 
 mod closure;
+mod crushing;
 mod field;
 mod growth_fit;
 mod resistance;
 mod secant;
 
-use ddmorph_linalg::dense::dot;
+use ddmorph_linalg::dense::{add_scaled, dot, norm};
 
 use super::elasticity::Elasticity;
 use super::rows::Rows;
 use crate::doubt::{Doubt, Gap};
+use crushing::Crushing;
 pub(super) use field::DamageField;
 use resistance::Resistance;
 use secant::Secant;
@@ -23,39 +25,62 @@ const TOLERATED_ERROR: f64 = 0.1;
 
 pub(super) struct Damage {
     secant: Secant,
-    resistance: Resistance,
-    /// The least and the greatest q in the data.
+    resistance: Resistance, crushing: Option<Crushing>,
+ /// The least and the greatest q in the data.
     q_range: [f64; 2],
 }
 
 impl Damage {
     /// The error says why the data are not those of damage.
     pub(super) fn read(rows: Rows, elasticity: &Elasticity) -> Result<Self, String> {
-        let secant = Secant::read(rows, elasticity)?;
+        let crushing = Crushing::read(rows, elasticity);
+let secant = Secant::read(rows, elasticity, crushing.is_some())?;
         let resistance = Resistance::read(rows, elasticity, &secant)?;
         Ok(Self {
             secant,
-            resistance,
-            q_range: [rows.first_q, rows.material.greatest_q],
+            resistance, crushing, q_range: [rows.first_q, rows.material.greatest_q],
         })
     }
 
     /// a(q), if it serves every strain.
     pub(super) fn scalar_secant(&self, q: f64) -> Option<f64> {
-        self.secant.scalar(q)
+        self.secant.scalar(q).filter(|_| !self.crushes())
     }
 
-    pub(super) fn stress(
+    /// Whether compression has a curve of its own, and so a memory.
+    pub(super) fn crushes(&self) -> bool {
+        self.crushing.is_some()
+    }
+
+    /// Writes the stress. Takes κ as it was, and gives it as it is.
+    pub(super) fn respond(
         &self,
         elasticity: &Elasticity,
         strain: &[f64],
         q: f64,
+        mut reach: f64,
         stress: &mut [f64],
-    ) {
-        let whitened = self
-            .secant
-            .stress(&elasticity.whiten(strain)[..strain.len()], q);
+    ) -> f64 {
+        let strain = &elasticity.whiten(strain)[..strain.len()];
+        let mut whitened = self.secant.stress(strain, q);
+        if let Some(crushing) = &self.crushing
+            && reach.max(norm(strain)) > crushing.onset()
+            && let Some(kept) = self.secant.kept_stress(strain)
+        {
+            reach = reach.max(norm(&kept));
+            add_scaled(&mut whitened, -crushing.loss(reach), &kept);
+        }
         elasticity.unwhiten_stress(&whitened, stress);
+        reach
+    }
+
+    /// For a point that has been compressed as far as κ.
+    pub(super) fn crushing_doubt(&self, elasticity: &Elasticity, strain: &[f64], reach: f64) -> Doubt {
+        self.crushing.as_ref().map_or(Doubt::NONE, |crushing| {
+            let space = elasticity.moduli.space();
+            let tension = closure::tension(space, 0, &elasticity.whiten(strain));
+            crushing.doubt(reach, norm(&strain[space.blocks()[0].clone()]), tension)
+        })
     }
 
     /// ψ₊: the part of the undamaged energy that damage can release.
@@ -67,8 +92,7 @@ impl Damage {
     pub(super) fn describe(&self) -> String {
         let [least, greatest] = self.q_range;
         format!(
-            "damage for q from {least:.3} to {greatest:.3}; {}; {}",
-            self.secant.describe(),
+            "damage for q from {least:.3} to {greatest:.3}; {}{}; {}", self.secant.describe(), if self.crushes() { "; compression has a curve of its own" } else { "" },
             self.resistance.describe()
         )
     }

@@ -3,7 +3,7 @@
 use ddmorph_linalg::dense::{dot, squared_gap};
 use rayon::prelude::*;
 
-use super::closure::{Closure, DamagedRow, tension};
+use super::closure::{COMPRESSED, Closure, DamagedRow, tension};
 use crate::MOST_STRAINS;
 use crate::doubt::{Doubt, Gap};
 use crate::regression::elasticity::Elasticity;
@@ -24,8 +24,7 @@ const TOLERATED_MISFIT: f64 = 0.1;
 const ENVELOPE_PASSES: usize = 3;
 /// A pass takes rows within this of √a to be on the fit.
 const ENVELOPE_SLACK: f64 = 1e-3;
-/// Rows with less tension than this count as compressed.
-const COMPRESSED: f64 = -0.3;
+
 
 pub(super) struct Secant {
     /// √a against q. It stays smooth as a nears 0, and its square cannot turn negative.
@@ -50,8 +49,11 @@ pub(in crate::regression) fn has_one_secant(rows: Rows, elasticity: &Elasticity)
 }
 
 impl Secant {
-    pub(super) fn read(rows: Rows, elasticity: &Elasticity) -> Result<Self, String> {
-        let damaged = damaged_rows(rows, elasticity);
+    /// Where the material `crushes`, its untouched rows in compression are no part of a(q).
+    pub(super) fn read(rows: Rows, elasticity: &Elasticity, crushes: bool) -> Result<Self, String> {
+        let mut damaged = damaged_rows(rows, elasticity);
+        let is_crushed = |row: &DamagedRow| row.q <= rows.first_q && tension(rows.space(), 0, &row.strain) < COMPRESSED;
+        damaged.retain(|row| !(crushes && is_crushed(row)));
         let whole = 0..elasticity.size();
         let root = Curve::fit(roots(&damaged, whole), Degree::Cubic, rows.search)
             .ok_or("no row is strained")?;
@@ -158,6 +160,11 @@ impl Secant {
             *stress = share * strain + (1.0 - share) * *stress;
         }
         stress
+    }
+
+    /// k̂ from ê. None if nothing stays stiff.
+    pub(super) fn kept_stress(&self, strain: &[f64]) -> Option<Vector> {
+        Some(self.closure.as_ref()?.kept_stress(strain))
     }
 
     /// ψ₊ = ½ ê·(ê − kept stress), so that Y = −a′ ψ₊.
