@@ -158,7 +158,9 @@ impl Trial {
     /// The root mean square of the force's misses, over the peak.
     pub fn gap(&self, record: &Record) -> f64 {
         let steps = self.curve.iter().zip(self.measured(record));
-        let squares: f64 = steps.map(|(own, measured)| (own[1] - measured[0]).powi(2)).sum();
+        let squares: f64 = steps
+            .map(|(own, measured)| (own[1] - measured[0]).powi(2))
+            .sum();
         (squares / self.curve.len() as f64).sqrt() / record.peak()[1]
     }
 }

@@ -43,8 +43,9 @@ pub(super) struct Memory {
     plastic: Option<Box<PlasticState>>,
     legs: Option<Box<Legs>>,
     reach: Reach,
- /// κ of a damaging material in compression.
- crushing: f64, }
+    /// κ of a damaging material in compression.
+    crushing: f64,
+}
 
 /// A point, as it was at the end of the last load step and with its present damage.
 #[derive(Clone, Copy)]
@@ -157,7 +158,10 @@ impl<'a> Reading<'a> {
         let (old, mut new) = (point.memory, Memory::default());
         match &self.kind {
             Kind::Linear(_) => self.elasticity.stress(strain, stress),
-            Kind::Damage(damage) => { new.crushing = damage.respond(&self.elasticity, strain, point.damage, old.crushing, stress); }
+            Kind::Damage(damage) => {
+                new.crushing =
+                    damage.respond(&self.elasticity, strain, point.damage, old.crushing, stress);
+            }
             Kind::Plastic(plasticity) => {
                 self.elasticity.stress(strain, stress);
                 let untouched = PlasticState::default();
@@ -206,7 +210,9 @@ impl<'a> Reading<'a> {
                 self.differentiate(strain, stress, point, size, tangent);
                 self.stiffen_until_stable(tangent);
             }
-            _ => self.differentiate(strain, stress, point, size, tangent), } }
+            _ => self.differentiate(strain, stress, point, size, tangent),
+        }
+    }
 
     /// Adds the least share of M, to a factor of two, that leaves a tangent positive definite. At
     /// fixed damage a material is stable, but where a crack closes the regression's error outweighs
@@ -225,7 +231,9 @@ impl<'a> Reading<'a> {
             return;
         }
         let shares = std::iter::successors(Some(LEAST_TANGENT), |share| Some(2.0 * share));
-        let share = shares.take_while(|&share| share < 1.0).find(|&share| is_stable(share));
+        let share = shares
+            .take_while(|&share| share < 1.0)
+            .find(|&share| is_stable(share));
         for (entry, modulus) in tangent.iter_mut().zip(moduli) {
             *entry += share.unwrap_or(1.0) * modulus;
         }
@@ -277,7 +285,8 @@ impl<'a> Reading<'a> {
                 .beyond_linear_data(strain, *greatest)
                 .or(elasticity.doubt(strain)),
             (Kind::Damage(damage), ..) => damage
-                .doubt(elasticity, strain, point.damage, point.damage - mean_damage).or(damage.crushing_doubt(elasticity, strain, point.memory.crushing))
+                .doubt(elasticity, strain, point.damage, point.damage - mean_damage)
+                .or(damage.crushing_doubt(elasticity, strain, point.memory.crushing))
                 .or(elasticity.doubt(strain)),
             (Kind::Plastic(plasticity), Some(state), _) => plasticity.doubt(strain, state),
             (Kind::Uniaxial(uniaxial), _, Some(legs)) => uniaxial.doubt(strain[0], legs),

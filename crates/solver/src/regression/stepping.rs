@@ -269,12 +269,7 @@ impl<'a> Stepper<'a> {
     fn remember(&mut self, body: &Body<'a>, fields: Fields) {
         let damage = damage_at_points(self.field.as_ref(), body, &fields);
         let setting = self.setting(body, fields.time, &damage);
-        if self
-            .readings
-            .0
-            .iter()
-            .any(Reading::remembers)
-        {
+        if self.readings.0.iter().any(Reading::remembers) {
             let mut memories = vec![Memory::default(); body.points()];
             body.grid.visit(
                 &self.operator,

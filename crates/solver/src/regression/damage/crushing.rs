@@ -39,7 +39,9 @@ impl Crushing {
         paths.retain(|path| !path.is_empty());
         let ends = || paths.iter().filter_map(|path| path.last());
         let far = quantile(ends().map(|end| end.strain), MOST_COMPRESSED);
-        let secants = ends().filter(|end| end.strain >= far).map(|end| end.stress / end.strain);
+        let secants = ends()
+            .filter(|end| end.strain >= far)
+            .map(|end| end.stress / end.strain);
         if paths.is_empty() || median(secants) > 1.0 - LEAST_LOSS {
             return None;
         }

@@ -25,8 +25,9 @@ const TOLERATED_ERROR: f64 = 0.1;
 
 pub(super) struct Damage {
     secant: Secant,
-    resistance: Resistance, crushing: Option<Crushing>,
- /// The least and the greatest q in the data.
+    resistance: Resistance,
+    crushing: Option<Crushing>,
+    /// The least and the greatest q in the data.
     q_range: [f64; 2],
 }
 
@@ -34,11 +35,13 @@ impl Damage {
     /// The error says why the data are not those of damage.
     pub(super) fn read(rows: Rows, elasticity: &Elasticity) -> Result<Self, String> {
         let crushing = Crushing::read(rows, elasticity);
-let secant = Secant::read(rows, elasticity, crushing.is_some())?;
+        let secant = Secant::read(rows, elasticity, crushing.is_some())?;
         let resistance = Resistance::read(rows, elasticity, &secant)?;
         Ok(Self {
             secant,
-            resistance, crushing, q_range: [rows.first_q, rows.material.greatest_q],
+            resistance,
+            crushing,
+            q_range: [rows.first_q, rows.material.greatest_q],
         })
     }
 
@@ -75,7 +78,12 @@ let secant = Secant::read(rows, elasticity, crushing.is_some())?;
     }
 
     /// For a point that has been compressed as far as κ.
-    pub(super) fn crushing_doubt(&self, elasticity: &Elasticity, strain: &[f64], reach: f64) -> Doubt {
+    pub(super) fn crushing_doubt(
+        &self,
+        elasticity: &Elasticity,
+        strain: &[f64],
+        reach: f64,
+    ) -> Doubt {
         self.crushing.as_ref().map_or(Doubt::NONE, |crushing| {
             let space = elasticity.moduli.space();
             let tension = closure::tension(space, 0, &elasticity.whiten(strain));
@@ -92,7 +100,13 @@ let secant = Secant::read(rows, elasticity, crushing.is_some())?;
     pub(super) fn describe(&self) -> String {
         let [least, greatest] = self.q_range;
         format!(
-            "damage for q from {least:.3} to {greatest:.3}; {}{}; {}", self.secant.describe(), if self.crushes() { "; compression has a curve of its own" } else { "" },
+            "damage for q from {least:.3} to {greatest:.3}; {}{}; {}",
+            self.secant.describe(),
+            if self.crushes() {
+                "; compression has a curve of its own"
+            } else {
+                ""
+            },
             self.resistance.describe()
         )
     }

@@ -25,7 +25,6 @@ const ENVELOPE_PASSES: usize = 3;
 /// A pass takes rows within this of √a to be on the fit.
 const ENVELOPE_SLACK: f64 = 1e-3;
 
-
 pub(super) struct Secant {
     /// √a against q. It stays smooth as a nears 0, and its square cannot turn negative.
     root: Curve,
@@ -52,7 +51,9 @@ impl Secant {
     /// Where the material `crushes`, its untouched rows in compression are no part of a(q).
     pub(super) fn read(rows: Rows, elasticity: &Elasticity, crushes: bool) -> Result<Self, String> {
         let mut damaged = damaged_rows(rows, elasticity);
-        let is_crushed = |row: &DamagedRow| row.q <= rows.first_q && tension(rows.space(), 0, &row.strain) < COMPRESSED;
+        let is_crushed = |row: &DamagedRow| {
+            row.q <= rows.first_q && tension(rows.space(), 0, &row.strain) < COMPRESSED
+        };
         damaged.retain(|row| !(crushes && is_crushed(row)));
         let whole = 0..elasticity.size();
         let root = Curve::fit(roots(&damaged, whole), Degree::Cubic, rows.search)
