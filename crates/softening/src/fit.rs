@@ -1,7 +1,7 @@
 //! Gauss and Newton's method on the table, and what the record leaves undetermined.
 //!
 //! The misfit is the mean square of the force's misses, each over its scatter, counted as a few
-//! independent readings. To it come the squares of the table's bends, over a likely bend. They decide
+//! independent readings. The peak is one more. To it come the squares of the table's bends, over a likely bend. They decide
 //! only what the record does not.
 
 use ddmorph_diagnostics::Result;
@@ -132,6 +132,13 @@ impl<'a> Fit<'a> {
                 slopes: trial.slopes[step].map(|slope| slope / scatter),
             });
         }
+        // Peaks are what a prediction is asked for, and what a test measures best.
+        let peak = trial.peak();
+        let wanted = self.record.peaks()[column];
+        terms.push(Term {
+            miss: (trial.curve[peak][1] - wanted) / least_scatter,
+            slopes: trial.slopes[peak].map(|slope| slope / least_scatter),
+        });
         for (piece, bend) in trial.table.bends().into_iter().enumerate() {
             let mut slopes = [0.0; UNKNOWNS];
             slopes[FIRST_PIECE + piece] = -1.0 / LIKELY_BEND;

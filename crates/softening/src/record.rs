@@ -39,7 +39,7 @@ impl Record {
                 "the force does not fall past a peak, so the test shows no softening; give a record that goes on past the peak, under control of the crack's opening",
             ));
         }
-        [record.stiffness, record.toe] = record.first_slope()?;
+        [record.stiffness, record.toe] = first_slope(&record.rows)?;
         record.rows.iter_mut().for_each(|row| row[0] -= record.toe);
         record.rows.retain(|row| row[0] > 0.0);
         record.rows.insert(0, [0.0; 4]);
@@ -63,8 +63,15 @@ impl Record {
 
     /// [reading, force].
     pub fn peak(&self) -> [f64; 2] {
-        let highest = self.rows.iter().max_by(|a, b| a[1].total_cmp(&b[1]));
-        highest.map_or([0.0; 2], |row| [row[0], row[1]])
+        peak(&self.rows)
+    }
+
+    /// The peaks of a typical, the weakest and the strongest specimen. Replicates peak at different readings, so that their mean
+    /// curve falls short of it, and so does their lower envelope.
+    pub fn peaks(&self) -> [f64; 3] {
+        let peak_of = |column: usize| self.rows.iter().map(|row| row[column]).fold(0.0, f64::max);
+        let [mean, least, greatest] = [1, 2, 3].map(peak_of);
+        [mean.max((least + greatest) / 2.0), least, greatest]
     }
 
     /// [force, least, greatest], as means over a `width` of the reading, which evens out noise.
@@ -84,38 +91,42 @@ impl Record {
         let share = ((reading - from[0]) / (to[0] - from[0])).clamp(0.0, 1.0);
         from[column] + share * (to[column] - from[column])
     }
+}
 
-    /// The least-squares line through the readings at even levels of force: its slope and its toe.
-    fn first_slope(&self) -> Result<[f64; 2]> {
-        const LEVELS: usize = 15;
-        let ([low, high], [_, peak]) = (ELASTIC_RANGE, self.peak());
-        let level =
-            |number: usize| peak * (low + (high - low) * number as f64 / (LEVELS - 1) as f64);
-        let crossing = |force: f64| {
-            let after = self.rows.iter().position(|row| row[1] >= force)?;
-            // A record that starts above the level has come from the origin.
-            let from = after.checked_sub(1).map_or([0.0; 4], |row| self.rows[row]);
-            let to = self.rows[after];
-            Some([
-                force,
-                from[0] + (to[0] - from[0]) * (force - from[1]) / (to[1] - from[1]),
-            ])
-        };
-        let points = Vec::from_iter((0..LEVELS).map(level).filter_map(crossing));
-        let mean =
-            |axis: usize| points.iter().map(|point| point[axis]).sum::<f64>() / LEVELS as f64;
-        let moment = |axis: usize| {
-            let product = |point: &[f64; 2]| (point[0] - mean(0)) * (point[axis] - mean(axis));
-            points.iter().map(product).sum::<f64>()
-        };
-        let compliance = moment(1) / moment(0);
-        if !(compliance > 0.0 && compliance.is_finite()) {
-            return Err(Error::new(
-                "the gauge does not open as the force rises; check its column and its sign",
-            ));
-        }
-        Ok([1.0 / compliance, mean(1) - compliance * mean(0)])
+/// [reading, force].
+fn peak(rows: &[[f64; 4]]) -> [f64; 2] {
+    let highest = rows.iter().max_by(|a, b| a[1].total_cmp(&b[1]));
+    highest.map_or([0.0; 2], |row| [row[0], row[1]])
+}
+
+/// The least-squares line through the readings at even levels of force: its slope and its toe.
+pub(crate) fn first_slope(rows: &[[f64; 4]]) -> Result<[f64; 2]> {
+    const LEVELS: usize = 15;
+    let ([low, high], [_, peak]) = (ELASTIC_RANGE, peak(rows));
+    let level = |number: usize| peak * (low + (high - low) * number as f64 / (LEVELS - 1) as f64);
+    let crossing = |force: f64| {
+        let after = rows.iter().position(|row| row[1] >= force)?;
+        // A record that starts above the level has come from the origin.
+        let from = after.checked_sub(1).map_or([0.0; 4], |row| rows[row]);
+        let to = rows[after];
+        Some([
+            force,
+            from[0] + (to[0] - from[0]) * (force - from[1]) / (to[1] - from[1]),
+        ])
+    };
+    let points = Vec::from_iter((0..LEVELS).map(level).filter_map(crossing));
+    let mean = |axis: usize| points.iter().map(|point| point[axis]).sum::<f64>() / LEVELS as f64;
+    let moment = |axis: usize| {
+        let product = |point: &[f64; 2]| (point[0] - mean(0)) * (point[axis] - mean(axis));
+        points.iter().map(product).sum::<f64>()
+    };
+    let compliance = moment(1) / moment(0);
+    if !(compliance > 0.0 && compliance.is_finite()) {
+        return Err(Error::new(
+            "the gauge does not open as the force rises; check its column and its sign",
+        ));
     }
+    Ok([1.0 / compliance, mean(1) - compliance * mean(0)])
 }
 
 #[cfg(test)]

@@ -8,6 +8,7 @@ use ddmorph_search::{Index, IndexSpec, States};
 use ddmorph_solver::{Material, QConditions, Solver, SolverSpec};
 use serde::{Deserialize, Serialize};
 
+use crate::record::first_slope;
 use crate::sensitivity::Sensitivity;
 use crate::table::UNKNOWNS;
 use crate::{Record, Table};
@@ -147,12 +148,24 @@ impl Specimen<'_> {
 impl Trial {
     /// [force, least, greatest] of the record, over half of each step.
     pub(crate) fn measured(&self, record: &Record) -> Vec<[f64; 3]> {
+        // A crack that starts early bends the first slope, and that much of the record's toe is none.
+        let own_rows = [[0.0; 2]]
+            .iter()
+            .chain(&self.curve)
+            .map(|&[reading, force]| [reading, force, force, force]);
+        let own_toe = first_slope(&Vec::from_iter(own_rows)).map_or(0.0, |[_, toe]| toe);
         let mut last = 0.0;
         let around = |&[reading, _]: &[f64; 2]| {
             let width = (reading - std::mem::replace(&mut last, reading)) / 2.0;
-            record.around(reading, width)
+            record.around(reading - own_toe, width)
         };
         self.curve.iter().map(around).collect()
+    }
+
+    /// The step of the greatest force.
+    pub(crate) fn peak(&self) -> usize {
+        let by_force = |&a: &usize, &b: &usize| self.curve[a][1].total_cmp(&self.curve[b][1]);
+        (0..self.curve.len()).max_by(by_force).unwrap_or_default()
     }
 
     /// The root mean square of the force's misses, over the peak.

@@ -23,10 +23,12 @@ const GROWTH_IN_BAND: f64 = 0.12;
 const GROWTH_OUTSIDE: f64 = 0.3;
 /// No cell is longer than this share of the depth, or it would stiffen the beam in bending.
 const LONGEST_CELL: f64 = 0.25;
-/// The ligament has at least the first number of rows. It has up to the second, to keep them a
-/// twelfth of the band high.
-const LIGAMENT_ROWS: [f64; 2] = [30.0, 90.0];
-const ROWS_IN_BAND: f64 = 12.0;
+/// Rows to a band's width: where the crack starts, and at least along a straight and a curved one.
+const ROWS_AT_START: f64 = 12.0;
+const ROWS_ALONG_CRACK: f64 = 2.0;
+const ROWS_ALONG_CURVED_CRACK: f64 = 8.0;
+/// Away from the start, the ligament has between these numbers of rows.
+const LIGAMENT_ROWS: [f64; 2] = [30.0, 120.0];
 /// The loading strip's width, as a share of the depth.
 const PAD: f64 = 0.1;
 
@@ -158,8 +160,18 @@ impl Beam {
 
     fn height_at(&self, y: f64) -> f64 {
         let [tallest, lowest] = LIGAMENT_ROWS.map(|rows| (self.depth - self.notch_depth) / rows);
-        let finest = (self.band_width / ROWS_IN_BAND).clamp(lowest, tallest);
-        (finest + GROWTH_OUTSIDE * (self.notch_depth - y).max(0.0)) / self.refinement
+        let rows = if self.crack() == self.middle() {
+            ROWS_ALONG_CRACK
+        } else {
+            ROWS_ALONG_CURVED_CRACK
+        };
+        let along_crack = (self.band_width / rows).clamp(lowest, tallest);
+        let at_start = (self.band_width / ROWS_AT_START).min(along_crack);
+        let height = match y - self.notch_depth {
+            above if above >= 0.0 => (at_start + GROWTH_IN_BAND * above).min(along_crack),
+            below => at_start - GROWTH_OUTSIDE * below,
+        };
+        height / self.refinement
     }
 
     fn cut_notch(&self, mesh: &mut Mesh) {
@@ -244,7 +256,8 @@ impl Beam {
             "give at least the notch's width, and keep the gauge on the beam",
         )?;
         let columns = count_between([0.0, self.length], |x| self.width_at(x));
-        let cells = columns[SAMPLES] * self.depth / self.height_at(self.depth);
+        let rows = count_between([0.0, self.depth], |y| self.height_at(y));
+        let cells = columns[SAMPLES] * rows[SAMPLES];
         let cure = "that makes too many cells; lower it, or widen `band_width`";
         require(
             cells <= SIZE_LIMIT as f64,
