@@ -78,20 +78,17 @@ fn shear_layer() {
 #[test]
 #[ignore = "make verify"]
 fn other_continua_and_materials() {
+    // A weight breaks the symmetry, so that rounding does not choose the crack's row of cells.
+    const WEIGHT: &str = r#"SET=load=[{ set = "all", by = -1e-3 }]"#;
     // An open crack's strains dominate the plate's error.
-    for (case, least_q, most_error) in [
-        ("notched-prism", 0.9, 0.05),
-        ("micromorphic-plate", 0.9, 0.25),
-        ("bimaterial", 1e-4, 0.02),
+    for (arguments, least_q, most_error) in [
+        (&["notched-prism", WEIGHT][..], 0.9, 0.05),
+        (&["micromorphic-plate", WEIGHT], 0.9, 0.25),
+        (&["bimaterial"], 1e-4, 0.02),
     ] {
-        let specimen = run(&[case]);
+        let specimen = run(arguments);
         check("force gap", specimen.force_gap(), 0.03);
-        let last_step = specimen.steps().column("step").len() - 1;
-        let error = match case {
-            "bimaterial" => specimen.last("error"),
-            _ => specimen.error_up_to_mirrored_cracks(last_step),
-        };
-        check("final error", error, most_error);
+        check("final error", specimen.last("error"), most_error);
         println!(
             "  final q_error: {:.1}%; largest q: {:.3}",
             100.0 * specimen.last("q_error"),
