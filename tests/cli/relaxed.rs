@@ -43,6 +43,26 @@ fn one_relaxed_strips_data_predict_another_depth() {
     assert_eq!(strip.last("trusted"), 1.0);
 }
 
+/// With a stiff C_e, γ is a small part of the strain and still carries the stress.
+#[test]
+fn relaxed_moduli_of_high_contrast_are_read_from_a_strip() {
+    for c1 in [0.02, 300.0] {
+        let strip = Scratch::new();
+        let settings = small(&format!("model.moduli.poisson=0.3; model.moduli.c1={c1}"));
+        let log = strip.run(&["relaxed-strip", &settings]);
+        assert!(log.contains("show linear elasticity"), "{log}");
+        assert!(strip.last("error") < 1e-3);
+    }
+}
+
+#[test]
+fn a_stretched_relaxed_strips_data_are_not_trusted_in_bending() {
+    let (source, strip) = (Scratch::new(), Scratch::new());
+    source.run(&["relaxed-strip", &small("fix.2.ux.y=0")]);
+    strip.run(&["relaxed-strip", &format!("SET={SMALL}"), &data_of(&source)]);
+    assert_eq!(strip.last("trusted"), 0.0);
+}
+
 #[test]
 fn relaxed_solids_and_cracks_are_solved() {
     let solid = "mesh.shape=box; mesh.size=[10, 4, 2]; mesh.divisions=[4, 3, 2]; \
@@ -55,7 +75,7 @@ fn relaxed_solids_and_cracks_are_solved() {
             let settings = format!("SET=continuum={continuum}; mesh.divisions=[8, 6]; {settings}");
             strip.run(&["relaxed-strip", &settings]);
             assert!(strip.steps().force_gap().unwrap() < 0.01, "{settings}");
-            assert_eq!(strip.last("q_max") > 0.3, is_damaged, "{settings}");
+            assert_eq!(strip.last("q_max") > 0.2, is_damaged, "{settings}");
         }
     }
 }
@@ -84,6 +104,7 @@ fn what_a_relaxed_continuum_cannot_do_is_refused_by_name() {
             "mesh.idealisation=axisymmetric",
             "relaxed continuum cannot be axisymmetric",
         ),
+        ("metric.E=[[1]]", "the matrix E 3 rows"),
         ("fix.2.chi_yx=0", "tangential"),
         ("fix.2.uy=true", "takes a number"),
         (

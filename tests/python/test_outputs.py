@@ -112,3 +112,13 @@ def test_the_micro_tensors_hold_their_entries(notch):
     cells = {name: blocks[0].squeeze() for name, blocks in frame.cell_data.items()}
     assert np.array_equal(cells["mu_x"][:, [0, 1, 3]].T, [cells["mu_xxx"], cells["mu_yyx"], cells["mu_xyx"]])
     assert np.array_equal(frame.point_data["chi"][:, 3], frame.point_data["chi_xy"].ravel())
+
+
+def test_a_relaxed_continuum_has_a_full_chi_a_symmetric_gamma_and_a_curl(make):
+    strip = make("relaxed-strip", SET="mesh.divisions=[4, 4]; loading.steps=1")
+    frame = meshio.read(strip / "vtk/reference-0001.vtu")
+    cells = {name: blocks[0].squeeze() for name, blocks in frame.cell_data.items()}
+    assert np.array_equal(cells["zeta"][:, [2, 5]].T, [cells["zeta_xz"], cells["zeta_yz"]])
+    assert np.allclose(cells["mu"], 4000 * cells["zeta"], atol=1e-6) and np.abs(cells["mu"]).max() > 0.01
+    assert cells["gamma"].shape[1] == 6
+    assert np.allclose(frame.point_data["chi"][:, 1], -0.00025 * frame.points[:, 0], atol=1e-8)

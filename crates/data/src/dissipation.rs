@@ -5,6 +5,9 @@ use ddmorph_linalg::dense::{dot, norm};
 
 use crate::Dataset;
 
+/// A smaller share of the work is the rounding of the stored states, and would pass for a history.
+const WORK_ROUNDING: f64 = 1e-5;
+
 impl Dataset {
     /// Sets q to the greatest value so far, along each path, of the work done less the energy that
     /// unloading with the path's stiffest slope would give back.
@@ -26,7 +29,10 @@ impl Dataset {
                         (pair[0][half + k] + pair[1][half + k]) / 2.0 * (pair[1][k] - pair[0][k])
                     })
                     .sum::<f64>();
-                greatest = greatest.max(work - stored(&pair[1]));
+                let dissipated = work - stored(&pair[1]);
+                if dissipated > WORK_ROUNDING * work {
+                    greatest = greatest.max(dissipated);
+                }
                 self.q[row] = greatest as f32;
             }
         }

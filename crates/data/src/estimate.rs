@@ -26,6 +26,8 @@ const TOE_SHARE: f64 = 0.9;
 const MEASURED_FLOOR: f64 = 1e-6;
 /// The same for data that are exact to single precision.
 const ROUNDING_FLOOR: f64 = 1e-13;
+/// A floor that raises the misfit by this factor hides more than scatter.
+const FLOORS_COST: f64 = 10.0;
 /// Bounds on the eigenvalues, as multiples of the mean stiffness, that keep a metric well conditioned.
 const MEASURED_SPECTRUM: [f64; 2] = [0.02, 1e3];
 const LINEAR_SPECTRUM: [f64; 2] = [1e-4, 1e4];
@@ -201,10 +203,15 @@ impl Pairs {
     fn linear_moduli(&self) -> Option<Array2<f64>> {
         let misfit = self.misfit(&self.fit(ROUNDING_FLOOR, LINEAR_SPECTRUM)?);
         // A direction counts as strained where its strain is ten times the scatter.
-        let floor = (10.0 * misfit)
+        let mut floor = (10.0 * misfit)
             .powi(2)
             .clamp(ROUNDING_FLOOR, MEASURED_FLOOR);
-        let moduli = self.fit(floor, LINEAR_SPECTRUM)?;
+        let mut moduli = self.fit(floor, LINEAR_SPECTRUM)?;
+        // A stiff direction shows in the stress even where it is barely strained.
+        while floor > ROUNDING_FLOOR && self.misfit(&moduli) > FLOORS_COST * misfit {
+            floor = (floor / FLOORS_COST).max(ROUNDING_FLOOR);
+            moduli = self.fit(floor, LINEAR_SPECTRUM)?;
+        }
         (self.is_redundant() && self.misfit(&moduli) < LINEAR_MISFIT).then_some(moduli)
     }
 

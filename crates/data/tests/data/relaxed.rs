@@ -33,6 +33,22 @@ fn a_table_tells_its_relaxed_continuum_and_its_coupled_moduli() {
 }
 
 #[test]
+fn linear_relaxed_paths_without_a_q_dissipate_nothing() {
+    let space = Space::new(2, Continuum::Relaxed);
+    let mut text = space.component_names().join(",") + ",path\n";
+    for (path, row) in table(space).0.lines().skip(1).take(50).enumerate() {
+        for load in [0.0, 0.3, 0.7, 1.0] {
+            for value in row.split(',').take(space.state_size()) {
+                text += &format!("{},", load * value.parse::<f64>().unwrap());
+            }
+            text += &format!("{path}\n");
+        }
+    }
+    let (dataset, _) = read(text, None, "").unwrap();
+    assert!(dataset.is_q_derived() && dataset.q().iter().all(|&q| q == 0.0));
+}
+
+#[test]
 fn relaxed_data_serve_only_their_own_continuum_and_cauchys() {
     let plane = |continuum| Space::new(2, continuum);
     let kinds = || Continuum::ALL[1..].iter().chain(&Continuum::RELAXED);
