@@ -5,6 +5,7 @@ mod formats;
 mod gauges;
 mod idealisations;
 mod interruptions;
+mod lifting;
 mod measured;
 mod own_files;
 mod relaxed;

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use clap::Parser;
-use ddmorph_data::{Dataset, Units, import};
+use ddmorph_data::lift::{Imported, import_for};
+use ddmorph_data::{Dataset, Sample, Units, import};
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_output::{Curve, Plot, Stroke, UnitNames};
 use ddmorph_phase::{Metric, Space};
@@ -9,7 +10,7 @@ use ddmorph_phase::{Metric, Space};
 use crate::arguments::{Settings, split_list};
 use crate::case::{Case, DataSpec};
 use crate::overwriting::refuse_foreign_file;
-use crate::print;
+use crate::{lifting, print};
 
 const PLOTTED_PATHS: usize = 30;
 
@@ -50,7 +51,11 @@ impl crate::Tool for Inspect {
             data.import
                 .validate()
                 .map_err(|error| case.locate(error.under("import").under("data")))?;
-            datasets.push(describe(&data, space, units)?);
+            let locate = |error: Error| match error.key() {
+                [] => error,
+                _ => case.locate(error.under("data")),
+            };
+            datasets.push(describe(&data, space, units).map_err(locate)?);
         }
         let mut datasets = datasets.into_iter();
         let mut dataset = datasets.next().ok_or_else(|| {
@@ -59,7 +64,11 @@ impl crate::Tool for Inspect {
                 "this case names no data file; give DATA=file",
             )
         })?;
-        datasets.for_each(|other| dataset.append(other));
+        // One material's tests are not drawn among another's states.
+        let drawn = dataset.space();
+        datasets
+            .filter(|other| other.space() == drawn)
+            .for_each(|other| dataset.append(other));
         if self.plot.extension().is_none_or(|ending| ending != "svg") {
             return Err(Error::in_file(
                 &self.plot,
@@ -92,8 +101,21 @@ impl Inspect {
     }
 }
 
+/// Gives the states as they were read.
 fn describe(data: &DataSpec, space: Option<Space>, units: &Units) -> Result<Dataset> {
-    let (dataset, reports) = import(&data.files, space, &data.import, units)?;
+    let (imported, reports) = match space {
+        Some(space) => import_for(
+            &data.files,
+            space,
+            &data.import,
+            units,
+            &data.declarations(),
+        )?,
+        None => {
+            let (dataset, reports) = import(&data.files, None, &data.import, units)?;
+            (Imported::States(dataset), reports)
+        }
+    };
     for report in reports {
         print(format!(
             "{}: {} rows ({})",
@@ -114,18 +136,35 @@ fn describe(data: &DataSpec, space: Option<Space>, units: &Units) -> Result<Data
             print(format!("  {kind}{note}"));
         }
     }
+    match imported {
+        Imported::States(dataset) => {
+            describe_dataset(&dataset, units);
+            Ok(dataset)
+        }
+        Imported::Tests(tests) => {
+            let (lifted, account) = tests.lift(&Sample {
+                share: 1.0,
+                ..data.sample()
+            })?;
+            lifting::lines(&account).for_each(print);
+            describe_dataset(&lifted, units);
+            Ok(tests.as_read())
+        }
+    }
+}
+
+fn describe_dataset(dataset: &Dataset, units: &Units) {
     let space = dataset.space();
     print(format!(
         "dataset: {} states on {} path(s), {space}",
         dataset.rows(),
         dataset.paths().count()
     ));
-    print_ranges(&dataset, &unit_names(units));
+    print_ranges(dataset, &unit_names(units));
     match dataset.estimate_metric() {
         Ok(metric) => print_moduli(&metric, units),
         Err(cause) => print(format!("no estimated moduli: {cause}")),
     }
-    Ok(dataset)
 }
 
 pub(crate) fn unit_names(units: &Units) -> UnitNames {

@@ -8,6 +8,7 @@ mod clean;
 mod compare;
 mod identify;
 mod inspect;
+mod lifting;
 mod new;
 mod overwriting;
 mod stages;

@@ -2,7 +2,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use ddmorph_diagnostics::Result;
-use ddmorph_phase::{Metric, Space, Supplement, Supplements};
+use ddmorph_phase::{Continuum, Metric, Space, Supplement, Supplements};
 use ddmorph_store::{Column, Table};
 
 use crate::idealisation::vanishing_column;
@@ -47,6 +47,19 @@ impl Dataset {
             supplements: Supplements::default(),
             is_q_derived: false,
         }
+    }
+
+    /// A bar's path for each curve of [strain, stress], with no q.
+    pub(crate) fn of_curves(curves: impl Iterator<Item = Vec<[f64; 2]>>) -> Self {
+        let mut dataset = Self::empty(Space::new(1, Continuum::Cauchy));
+        for (path, curve) in (0..).zip(curves) {
+            dataset
+                .states
+                .extend(curve.iter().flatten().map(|&value| value as f32));
+            dataset.paths.extend(std::iter::repeat_n(path, curve.len()));
+        }
+        dataset.q = vec![0.0; dataset.paths.len()];
+        dataset
     }
 
     pub fn space(&self) -> Space {

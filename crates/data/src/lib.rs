@@ -19,7 +19,7 @@ mod dissipation;
 mod estimate;
 mod idealisation;
 mod import;
-mod lift;
+pub mod lift;
 mod measured;
 mod sampling;
 mod units;

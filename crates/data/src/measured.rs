@@ -6,7 +6,7 @@ use ddmorph_diagnostics::{Error, Result};
 
 use crate::Units;
 use crate::curve::{
-    Band, Point, StraightPart, end, envelope, first_loading, peak, rounded, value_at,
+    Band, Point, StraightPart, UNLOADED, end, envelope, first_loading, peak, rounded, value_at,
 };
 use crate::import::{Abscissa, Statistic, Trace, read_traces};
 use crate::units::Quantity;
@@ -100,7 +100,7 @@ fn cleaned(
     units: &Units,
     notes: &mut Vec<String>,
 ) -> Result<Vec<Point>> {
-    let (sign, loading) = first_loading(&points);
+    let (sign, loading) = first_loading(&points, UNLOADED);
     let mut turn_round = |points: &mut [Point], axis: usize, name: &str| {
         points.iter_mut().for_each(|point| point[axis] *= -1.0);
         notes.push(format!("the {name} runs negative, and was turned round"));
@@ -114,9 +114,7 @@ fn cleaned(
     {
         turn_round(&mut points, 0, "abscissa");
     }
-    let from_origin = [&[[0.0; 2]], &points[..loading]].concat();
-    let straight = StraightPart::of(&points[..loading]).or_else(|| StraightPart::of(&from_origin));
-    let straight = straight.ok_or_else(|| {
+    let straight = StraightPart::of_loading(&points[..loading]).ok_or_else(|| {
         Error::in_file(
             path,
             "the force does not rise with the abscissa; check the columns",

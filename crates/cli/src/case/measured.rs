@@ -14,12 +14,14 @@ impl Case {
             return Ok(None);
         };
         let curve = MeasuredCurve::read(&self.measured, &self.settings.units)?;
-        let probe = self.probe_for(&curve);
-        if probe.is_none() && !loading.is_displacement_driven() {
+        // Otherwise `load` is a factor, or the reading of the probe that controls it.
+        let is_load_a_travel = loading.is_displacement_driven() && !loading.is_controlled();
+        let probe = self.probe_for(&curve, is_load_a_travel);
+        if probe.is_none() && !is_load_a_travel && curve.name != "load" {
             return Err(Error::in_file(
                 file,
                 format!(
-                    "the case is driven by forces, and has no gauge to lay `{0}` against; add a [[probe]] with the name `{0}`",
+                    "the case prescribes no displacement, and has no gauge to lay `{0}` against; add a [[probe]] with the name `{0}`",
                     curve.name
                 ),
             ));
@@ -42,11 +44,12 @@ impl Case {
 
     /// The probe of the column's own name, or else of its kind. An abscissa of no kind is an opening
     /// if the case has one.
-    fn probe_for(&self, curve: &MeasuredCurve) -> Option<&str> {
+    fn probe_for(&self, curve: &MeasuredCurve, is_load_a_travel: bool) -> Option<&str> {
         let mut names = self.settings.probe.iter().map(|probe| probe.name.as_str());
         let column = curve.name.strip_prefix("probe_").unwrap_or(&curve.name);
         let kind = match curve.abscissa {
             Abscissa::Unnamed if column != "load" => Abscissa::Opening,
+            Abscissa::Displacement if !is_load_a_travel => Abscissa::Deflection,
             kind => kind,
         };
         let namesake = names.clone().find(|name| name.eq_ignore_ascii_case(column));

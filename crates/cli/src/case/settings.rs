@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use ddmorph_data::lift::{Declarations, Multiaxial, Replicates};
 use ddmorph_data::{Copies, ImportSpec, Noise, Sample, Sampling, Units};
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Condition, History, Tie};
@@ -94,6 +95,19 @@ pub(crate) struct DataSpec {
     pub(crate) import: ImportSpec,
     pub(crate) copies: Copies,
     pub(crate) noise: Option<Noise>,
+    // The declarations bear only on files, and the index goes by them only then.
+    #[serde(skip_serializing)]
+    pub(crate) multiaxial: Option<Multiaxial>,
+    #[serde(skip_serializing)]
+    pub(crate) poisson: Option<f64>,
+    #[serde(skip_serializing)]
+    pub(crate) gauge_length: Option<f64>,
+    #[serde(skip_serializing)]
+    pub(crate) material_length: Option<f64>,
+    #[serde(skip_serializing)]
+    pub(crate) cell_pressures: Option<Vec<f64>>,
+    #[serde(skip_serializing)]
+    pub(crate) replicates: Option<Replicates>,
 }
 
 impl Default for DataSpec {
@@ -109,6 +123,12 @@ impl Default for DataSpec {
             import: ImportSpec::default(),
             copies: Copies::default(),
             noise: None,
+            multiaxial: None,
+            poisson: None,
+            gauge_length: None,
+            material_length: None,
+            cell_pressures: None,
+            replicates: None,
         }
     }
 }
@@ -122,12 +142,24 @@ impl DataSpec {
         }
     }
 
+    pub(crate) fn declarations(&self) -> Declarations {
+        Declarations {
+            multiaxial: self.multiaxial,
+            poisson: self.poisson,
+            gauge_length: self.gauge_length,
+            material_length: self.material_length,
+            cell_pressures: self.cell_pressures.clone(),
+            replicates: self.replicates,
+        }
+    }
+
     pub(crate) fn is_own_run(&self) -> bool {
         self.files.is_empty() && self.cases.is_empty()
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
         self.sample().validate()?;
+        self.declarations().validate()?;
         self.import
             .validate()
             .map_err(|error| error.under("import"))?;

@@ -1,6 +1,7 @@
 //! Gathers one material's dataset from its sources.
 
-use ddmorph_data::{Dataset, FileReport, import};
+use ddmorph_data::lift::{Declarations, Imported, Lifting, import_for};
+use ddmorph_data::{Dataset, FileReport};
 use ddmorph_diagnostics::Result;
 use ddmorph_output::Plot;
 use ddmorph_phase::Space;
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::sources::SourceRun;
 use crate::case::{Case, DataSpec};
 use crate::inspect::{plot, unit_names};
+use crate::lifting;
 
 /// How the importer marks a note that casts doubt on what it read.
 const WARNING: &str = "warning: ";
@@ -67,6 +69,7 @@ pub(super) struct Gathered {
     /// The files' curves, before they are sampled, copied or disturbed.
     pub(super) as_read: Option<Plot>,
     pub(super) is_q_derived: bool,
+    pub(super) lifting: Option<Lifting>,
 }
 
 pub(super) fn gather(
@@ -80,6 +83,7 @@ pub(super) fn gather(
         imports: Vec::new(),
         as_read: None,
         is_q_derived: false,
+        lifting: None,
     };
     let dataset = &mut gathered.dataset;
     for run in runs {
@@ -88,12 +92,29 @@ pub(super) fn gather(
     }
     if !data.files.is_empty() {
         let units = &case.settings.units;
-        let (imported, reports) = import(&data.files, Some(space), &data.import, units)?;
+        let declared = data.declarations();
+        let (imported, reports) = import_for(&data.files, space, &data.import, units, &declared)?;
         gathered.imports = reports.into_iter().map(Import::new).collect();
         gathered.imports.iter().for_each(Import::tell);
-        gathered.as_read = Some(plot(&imported, &unit_names(units)));
+        let imported = match imported {
+            Imported::States(states) => {
+                gathered.as_read = Some(plot(&states, &unit_names(units)));
+                if declared != Declarations::default() {
+                    crate::say(
+                        "index: the files hold the case's own states, so nothing is lifted and the declarations in [data] are not used",
+                    );
+                }
+                sample_paths(states, data)
+            }
+            Imported::Tests(tests) => {
+                gathered.as_read = Some(plot(&tests.as_read(), &unit_names(units)));
+                let (lifted, account) = tests.lift(&data.sample())?;
+                lifting::tell(gathered.lifting.insert(account));
+                lifted
+            }
+        };
         gathered.is_q_derived = imported.is_q_derived();
-        dataset.append(sample_paths(imported, data));
+        dataset.append(imported);
     }
     if !data.history {
         dataset.forget_order();

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Parser;
 use ddmorph_data::Dataset;
+use ddmorph_data::lift::{Declarations, Lifting};
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_phase::{Metric, Supplement, Supplements};
 use ddmorph_search::{IndexSpec, States};
@@ -18,9 +19,12 @@ use super::sources::{Sources, content_of, file_hashes};
 use super::{release_0_1, run_folder};
 use crate::arguments::CaseArguments;
 use crate::case::{Case, Material};
+use crate::lifting;
 
 /// In the folder of a material whose data are imported.
 pub(super) const AS_READ_PLOT: &str = "as-read.svg";
+/// In that of a material whose tests are lifted.
+pub(super) const LIFTED_PLOT: &str = "lifted.svg";
 
 /// Gathers a case's dataset into OUT/index, whitens it by the metric and indexes it.
 ///
@@ -56,12 +60,18 @@ pub(crate) struct IndexedMaterial {
     pub(super) imports: Vec<Import>,
     #[serde(default)]
     is_q_derived: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) lifting: Option<Lifting>,
 }
 
 impl IndexDetails {
     /// Whether q is the dissipated work per volume, derived from imported curves.
     pub(crate) fn is_q_derived(&self) -> bool {
         self.materials.iter().any(|material| material.is_q_derived)
+    }
+
+    pub(super) fn liftings(&self) -> impl Iterator<Item = &Lifting> {
+        self.materials.iter().flat_map(|material| &material.lifting)
     }
 
     pub(super) fn imports(&self) -> impl Iterator<Item = &Import> {
@@ -121,6 +131,10 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
                 &[&material.key("data.files")],
             )
             .and_from(content_of(&data.files));
+        let declared = data.declarations();
+        if !data.files.is_empty() && declared != Declarations::default() {
+            recipe = recipe.with(&name("declarations"), &declared, &data_keys);
+        }
     }
     let files = case.data_files();
     Ok(recipe
@@ -152,6 +166,7 @@ impl crate::Tool for Index {
         if !has_read_files {
             let details: IndexDetails = manifest.details(&folder)?;
             details.imports().for_each(Import::tell);
+            details.liftings().for_each(lifting::tell);
         }
         Ok(())
     }
@@ -196,6 +211,7 @@ fn index_material(sources: &Sources, number: usize, draft: &Path) -> Result<Inde
         paths: gathered.dataset.paths().count(),
         imports: gathered.imports,
         is_q_derived: gathered.is_q_derived,
+        lifting: gathered.lifting,
     };
     crate::say(format!(
         "index: {} states on {} path(s)",
@@ -205,6 +221,9 @@ fn index_material(sources: &Sources, number: usize, draft: &Path) -> Result<Inde
     build(gathered.dataset, case, material, &folder)?;
     if let Some(plot) = gathered.as_read {
         plot.save(&folder.join(AS_READ_PLOT))?;
+    }
+    if let Some(lifting) = &indexed.lifting {
+        lifting::plot(lifting, &case.settings.units).save(&folder.join(LIFTED_PLOT))?;
     }
     Ok(indexed)
 }

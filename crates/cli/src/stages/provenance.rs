@@ -7,7 +7,7 @@ use ddmorph_diagnostics::{InFile, Result};
 use ddmorph_output::{Provenance, StageCost};
 use ddmorph_store::Manifest;
 
-use super::index::{AS_READ_PLOT, StoredIndex};
+use super::index::{AS_READ_PLOT, LIFTED_PLOT, StoredIndex};
 use super::mesh::StoredMesh;
 use super::recipe::VERSION;
 use super::reference::ReferenceDetails;
@@ -78,12 +78,20 @@ impl Stages<'_> {
             for import in &material.imports {
                 provenance.add_file(&import.heading(), &import.columns, &import.notes);
             }
-            if !material.imports.is_empty() {
-                let path = self.index.folder.join(&material.folder).join(AS_READ_PLOT);
-                let stem = match materials.len() {
-                    1 => "as-read".into(),
-                    _ => format!("as-read-{number}"),
-                };
+            if let Some(lifting) = &material.lifting {
+                let region = material.region.as_deref();
+                provenance.add_lifting(region, &lifting.assumptions, &lifting.measured);
+            }
+            let plots = [
+                (AS_READ_PLOT, !material.imports.is_empty()),
+                (LIFTED_PLOT, material.lifting.is_some()),
+            ];
+            for (file, _) in plots.into_iter().filter(|(_, exists)| *exists) {
+                let path = self.index.folder.join(&material.folder).join(file);
+                let mut stem = file.trim_end_matches(".svg").to_owned();
+                if materials.len() > 1 {
+                    stem += &format!("-{number}");
+                }
                 provenance.add_figure(&stem, fs::read_to_string(&path).in_file(&path)?);
             }
         }
@@ -95,6 +103,9 @@ impl Stages<'_> {
         let mut warnings = self.mesh.warnings.clone();
         for import in self.index.details.imports() {
             warnings.extend(import.warnings());
+        }
+        for lifting in self.index.details.liftings() {
+            warnings.extend_from_slice(&lifting.warnings);
         }
         warnings.extend_from_slice(&self.solution.details.warnings);
         warnings

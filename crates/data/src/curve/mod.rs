@@ -1,13 +1,15 @@
 //! Measured curves, as points joined by straight lines.
 
 mod band;
+mod smoothing;
 mod toe;
 
 pub(crate) use band::Band;
+pub(crate) use smoothing::{thinned, with_one_summit};
 pub(crate) use toe::StraightPart;
 
 /// A load below this share of the greatest may be noise, or the zero of the load cell.
-const UNLOADED: f64 = 0.05;
+pub(crate) const UNLOADED: f64 = 0.05;
 
 /// An abscissa, such as a strain, and an ordinate, such as a stress.
 pub(crate) type Point = [f64; 2];
@@ -46,12 +48,13 @@ pub(crate) fn envelope(points: impl IntoIterator<Item = Point>) -> Vec<Point> {
 }
 
 /// The sign of the first loading, and how many points there are before the load first reverses.
-pub(crate) fn first_loading(points: &[Point]) -> (f64, usize) {
+/// A load below the share `unloaded` of the greatest has no sign.
+pub(crate) fn first_loading(points: &[Point], unloaded: f64) -> (f64, usize) {
     let greatest = points
         .iter()
         .map(|point| point[1].abs())
         .fold(0.0, f64::max);
-    let is_loaded = |point: &Point| point[1].abs() > UNLOADED * greatest;
+    let is_loaded = |point: &Point| point[1].abs() > unloaded * greatest;
     let first = points.iter().find(|point| is_loaded(point));
     let sign = first.map_or(1.0, |point| point[1].signum());
     let is_reversed = |point: &Point| is_loaded(point) && point[1] * sign < 0.0;

@@ -26,8 +26,12 @@ pub(crate) struct StraightPart {
 }
 
 impl StraightPart {
-    /// None unless the curve rises as it advances.
-    pub(crate) fn of(curve: &[Point]) -> Option<Self> {
+    /// None unless the curve rises as it advances. A curve of few points may leave out its origin.
+    pub(crate) fn of_loading(curve: &[Point]) -> Option<Self> {
+        Self::of(curve).or_else(|| Self::of(&[&[[0.0; 2]], curve].concat()))
+    }
+
+    fn of(curve: &[Point]) -> Option<Self> {
         let rise = first_crossings(curve);
         let length = STRETCH.min(rise.len());
         let line = |levels: Range<usize>| Self::through(rise.get(levels)?);
@@ -54,7 +58,7 @@ impl StraightPart {
     }
 
     /// By least squares in x. None unless the slope is positive.
-    pub(crate) fn through(points: &[Point]) -> Option<Self> {
+    fn through(points: &[Point]) -> Option<Self> {
         let mean =
             |of: &dyn Fn(&Point) -> f64| points.iter().map(of).sum::<f64>() / points.len() as f64;
         let (mean_x, mean_y) = (mean(&|point| point[0]), mean(&|point| point[1]));

@@ -163,7 +163,7 @@ impl Block {
     }
 
     /// Each row's path, where the file does not tell it.
-    fn infer_paths(
+    pub(super) fn infer_paths(
         &self,
         times: Option<&[f64]>,
         context: Context,
@@ -196,7 +196,7 @@ impl Block {
     }
 
     /// The rows path by path. A few that are alone among longer paths are likely mistyped.
-    fn order_by_path(&self, paths: &[u32], notes: &mut Vec<String>) -> Vec<usize> {
+    pub(super) fn order_by_path(&self, paths: &[u32], notes: &mut Vec<String>) -> Vec<usize> {
         let mut order = Vec::from_iter(0..self.rows());
         order.sort_by_key(|&row| paths[row]);
         let groups = Vec::from_iter(order.chunk_by(|&a, &b| paths[a] == paths[b]));
@@ -219,7 +219,8 @@ impl Block {
     ) -> Result<(Dataset, Vec<f64>)> {
         account.notes.append(&mut self.layout.notes);
         self.convert(context)?;
-        self.check_plausible(context, &mut account.notes)?;
+        self.check_strain_unit(context)?;
+        self.check_sign(context, &mut account.notes);
         let own = self.layout.space;
         let names = own.component_names().into_iter().chain(["q".into()]);
         for ((name, source), values) in names.zip(self.layout.sources()).zip(&self.columns) {
@@ -267,8 +268,8 @@ impl Block {
         Ok((dataset, times.collect()))
     }
 
-    /// Catches the commonest unstated conventions: strains in percent, and compression as positive.
-    fn check_plausible(&self, context: Context, notes: &mut Vec<String>) -> Result<()> {
+    /// Catches strains in percent that do not say so.
+    pub(super) fn check_strain_unit(&self, context: Context) -> Result<()> {
         let (strain, largest) = (
             &self.layout.components[0],
             self.columns[0]
@@ -284,6 +285,12 @@ impl Block {
                 ),
             ));
         }
+        Ok(())
+    }
+
+    /// Catches compression that is given as positive.
+    fn check_sign(&self, context: Context, notes: &mut Vec<String>) {
+        let strain = &self.layout.components[0];
         if context.spec.sign.is_none()
             && strain.heading.name.to_lowercase().contains("compress")
             && self.columns[0].iter().sum::<f64>() > 0.0
@@ -293,6 +300,5 @@ impl Block {
                 strain.heading.name
             ));
         }
-        Ok(())
     }
 }

@@ -237,7 +237,7 @@ fn relabel(all: &mut Vec<Candidate>) {
 }
 
 /// The columns that a setting names: by number, by their whole heading, or else by its name.
-fn chosen(headings: &[Heading], choice: &ColumnChoice) -> Result<Vec<usize>> {
+pub(super) fn chosen(headings: &[Heading], choice: &ColumnChoice) -> Result<Vec<usize>> {
     let columns = || 0..headings.len();
     let (found, wanted) = match choice {
         ColumnChoice::Number(number) => (

@@ -14,6 +14,8 @@ pub(super) const MOST_COLUMNS: usize = 1000;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wanted {
     States,
+    /// Or else tests of a specimen, where a table has only one strain and one stress.
+    StatesOrTests,
     /// The forces of a structural test, against an opening or a displacement.
     ForceCurves,
 }

@@ -5,9 +5,10 @@ use ddmorph_phase::{Continuum, Space};
 
 use super::candidates::Candidates;
 use super::chooser::Chooser;
+use super::companions;
 use super::context::{Context, Wanted};
 use super::force_columns;
-use super::names::Heading;
+use super::names::{Companion, Heading};
 use super::source::{Optional, Source};
 use super::specimens::side_by_side;
 
@@ -19,6 +20,10 @@ pub(super) struct Layout {
     pub(super) q: Option<Source>,
     pub(super) path: Option<Source>,
     pub(super) optional: Vec<Optional>,
+    /// Whether the table is the record of a test, and not the states of the case.
+    pub(super) is_test: bool,
+    /// What a test measured beside its strain and stress.
+    pub(super) companions: Vec<(Companion, Source)>,
     /// Whether other specimens stand beside this one, so that its columns may end early.
     pub(super) is_one_of_several: bool,
     /// What was passed over or assumed.
@@ -39,8 +44,10 @@ pub(super) fn positional_headings(width: usize, context: Context) -> Result<Vec<
         .iter()
         .position(|&size| size == width)
         .map(|place| Space::new(place + 1, Continuum::Cauchy));
+    let is_test = context.wanted == Wanted::StatesOrTests && width == 2;
     match context
         .space
+        .filter(|_| !is_test)
         .or(guess)
         .filter(|space| space.state_size() == width)
     {
@@ -101,6 +108,8 @@ impl Layout {
             q: None,
             path: None,
             optional: Vec::new(),
+            is_test: false,
+            companions: Vec::new(),
             is_one_of_several,
             notes: notes.clone(),
         };
@@ -111,6 +120,31 @@ impl Layout {
         if context.wanted == Wanted::ForceCurves {
             return Ok(Self::of_force_curves(headings, context)?.swap_remove(0));
         }
+        if context.wanted == Wanted::StatesOrTests && !companions::name_states(headings, context)? {
+            return Self::of_test(headings, context);
+        }
+        Self::of_states(headings, context)
+    }
+
+    fn of_test(headings: &[Heading], context: Context) -> Result<Self> {
+        let mut notes = Vec::new();
+        let companions = companions::find(headings, context, &mut notes)?;
+        // A gauge that the case names as the lateral one is then no rival of the axial one.
+        let mut others = headings.to_vec();
+        for (_, source) in &companions {
+            others[source.column] = Heading::default();
+        }
+        let space = Some(Space::new(1, Continuum::Cauchy));
+        let mut layout = Self::of_states(&others, Context { space, ..context })?;
+        layout.notes.append(&mut notes);
+        Ok(Self {
+            is_test: true,
+            companions,
+            ..layout
+        })
+    }
+
+    fn of_states(headings: &[Heading], context: Context) -> Result<Self> {
         let mut chooser = Chooser::new(headings, context)?;
         let space = chooser.space()?;
         let components = chooser.components(space)?;
@@ -121,13 +155,16 @@ impl Layout {
             q,
             path: chooser.path(),
             optional,
+            is_test: false,
+            companions: Vec::new(),
             is_one_of_several: false,
             notes: chooser.notes,
         })
     }
 
-    /// The components, then q.
+    /// The components, q, and then the companions.
     pub(super) fn sources(&self) -> impl Iterator<Item = &Source> + Clone {
-        self.components.iter().chain(&self.q)
+        let companions = self.companions.iter().map(|(_, source)| source);
+        self.components.iter().chain(&self.q).chain(companions)
     }
 }

@@ -8,6 +8,7 @@ mod assembly;
 mod block;
 mod candidates;
 mod chooser;
+mod companions;
 mod context;
 mod folder;
 mod force_columns;
@@ -17,6 +18,7 @@ mod layout;
 mod names;
 mod number;
 mod paths;
+mod records;
 mod source;
 mod spec;
 mod specimens;
@@ -35,6 +37,7 @@ use context::{Context, Wanted};
 pub use folder::files_of;
 pub use names::Abscissa;
 pub(crate) use names::Statistic;
+pub(crate) use records::Record;
 use spec::Derive;
 pub use spec::ImportSpec;
 pub(crate) use traces::{Trace, read_traces};
@@ -51,62 +54,137 @@ pub struct FileReport {
     pub notes: Vec<String>,
 }
 
+/// What a case's files hold.
+pub(crate) enum Contents {
+    States(Dataset),
+    Records(Vec<Record>),
+}
+
 /// Reads files into one dataset, in the case's `units`. Without a `space`, the columns decide it.
 pub fn import(
     files: &[PathBuf],
-    mut space: Option<Space>,
+    space: Option<Space>,
     spec: &ImportSpec,
     units: &Units,
 ) -> Result<(Dataset, Vec<FileReport>)> {
-    spec.validate()?;
-    let (mut merged, mut reports, mut has_q) = (None::<Dataset>, Vec::new(), None);
-    for path in files {
-        let context = Context {
-            path,
-            space,
-            spec,
-            units,
-            wanted: Wanted::States,
+    let gathered = Gathered::of(files, space, spec, units, Wanted::States)?;
+    let dataset = gathered.dataset.ok_or_else(no_files)?;
+    Ok((dataset, gathered.reports))
+}
+
+/// Like [`import`], but tables of only one strain and one stress are the records of tests.
+pub(crate) fn import_tests(
+    files: &[PathBuf],
+    space: Space,
+    spec: &ImportSpec,
+    units: &Units,
+) -> Result<(Contents, Vec<FileReport>)> {
+    let gathered = Gathered::of(files, Some(space), spec, units, Wanted::StatesOrTests)?;
+    let contents = match gathered.dataset {
+        Some(dataset) => Contents::States(dataset),
+        None if gathered.records.is_empty() => return Err(no_files()),
+        None => Contents::Records(gathered.records),
+    };
+    Ok((contents, gathered.reports))
+}
+
+fn no_files() -> Error {
+    Error::setting("files", "name at least one data file")
+}
+
+/// The files so far, which hold either states or records.
+#[derive(Default)]
+struct Gathered {
+    dataset: Option<Dataset>,
+    records: Vec<Record>,
+    reports: Vec<FileReport>,
+    /// Whether the tables of states have a q column.
+    has_q: Option<bool>,
+}
+
+impl Gathered {
+    fn of(
+        files: &[PathBuf],
+        space: Option<Space>,
+        spec: &ImportSpec,
+        units: &Units,
+        wanted: Wanted,
+    ) -> Result<Self> {
+        spec.validate()?;
+        let mut gathered = Self::default();
+        for path in files {
+            gathered.read_file(Context {
+                path,
+                space: space.or(gathered.dataset.as_ref().map(Dataset::space)),
+                spec,
+                units,
+                wanted,
+            })?;
+        }
+        if let Some(dataset) = &mut gathered.dataset
+            && gathered.has_q == Some(false)
+            && spec.derive_q == Derive::Dissipation
+            && dataset.paths().any(|path| path.len() > 1)
+        {
+            dataset.derive_dissipation().in_file(&files[0])?;
+            report_derived_q(dataset, &mut gathered.reports, units);
+        }
+        Ok(gathered)
+    }
+
+    fn read_file(&mut self, context: Context) -> Result<()> {
+        let mut account = Account::default();
+        let (format, blocks) = formats::read(context, &mut account.notes)?;
+        let blocks = select(blocks, context, &mut account.notes)?;
+        let rows = blocks.iter().map(Block::rows).sum();
+        // A bar's own dataset has been lifted already, or needs no lifting.
+        let is_test = |block: &Block| {
+            block.layout.is_test && !(block.is_dataset && context.space == Some(block.layout.space))
         };
-        let (dataset, report) = read_file(context, &mut has_q)?;
-        let merged = merged.get_or_insert_with(|| Dataset::empty(*space.insert(dataset.space)));
+        if blocks.iter().all(is_test) && self.dataset.is_none() {
+            self.records
+                .extend(records::records(blocks, context, &mut account)?);
+        } else if !blocks.iter().any(is_test) && self.records.is_empty() {
+            self.add_states(blocks, context, &mut account)?;
+        } else {
+            return Err(context.error(
+                "some tables hold a test's curve and some hold whole states; give only one kind",
+            ));
+        }
+        self.reports.push(FileReport {
+            file: context.path.into(),
+            format,
+            rows,
+            columns: account.columns(context.units),
+            notes: account.into_notes(),
+        });
+        Ok(())
+    }
+
+    fn add_states(
+        &mut self,
+        blocks: Vec<Block>,
+        context: Context,
+        account: &mut Account,
+    ) -> Result<()> {
+        for block in &blocks {
+            if *self.has_q.get_or_insert(block.layout.q.is_some()) != block.layout.q.is_some() {
+                return Err(context.error(
+                    "some tables have a q column and some do not; give it in all or in none",
+                ));
+            }
+        }
+        let dataset = assembly::assemble(blocks, context, account)?;
+        account.warn_of_the_absurd(&dataset, context.units);
+        let merged = self
+            .dataset
+            .get_or_insert_with(|| Dataset::empty(dataset.space));
         if merged.rows() + dataset.rows() > MOST_ROWS {
             return Err(context.too_many_rows(merged.rows() + dataset.rows()));
         }
         merged.append(dataset);
-        reports.push(report);
+        Ok(())
     }
-    let mut dataset =
-        merged.ok_or_else(|| Error::setting("files", "name at least one data file"))?;
-    let has_history = dataset.paths().any(|path| path.len() > 1);
-    if has_q == Some(false) && spec.derive_q == Derive::Dissipation && has_history {
-        dataset.derive_dissipation().in_file(&files[0])?;
-        report_derived_q(&dataset, &mut reports, units);
-    }
-    Ok((dataset, reports))
-}
-
-/// `has_q` is whether the tables so far had a q column.
-fn read_file(context: Context, has_q: &mut Option<bool>) -> Result<(Dataset, FileReport)> {
-    let mut account = Account::default();
-    let (format, blocks) = formats::read(context, &mut account.notes)?;
-    let blocks = select(blocks, context, &mut account.notes)?;
-    for block in &blocks {
-        if *has_q.get_or_insert(block.layout.q.is_some()) != block.layout.q.is_some() {
-            return Err(context
-                .error("some tables have a q column and some do not; give it in all or in none"));
-        }
-    }
-    let dataset = assembly::assemble(blocks, context, &mut account)?;
-    account.warn_of_the_absurd(&dataset, context.units);
-    let report = FileReport {
-        file: context.path.into(),
-        format,
-        rows: dataset.rows(),
-        columns: account.columns(context.units),
-        notes: account.into_notes(),
-    };
-    Ok((dataset, report))
 }
 
 fn report_derived_q(dataset: &Dataset, reports: &mut [FileReport], units: &Units) {

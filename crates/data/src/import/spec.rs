@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
-use super::names::{Meaning, Shear};
+use super::names::{Companion, Meaning, Shear};
 use crate::units::{self, Quantity};
 
 /// How to read users' files, where the files do not say.
@@ -17,7 +17,7 @@ pub struct ImportSpec {
     pub(super) sign: Option<Sign>,
     /// In the case's units: stress = force / area, and strain = (travel − offset) / gauge length.
     pub(super) area: Option<f64>,
-    pub(super) gauge_length: Option<f64>,
+    pub(crate) gauge_length: Option<f64>,
     pub(super) offset: f64,
     pub(super) derive_q: Derive,
     /// Whether rows follow a loading path, where there is no path column.
@@ -116,10 +116,15 @@ impl ImportSpec {
         if let Some(key) = self
             .columns
             .keys()
+            .filter(|key| {
+                Companion::ALL
+                    .iter()
+                    .all(|companion| companion.key() != *key)
+            })
             .find(|key| Meaning::of_key(key).is_none())
         {
             let message = format!(
-                "`{key}` is not a quantity; map strain, stress, force, travel, q, path, time, q_laplacian, or a component such as eps_xy"
+                "`{key}` is not a quantity; map strain, stress, force, travel, q, path, time, q_laplacian, lateral_strain, volumetric_strain, cell_pressure, pore_pressure, or a component such as eps_xy"
             );
             return Err(Error::setting(key, message).under("columns"));
         }

@@ -4,6 +4,7 @@ mod formats;
 mod headings;
 mod histories;
 mod idealisations;
+mod lifting;
 mod measured;
 mod moduli;
 mod relaxed;

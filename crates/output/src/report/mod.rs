@@ -61,6 +61,7 @@ impl Report<'_> {
         }
         let sections = [
             self.head(),
+            provenance.lifting_section(),
             self.summary()?,
             self.warning_list(),
             self.measurement(plots)?,

@@ -10,6 +10,8 @@ pub struct Provenance {
     facts: Vec<(String, String)>,
     notes: Vec<String>,
     files: Vec<FileRead>,
+    assumptions: Vec<String>,
+    observations: Vec<String>,
     /// The stem of a file's name, and its SVG.
     pub(super) figures: Vec<(String, String)>,
 }
@@ -40,9 +42,28 @@ impl Provenance {
         });
     }
 
+    /// What was assumed in lifting the tests of a material, and what they showed.
+    pub fn add_lifting(&mut self, region: Option<&str>, assumed: &[String], measured: &[String]) {
+        let place = region.map_or(String::new(), |name| format!("Region {name}: "));
+        let placed = |sentence: &String| format!("{place}{sentence}");
+        self.assumptions.extend(assumed.iter().map(placed));
+        self.observations.extend(measured.iter().map(placed));
+    }
+
     /// A plot of imported data. The SVG is shown as it is, so it must come from [`crate::Plot`].
     pub fn add_figure(&mut self, stem: &str, svg: String) {
         self.figures.push((stem.into(), svg));
+    }
+
+    pub(super) fn lifting_section(&self) -> String {
+        if self.assumptions.is_empty() {
+            return String::new();
+        }
+        format!(
+            "<h2>Assumptions <small>no test showed these</small></h2>\n{}<h2>Measured</h2>\n{}",
+            list("assumptions", &self.assumptions),
+            list("notes", &self.observations)
+        )
     }
 
     pub(super) fn method_section(&self) -> String {

@@ -15,6 +15,8 @@ use crate::doubt::{Doubt, Gap};
 
 /// Data are linear if no row misses s = M e by more than this share.
 const LINEAR: f64 = 1e-3;
+/// A misfit below this share is that of single precision.
+const ROUNDING: f64 = 1e-6;
 /// Linear data are trusted up to this many times their greatest strain.
 const LINEAR_REACH: f64 = 2.0;
 /// Tangents are taken by forward differences over this share of the strain.
@@ -89,6 +91,13 @@ impl<'a> Reading<'a> {
         }
         if !rows.material.has_paths {
             return Err("the states lie on no loading paths".into());
+        }
+        // A micromorphic bar whose γ and ζ stay elastic has a classical bar's ε and σ.
+        if q_grows
+            && space.dimension == 1
+            && elasticity.misfit(rows, 1..space.strain_size()) < ROUNDING
+        {
+            return Uniaxial::read(rows).map(Kind::Uniaxial);
         }
         if q_grows {
             let plasticity = if has_one_secant(rows, elasticity) {
@@ -173,6 +182,7 @@ impl<'a> Reading<'a> {
                 new.plastic = Some(Box::new(state));
             }
             Kind::Uniaxial(uniaxial) => {
+                self.elasticity.stress(strain, stress);
                 let legs;
                 (stress[0], legs) =
                     uniaxial.respond(strain[0], old.legs.as_deref().unwrap_or(&Legs::default()));

@@ -3,11 +3,13 @@
 //! Nothing here guesses. Each word is either in the [vocabulary](words) or is reported as not
 //! understood, and the caller decides whether the rest of the table settles the matter.
 
+mod companion;
 mod force_curve;
 mod heading;
 mod meaning;
 mod words;
 
+pub(super) use companion::{Companion, is_effective};
 pub use force_curve::Abscissa;
 pub(crate) use force_curve::Statistic;
 pub(super) use force_curve::names_a_force;

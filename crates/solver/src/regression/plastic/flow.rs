@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use ddmorph_linalg::dense::{dot, norm};
 
+use super::stages::{MOST_STAGES, Tabulated, is_programme};
 use super::tensor::{Invariants, IsotropicModuli, Tensor, deviator, tensors_of, trace};
 use crate::doubt::{Doubt, Gap};
-use crate::regression::fit::{Sample, Surface, excess, median, range, root_mean_square};
-use crate::regression::rows::{Rows, SPOT_CHECKS};
+use crate::regression::fit::{Sample, excess, median, range, root_mean_square};
+use crate::regression::rows::{Growth, Rows, SPOT_CHECKS};
 
 /// A row whose deviator is below this share of its stress is at an apex, where flow has no one direction.
 const AT_APEX: f64 = 1e-3;
@@ -33,15 +34,15 @@ const MOST_SCATTER: f64 = 0.1;
 const TOLERATED_HARDENING: f64 = 0.05;
 /// The data flow in reverse if this share of their flow does. Less may be noise.
 const LEAST_REVERSED: f64 = 0.02;
-/// Within this angle of a meridian, symmetry takes ω to zero.
+/// Within this angle of a meridian, symmetry takes ω and ∂R/∂θ to zero.
 const MERIDIAN_WIDTH: f64 = 0.02;
 
 pub(super) struct Flow {
     /// R, β, ω and 1/h.
-    radius: Surface,
-    dilatancy: Surface,
-    swerve: Surface,
-    flow_per_q: Surface,
+    radius: Tabulated,
+    dilatancy: Tabulated,
+    swerve: Tabulated,
+    flow_per_q: Tabulated,
     least_flow: f64,
     /// The data's least and greatest p, θ and κ, and their widths.
     ranges: [[f64; 2]; 3],
@@ -67,7 +68,15 @@ struct FlowingRow {
 
 impl Flow {
     pub(super) fn read(rows: Rows, moduli: IsotropicModuli) -> Result<Self, String> {
-        let flowing = rows.along_paths(|path| flowing_rows(rows, path, moduli));
+        let (flowing, stages) = match rows_of_a_programme(rows, moduli) {
+            Some((flowing, stages)) => (flowing, Some(stages)),
+            None => {
+                let of_path = |path: Range<usize>| {
+                    flowing_rows(rows, path.clone(), rows.growth(path), moduli)
+                };
+                (rows.along_paths(of_path), None)
+            }
+        };
         if flowing.is_empty() {
             return Err("no row where q grows shows plastic strain".into());
         }
@@ -81,8 +90,9 @@ impl Flow {
                     value: value(row),
                     weight: weight(row),
                 };
-                Surface::fit(
+                Tabulated::fit(
                     &Vec::from_iter(flowing.iter().map(sample)),
+                    stages,
                     least_widths,
                     size,
                     rows.search,
@@ -148,8 +158,8 @@ impl Flow {
 
     /// R. Past the data it goes on straight in p and κ.
     pub(super) fn radius(&self, [mean, lode, kappa]: [f64; 3]) -> f64 {
-        self.radius
-            .at([mean, self.within_data([mean, lode, kappa])[1], kappa])
+        let lode = self.within_data([mean, level_at_meridians(lode), kappa])[1];
+        self.radius.extended([mean, lode, kappa])
     }
 
     /// β.
@@ -251,9 +261,50 @@ impl Flow {
     }
 }
 
+/// The same angle, but bent within a meridian's width so that it has no slope there. That rounds
+/// a corner such as Mohr and Coulomb's, on which Newton's method would have no tangent.
+fn level_at_meridians(lode: f64) -> f64 {
+    let meridian = if lode < FRAC_PI_3 / 2.0 {
+        0.0
+    } else {
+        FRAC_PI_3
+    };
+    let share = ((lode - meridian).abs() / MERIDIAN_WIDTH).min(1.0);
+    meridian + (lode - meridian) * share * (2.0 - share)
+}
+
+/// Every row that flows and the number on each path, if the paths are a programme.
+fn rows_of_a_programme(rows: Rows, moduli: IsotropicModuli) -> Option<(Vec<FlowingRow>, usize)> {
+    let every_growth = |path: Range<usize>| {
+        let growth = |row: usize| Growth {
+            row,
+            weight: rows.q(row) - rows.q(row - 1),
+        };
+        (path.start + 1..path.end)
+            .map(growth)
+            .filter(|growth| growth.weight > 0.0)
+    };
+    let counts = rows.material.paths().map(|path| every_growth(path).count());
+    let mut counts = counts.filter(|&count| count > 0);
+    let stages = counts.next().filter(|&first| first <= MOST_STAGES)?;
+    if !counts.all(|count| count == stages) {
+        return None;
+    }
+    let flowing = rows
+        .along_paths(|path| flowing_rows(rows, path.clone(), every_growth(path).collect(), moduli));
+    let places = Vec::from_iter(flowing.iter().map(|row| row.place));
+    let least_width = LEAST_WIDTHS[0] * median(flowing.iter().map(|row| row.radius));
+    is_programme(&places, stages, least_width).then_some((flowing, stages))
+}
+
 /// A path's plastic strain is εᵖ = ε − C⁻¹σ. Its increments are split along the stress that each
 /// ends at.
-fn flowing_rows(rows: Rows, path: Range<usize>, moduli: IsotropicModuli) -> Vec<FlowingRow> {
+fn flowing_rows(
+    rows: Rows,
+    path: Range<usize>,
+    growth: Vec<Growth>,
+    moduli: IsotropicModuli,
+) -> Vec<FlowingRow> {
     let plastic_strain_and_stress = |row: usize| {
         let (strain, stress) = tensors_of(rows, row);
         let elastic = moduli.strain(&stress);
@@ -262,7 +313,7 @@ fn flowing_rows(rows: Rows, path: Range<usize>, moduli: IsotropicModuli) -> Vec<
             stress,
         )
     };
-    let mut stages = rows.growth(path.clone()).into_iter().peekable();
+    let mut stages = growth.into_iter().peekable();
     let (mut flowing, mut kappa) = (Vec::new(), 0.0);
     for row in (path.start + 1..path.end).filter(|&row| rows.q(row) > rows.q(row - 1)) {
         let ((before, _), (after, stress)) = (

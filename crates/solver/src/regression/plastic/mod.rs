@@ -5,6 +5,7 @@
 
 mod flow;
 mod plane_stress;
+mod stages;
 mod stress_return;
 mod tensor;
 

@@ -1,0 +1,83 @@
+//! Takes the noise out of a curve, and the points that add nothing, with no formula fitted.
+
+use super::{Point, peak};
+
+/// A point is needed if leaving it out moves the curve by more than this share of its height.
+const RESOLUTION: f64 = 1e-3;
+/// A tail is resolved as if it stood at least this share of the peak high.
+const LEAST_HEIGHT: f64 = 0.05;
+const MOST_POINTS: usize = 120;
+
+/// The nearest curve that only rises up to the point `summit`, and only falls after it.
+pub(crate) fn with_one_summit(curve: &[Point], summit: usize) -> Vec<Point> {
+    let mut fall = Vec::from_iter(curve[summit + 1..].iter().rev().copied());
+    fall = rising(&fall);
+    fall.reverse();
+    [rising(&curve[..=summit]), fall].concat()
+}
+
+/// Isotonic regression, by pooling adjacent violators. A point weighs by the abscissae it spans.
+fn rising(curve: &[Point]) -> Vec<Point> {
+    struct Pool {
+        height: f64,
+        weight: f64,
+        points: usize,
+    }
+    let mut pools = Vec::<Pool>::new();
+    for (place, point) in curve.iter().enumerate() {
+        let (before, after) = (place.saturating_sub(1), (place + 1).min(curve.len() - 1));
+        let mut pool = Pool {
+            height: point[1],
+            weight: (curve[after][0] - curve[before][0]).abs(),
+            points: 1,
+        };
+        while let Some(last) = pools.pop_if(|last| last.height > pool.height) {
+            pool.weight += last.weight;
+            pool.height += (last.height - pool.height) * last.weight / pool.weight;
+            pool.points += last.points;
+        }
+        pools.push(pool);
+    }
+    let heights = pools
+        .iter()
+        .flat_map(|pool| std::iter::repeat_n(pool.height, pool.points));
+    curve
+        .iter()
+        .zip(heights)
+        .map(|(point, height)| [point[0], height])
+        .collect()
+}
+
+/// The points that the curve needs. The worst missed one is added until none is missed by more
+/// than the resolution and the `noise`.
+pub(crate) fn thinned(curve: &[Point], noise: f64) -> Vec<Point> {
+    let least_height = LEAST_HEIGHT * peak(curve)[1];
+    let worst_between = |ends: &[usize]| {
+        let ([x0, y0], [x1, y1]) = (curve[ends[0]], curve[ends[1]]);
+        let miss = |place: usize| {
+            let [x, y] = curve[place];
+            let gap = y - y0 - (y1 - y0) * (x - x0) / (x1 - x0);
+            (
+                gap.abs() / (RESOLUTION * y.max(least_height) + noise),
+                place,
+            )
+        };
+        (ends[0] + 1..ends[1])
+            .map(miss)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+    };
+    let mut kept = vec![0, curve.len() - 1];
+    while kept.len() < MOST_POINTS {
+        let worst = kept
+            .windows(2)
+            .filter_map(worst_between)
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        match worst {
+            Some((miss, place)) if miss > 1.0 => {
+                kept.insert(kept.partition_point(|&other| other < place), place);
+            }
+            _ => break,
+        }
+    }
+    kept.into_iter().map(|place| curve[place]).collect()
+}

@@ -1,0 +1,141 @@
+//! From a table of one strain and one stress to the records of tests.
+
+use ddmorph_diagnostics::Result;
+
+use super::account::Account;
+use super::block::Block;
+use super::context::Context;
+use super::names::{Companion, is_effective};
+use super::spec::Sign;
+use crate::Dataset;
+use crate::curve::Point;
+
+/// One test of a specimen, in the case's units and in the order of its rows.
+#[derive(Clone)]
+pub(crate) struct Record {
+    /// The file's name, with a number if it holds several tests.
+    pub(crate) name: String,
+    /// The axial strain and stress.
+    pub(crate) points: Vec<Point>,
+    /// The strain across the axis, in the sign convention of the `points`.
+    pub(crate) lateral: Option<Vec<f64>>,
+    /// The size of the effective confining pressure.
+    pub(crate) cell_pressure: Option<Vec<f64>>,
+    /// Whether the file's name or headings speak of compression, and the case gives no `sign`.
+    pub(crate) is_named_compression: bool,
+}
+
+/// A record for each path of each table.
+pub(super) fn records(
+    blocks: Vec<Block>,
+    context: Context,
+    account: &mut Account,
+) -> Result<Vec<Record>> {
+    let mut records = Vec::new();
+    for mut block in blocks {
+        account.notes.append(&mut block.layout.notes);
+        block.convert(context)?;
+        block.check_strain_unit(context)?;
+        let whole = whole_table(&block, context, account);
+        let paths = match block.paths.take() {
+            Some(paths) => paths,
+            None => block.infer_paths(None, context, &mut account.notes),
+        };
+        let order = block.order_by_path(&paths, &mut account.notes);
+        for rows in order.chunk_by(|&a, &b| paths[a] == paths[b]) {
+            if rows.len() < 2 {
+                return Err(context.error(format!(
+                    "{}: this row lies on no curve; give each test's rows in their order, and set `ordered = true` in [data.import] if they are",
+                    block.place(rows[0])
+                )));
+            }
+            records.push(whole.of_rows(rows));
+        }
+    }
+    let curves = Dataset::of_curves(records.iter().map(|record| record.points.clone()));
+    account.warn_of_the_absurd(&curves, context.units);
+    if records.len() > 1 {
+        for (number, record) in (1..).zip(&mut records) {
+            record.name += &format!(", test {number}");
+        }
+    }
+    Ok(records)
+}
+
+fn whole_table(block: &Block, context: Context, account: &mut Account) -> Record {
+    let layout = &block.layout;
+    let (strains, stresses) = (&block.columns[0], &block.columns[1]);
+    account.record("strain", &layout.components[0], strains);
+    account.record("stress", &layout.components[1], stresses);
+    let first = block.columns.len() - layout.companions.len();
+    let companions = layout.companions.iter().zip(&block.columns[first..]);
+    for ((companion, source), values) in companions.clone() {
+        account.record(companion.key(), source, values);
+    }
+    let column = |wanted: Companion| {
+        let found = companions
+            .clone()
+            .find(|((companion, _), _)| *companion == wanted);
+        found.map(|((_, source), values)| (&source.heading, values))
+    };
+    let sign = if context.spec.sign == Some(Sign::CompressionPositive) {
+        -1.0
+    } else {
+        1.0
+    };
+    let lateral = match (
+        column(Companion::LateralStrain),
+        column(Companion::VolumetricStrain),
+    ) {
+        (Some((_, lateral)), _) => Some(lateral.iter().map(|strain| sign * strain).collect()),
+        // ε_v = ε_axial + 2 ε_lateral.
+        (None, Some((_, volume))) => {
+            let rows = volume.iter().zip(strains);
+            Some(
+                rows.map(|(volume, axial)| (sign * volume - axial) / 2.0)
+                    .collect(),
+            )
+        }
+        (None, None) => None,
+    };
+    let cell_pressure = column(Companion::CellPressure).map(|(heading, pressures)| {
+        let pore = column(Companion::PorePressure).filter(|_| !is_effective(heading));
+        let effective = |row: usize| pressures[row].abs() - pore.map_or(0.0, |pore| pore.1[row]);
+        (0..pressures.len()).map(effective).collect()
+    });
+    let name = context
+        .path
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy();
+    let headings = layout
+        .components
+        .iter()
+        .map(|source| source.heading.name.as_str());
+    let mut texts = headings.chain([&*name]).map(str::to_lowercase);
+    Record {
+        is_named_compression: context.spec.sign.is_none()
+            && texts.any(|text| text.contains("compress") && !text.contains("tensi")),
+        name: name.to_string(),
+        points: strains
+            .iter()
+            .zip(stresses)
+            .map(|(&x, &y)| [x, y])
+            .collect(),
+        lateral,
+        cell_pressure,
+    }
+}
+
+impl Record {
+    pub(crate) fn of_rows(&self, rows: &[usize]) -> Self {
+        let pick = |column: &Vec<f64>| rows.iter().map(|&row| column[row]).collect();
+        Self {
+            name: self.name.clone(),
+            points: rows.iter().map(|&row| self.points[row]).collect(),
+            lateral: self.lateral.as_ref().map(pick),
+            cell_pressure: self.cell_pressure.as_ref().map(pick),
+            is_named_compression: self.is_named_compression,
+        }
+    }
+}
