@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use ddmorph_linalg::dense::{dot, norm};
 
-use super::stages::{MOST_STAGES, Tabulated, is_programme};
+use super::stages::{MOST_STAGES, Programme, Tabulated};
 use super::tensor::{Invariants, IsotropicModuli, Tensor, deviator, tensors_of, trace};
 use crate::doubt::{Doubt, Gap};
-use crate::regression::fit::{Sample, excess, median, range, root_mean_square};
+use crate::regression::fit::{Sample, Surface, excess, median, range, root_mean_square};
 use crate::regression::rows::{Growth, Rows, SPOT_CHECKS};
 
 /// A row whose deviator is below this share of its stress is at an apex, where flow has no one direction.
@@ -68,8 +68,8 @@ struct FlowingRow {
 
 impl Flow {
     pub(super) fn read(rows: Rows, moduli: IsotropicModuli) -> Result<Self, String> {
-        let (flowing, stages) = match rows_of_a_programme(rows, moduli) {
-            Some((flowing, stages)) => (flowing, Some(stages)),
+        let (flowing, programme) = match rows_of_a_programme(rows, moduli) {
+            Some((flowing, programme)) => (flowing, Some(programme)),
             None => {
                 let of_path = |path: Range<usize>| {
                     flowing_rows(rows, path.clone(), rows.growth(path), moduli)
@@ -83,21 +83,20 @@ impl Flow {
         let typical_radius = median(flowing.iter().map(|row| row.radius));
         let units = [typical_radius, 1.0, typical_radius / (2.0 * moduli.shear)];
         let least_widths = [0, 1, 2].map(|axis| LEAST_WIDTHS[axis] * units[axis]);
-        let surface =
-            |value: &dyn Fn(&FlowingRow) -> f64, weight: &dyn Fn(&FlowingRow) -> f64, size: f64| {
-                let sample = |row: &FlowingRow| Sample {
-                    place: row.place,
-                    value: value(row),
-                    weight: weight(row),
-                };
-                Tabulated::fit(
-                    &Vec::from_iter(flowing.iter().map(sample)),
-                    stages,
-                    least_widths,
-                    size,
-                    rows.search,
-                )
+        let surface = |value: &dyn Fn(&FlowingRow) -> f64,
+                       weight: &dyn Fn(&FlowingRow) -> f64,
+                       size: f64| {
+            let sample = |row: &FlowingRow| Sample {
+                place: row.place,
+                value: value(row),
+                weight: weight(row),
             };
+            let samples = Vec::from_iter(flowing.iter().map(sample));
+            match &programme {
+                Some(programme) => programme.tabulate(&samples),
+                None => Tabulated::Whole(Surface::fit(&samples, least_widths, size, rows.search)),
+            }
+        };
         let radius = surface(&|row| row.radius, &|row| row.weight, typical_radius);
         let scatter = root_mean_square(flowing.iter().map(|row| row.radius - radius.at(row.place)))
             / typical_radius;
@@ -273,8 +272,11 @@ fn level_at_meridians(lode: f64) -> f64 {
     meridian + (lode - meridian) * share * (2.0 - share)
 }
 
-/// Every row that flows and the number on each path, if the paths are a programme.
-fn rows_of_a_programme(rows: Rows, moduli: IsotropicModuli) -> Option<(Vec<FlowingRow>, usize)> {
+/// Every row that flows, if the paths are a programme.
+fn rows_of_a_programme(
+    rows: Rows,
+    moduli: IsotropicModuli,
+) -> Option<(Vec<FlowingRow>, Programme)> {
     let every_growth = |path: Range<usize>| {
         let growth = |row: usize| Growth {
             row,
@@ -294,7 +296,7 @@ fn rows_of_a_programme(rows: Rows, moduli: IsotropicModuli) -> Option<(Vec<Flowi
         .along_paths(|path| flowing_rows(rows, path.clone(), every_growth(path).collect(), moduli));
     let places = Vec::from_iter(flowing.iter().map(|row| row.place));
     let least_width = LEAST_WIDTHS[0] * median(flowing.iter().map(|row| row.radius));
-    is_programme(&places, stages, least_width).then_some((flowing, stages))
+    Some((flowing, Programme::of(&places, stages, least_width)?))
 }
 
 /// A path's plastic strain is εᵖ = ε − C⁻¹σ. Its increments are split along the stress that each
