@@ -10,6 +10,8 @@ const LEVELS: usize = 400;
 /// The steepest stretch is sought over 15% of the peak: long enough to outweigh noise, and short
 /// enough to lie below the yield stress of a metal that hardens much.
 const STRETCH: usize = 60;
+/// A straight start is no toe if it has this share of the steepest slope.
+const NO_TOE: f64 = 0.9;
 /// The stretch is lengthened while its scatter stays within this many times the first.
 const SCATTER_GROWTH: f64 = 1.5;
 /// A scatter below this share of the stretch's length is the rounding of printed digits.
@@ -35,12 +37,17 @@ impl StraightPart {
         let rise = first_crossings(curve);
         let length = STRETCH.min(rise.len());
         let line = |levels: Range<usize>| Self::through(rise.get(levels)?);
-        let (start, mut best) = (0..=rise.len() - length)
+        let (mut start, mut best) = (0..=rise.len() - length)
             .filter_map(|start| Some((start, line(start..start + length)?)))
             .max_by(|a, b| a.1.slope.total_cmp(&b.1.slope))?;
         let run = (best.heights.end - best.heights.start) / best.slope;
         let tolerance = SCATTER_GROWTH * best.scatter + ROUNDING * run;
         let is_straight = |line: &Self| line.scatter <= tolerance;
+        // A curve that is straight from its start has no toe, though it may steepen a little later.
+        let has_no_toe = |first: &Self| is_straight(first) && first.slope >= NO_TOE * best.slope;
+        if let Some(first) = line(0..length).filter(has_no_toe) {
+            (start, best) = (0, first);
+        }
         let mut levels = start..start + length;
         loop {
             let higher = levels.start..levels.end + 1;

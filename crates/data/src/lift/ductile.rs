@@ -49,7 +49,7 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
         let monotonic = Cycles::of(test).unrolled(bench);
         before_the_neck(monotonic, &test.name, bench)
     }));
-    let curve = bench.among_replicates("tension or compression", &curves)?;
+    let curve = bench.among_replicates("uniaxial stress", &curves)?;
     let last = curve.points.len() - 1;
     let curve = bench.adopt(curve, last);
     if end(&curve) > LARGE_STRAIN {

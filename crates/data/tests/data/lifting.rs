@@ -252,7 +252,7 @@ fn triaxial_tests_are_read_in_any_of_their_conventions() {
             String::from_iter(strains(100, 0.1).map(line))
         )
     };
-    let lifted = |headings, row, cell_pressures| {
+    let lifted = |headings: &str, row, cell_pressures| {
         let files = [
             ("a.csv", test(headings, 1.0, row)),
             ("b.csv", test(headings, 0.0625, row)),
