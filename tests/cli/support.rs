@@ -68,7 +68,7 @@ impl Scratch {
     pub fn make(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new("make");
         for inherited in
-            "MAKEFLAGS CASE SAMPLE STEPS INDEX DATA MEASURED COMPARE SET THREADS".split(' ')
+            "MAKEFLAGS CASE SAMPLE STEPS INDEX DATA MEASURED COMPARE SET THREADS FIELDS".split(' ')
         {
             command.env_remove(inherited);
         }

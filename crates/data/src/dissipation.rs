@@ -11,7 +11,7 @@ const WORK_ROUNDING: f64 = 1e-5;
 impl Dataset {
     /// Sets q to the greatest value so far, along each path, of the work done less the energy that
     /// unloading with the path's stiffest slope would give back.
-    pub(crate) fn derive_dissipation(&mut self) -> Result<()> {
+    pub fn derive_dissipation(&mut self) -> Result<()> {
         let (metric, half) = (self.estimate_metric()?, self.space.strain_size());
         for path in Vec::from_iter(self.paths()) {
             let whiten = |row: usize| {

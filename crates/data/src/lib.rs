@@ -26,6 +26,9 @@ mod units;
 
 pub use augment::{Copies, Noise};
 pub use dataset::Dataset;
+pub use import::clouds::{
+    Cloud, CloudSpec, Target, cloud_files, pair_in_order, read_clouds, read_forces,
+};
 pub use import::{Abscissa, FileReport, ImportSpec, files_of, import};
 pub use lift::{Brittle, BrittleSolid};
 pub use measured::MeasuredCurve;

@@ -40,7 +40,7 @@ pub use discretisation::Discretisation;
 pub use gauge::{Gauge, Place};
 pub use history::History;
 pub use laplacian::Laplacian;
-pub use loading::{Level, Loading};
+pub use loading::{Level, LoadCell, Loading};
 pub use operator::Operator;
 pub use scalar::ScalarSystem;
 pub use stiffness::Stiffness;

@@ -62,6 +62,14 @@ impl Pattern {
     }
 }
 
+/// What a test knows of its forces: where they act, and one resultant.
+pub struct LoadCell {
+    /// The unknowns that carry a reaction or a load, in ascending order.
+    pub loaded: Vec<usize>,
+    /// The nodal motion whose work the load cell reads. It is zero at all other unknowns.
+    pub motion: Vec<f64>,
+}
+
 /// Supports, loads, platens and ties on a mesh, at load steps 0 to [`Loading::steps`].
 pub struct Loading {
     times: Vec<f64>,
@@ -319,6 +327,37 @@ impl Loading {
             Some((force, load)) => reaction + force * self.factor(&self.loads[load], level),
             None => reaction,
         }
+    }
+
+    /// None if what drives the case has no resultant.
+    pub fn load_cell(&self, space: Space) -> Option<LoadCell> {
+        let mut motion = vec![0.0; self.unknowns];
+        let mut loaded = self.fixed.clone();
+        if self.supports.iter().any(Pattern::is_active) || self.platen_force.is_some() {
+            for &(unknown, weight) in &self.gauge {
+                motion[unknown] = weight;
+            }
+        } else {
+            let (direction, fields) = (self.direction?, space.fields());
+            let driver = self.loads.iter().find(|load| load.is_active())?;
+            for (&unknown, _) in driver.entries.iter().filter(|(_, value)| **value != 0.0) {
+                for axis in (0..space.dimension).filter(|&axis| direction[axis] != 0.0) {
+                    motion[unknown / fields * fields + axis] = direction[axis] / norm(&direction);
+                }
+            }
+        }
+        self.links.spread(&mut motion);
+        for load in &self.loads {
+            let acting = load.entries.iter().filter(|(_, value)| **value != 0.0);
+            loaded.extend(acting.map(|(unknown, _)| unknown));
+        }
+        for (follower, leaders) in self.links.iter() {
+            loaded.extend(leaders.iter().map(|(leader, _)| leader).chain([&follower]));
+        }
+        loaded.extend((0..self.unknowns).filter(|&unknown| motion[unknown] != 0.0));
+        loaded.sort_unstable();
+        loaded.dedup();
+        Some(LoadCell { loaded, motion })
     }
 
     /// How the load increment from `times[1]` to `times[2]` compares with the one before it:

@@ -27,7 +27,7 @@ mod vtk;
 pub use measurement::Measurement;
 pub use plot::{Curve, Plot, Stroke};
 pub use probe::Probe;
-pub use report::{Provenance, Report, StageCost};
+pub use report::{Provenance, Report, Sheet, StageCost};
 pub use results::{Results, Run};
 pub use steps::Steps;
 pub use summary::Summary;

@@ -156,6 +156,14 @@ impl Picture {
         ]
     }
 
+    /// A panel for each title and its values of the cells.
+    pub(crate) fn panels_on_one_scale(&self, fields: &[(&'static str, Vec<f64>)]) -> Vec<Panel> {
+        let range = extremes(fields.iter().flat_map(|(_, values)| values));
+        let panel =
+            |(title, values): &(&'static str, Vec<f64>)| self.panel(title, values, range, false);
+        fields.iter().map(panel).collect()
+    }
+
     /// Each cell shows its most doubtful point, which a mean would hide.
     pub(crate) fn doubt_panel(
         &self,

@@ -20,7 +20,7 @@ impl UnitNames {
     }
 
     /// `name`, with the unit of the field `like`.
-    pub(crate) fn label_like(&self, name: &str, like: &str) -> String {
+    pub fn label_like(&self, name: &str, like: &str) -> String {
         let unit = match like.split('_').next().unwrap_or_default() {
             _ if self.length == "1" => "1".into(),
             "x" | "ux" | "uy" | "uz" => self.length.clone(),

@@ -1,6 +1,7 @@
 //! A case file, read and checked. Every error that leaves here points at its line.
 
 mod control;
+mod fields;
 mod keys;
 mod material;
 mod measured;
@@ -21,6 +22,7 @@ use ddmorph_phase::{Continuum, Space};
 use ddmorph_solver::QConditions;
 use serde::Serialize;
 
+pub(crate) use fields::Force;
 pub(crate) use keys::{KeyValues, is_under};
 pub(crate) use material::{Material, Materials};
 pub(crate) use settings::DataSpec;
@@ -88,6 +90,10 @@ impl Case {
                 *path = source.resolve(path);
             }
         }
+        for path in settings.fields.paths_mut() {
+            *path = source.resolve(path);
+        }
+        settings.data.is_identified = settings.data.is_own_run() && settings.fields.has_images();
         if let Some(path) = &mut settings.mesh.file {
             *path = source.resolve(path);
         }
@@ -355,6 +361,7 @@ impl Case {
             values: &self.values,
             materials,
             index: self.settings.index.kind,
+            is_identified: self.settings.data.is_identified,
             is_model_put_aside: !runs_model && !self.compares(),
         };
         usage.refuse_unused(&self.source.overrides)

@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
 use super::control::ControlSpec;
+use super::fields::FieldsSpec;
 use super::metric::MetricSpec;
 use super::probe::ProbeSpec;
 use super::source::typed;
@@ -37,6 +38,7 @@ pub(crate) struct Settings {
     pub(crate) probe: Vec<ProbeSpec>,
     pub(crate) model: Option<Model>,
     pub(crate) data: DataSpec,
+    pub(crate) fields: FieldsSpec,
     pub(crate) metric: MetricSpec,
     pub(crate) regions: BTreeMap<String, MaterialSpec>,
     pub(crate) index: IndexSpec,
@@ -85,6 +87,9 @@ pub(crate) struct DataSpec {
     pub(crate) files: Vec<PathBuf>,
     #[serde(skip_serializing)]
     pub(crate) cases: Vec<PathBuf>,
+    /// Whether the data come from the images of `[fields]`.
+    #[serde(skip)]
+    pub(crate) is_identified: bool,
     pub(crate) sample: f64,
     pub(crate) sampling: Sampling,
     pub(crate) seed: u64,
@@ -115,6 +120,7 @@ impl Default for DataSpec {
         Self {
             files: Vec::new(),
             cases: Vec::new(),
+            is_identified: false,
             sample: 1.0,
             sampling: Sampling::default(),
             seed: 0,
@@ -154,7 +160,7 @@ impl DataSpec {
     }
 
     pub(crate) fn is_own_run(&self) -> bool {
-        self.files.is_empty() && self.cases.is_empty()
+        self.files.is_empty() && self.cases.is_empty() && !self.is_identified
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -14,6 +14,7 @@ pub(super) struct Usage<'a> {
     pub(super) values: &'a KeyValues,
     pub(super) materials: &'a Materials,
     pub(super) index: IndexKind,
+    pub(super) is_identified: bool,
     pub(super) is_model_put_aside: bool,
 }
 
@@ -44,6 +45,8 @@ impl Usage<'_> {
         } else if self.is_model_put_aside && is_under(key, &["model"]) && !self.outlives_model(key)
         {
             Some("the model is not run beside outside data; add COMPARE=1, or remove it")
+        } else if is_under(key, &["fields"]) && !self.is_identified {
+            Some("the data do not come from images; give `fields.files` in place of other data")
         } else if key == "index.breadth" && self.index == IndexKind::Tree {
             Some("only the graph has a breadth; add INDEX=hnsw, or remove it")
         } else {

@@ -1,5 +1,7 @@
 //! Identification: data from a test whose stresses nobody can measure.
 
+pub(crate) mod fields;
+
 use std::fs;
 use std::path::PathBuf;
 
@@ -7,7 +9,7 @@ use clap::Parser;
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_store::write_error;
 
-use crate::arguments::CaseArguments;
+use crate::arguments::{CaseArguments, split_list};
 use crate::stages::cache::CacheFolder;
 use crate::stages::run_folder;
 
@@ -38,12 +40,13 @@ pub struct Identify {
 
 impl crate::Tool for Identify {
     fn run(self) -> Result<()> {
-        let (case, out) = self.arguments.open()?;
+        let (mut case, out) = self.arguments.open()?;
         fs::create_dir_all(&out).map_err(|cause| write_error(&out, cause))?;
         let _lock = run_folder::enter(&case, &out)?;
-        let dataset = out.join(FOLDER).join(DATASET);
-        if !self.fields.is_empty() {
-            return Err(Error::in_file(&dataset, "fields are not read yet"));
+        if !self.fields.is_empty() || case.settings.fields.has_images() {
+            let files = self.fields.iter().flat_map(|list| split_list(list));
+            case.take_images(files.collect())?;
+            return fields::provide(&case, &out, &self.cache.path);
         }
         Err(Error::new(
             "there is nothing to identify from; give FIELDS=folder and MEASURED=file",

@@ -20,6 +20,7 @@ use super::solve::StoredSolution;
 use super::sources::file_hashes;
 use crate::arguments::CaseArguments;
 use crate::case::Case;
+use crate::identify;
 
 const CLOUD_STATES: usize = 2000;
 /// Steps of this size through the rows share no rhythm with the length of the paths.
@@ -114,6 +115,8 @@ fn open_stages<'a>(case: &Case, mesh: &'a StoredMesh, out: &Path) -> Result<Stag
     Ok(Stages {
         mesh,
         reference,
+        identification: identify::fields::sheet(case, out)?
+            .map(|own| (own, out.join(identify::FOLDER))),
         index,
         solution,
     })

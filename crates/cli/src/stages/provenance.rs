@@ -1,10 +1,10 @@
 //! What the report tells of how a run was made, from the manifests of its stages.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ddmorph_diagnostics::{InFile, Result};
-use ddmorph_output::{Provenance, StageCost};
+use ddmorph_output::{Provenance, Sheet, StageCost};
 use ddmorph_store::Manifest;
 
 use super::index::{AS_READ_PLOT, LIFTED_PLOT, StoredIndex};
@@ -19,6 +19,8 @@ pub(super) struct Stages<'a> {
     pub(super) mesh: &'a StoredMesh,
     /// The reference to compare with.
     pub(super) reference: Option<Manifest>,
+    /// How the data were identified from images, and the folder of that.
+    pub(super) identification: Option<(Sheet, PathBuf)>,
     pub(super) index: StoredIndex,
     pub(super) solution: StoredSolution,
 }
@@ -49,6 +51,9 @@ impl Stages<'_> {
         for note in &self.solution.details.notes {
             provenance.add_note(note);
         }
+        if let Some((sheet, folder)) = &self.identification {
+            provenance.add_identification(sheet, folder)?;
+        }
         self.add_imports(&mut provenance)?;
         Ok(provenance)
     }
@@ -63,7 +68,9 @@ impl Stages<'_> {
             files => files.to_vec(),
         };
         let mut sources = Vec::from_iter(files.iter().map(|file| file.display().to_string()));
-        if sources.is_empty() {
+        if self.identification.is_some() {
+            sources.push("the identification".into());
+        } else if sources.is_empty() {
             sources.push("the case's own reference run".into());
         }
         format!(
@@ -101,6 +108,9 @@ impl Stages<'_> {
     /// In the order of the stages.
     pub(super) fn warnings(&self) -> Vec<String> {
         let mut warnings = self.mesh.warnings.clone();
+        if let Some((sheet, _)) = &self.identification {
+            warnings.extend_from_slice(&sheet.warnings);
+        }
         for import in self.index.details.imports() {
             warnings.extend(import.warnings());
         }

@@ -8,6 +8,7 @@ use ddmorph_store::hash_file;
 
 use super::reference::Reference;
 use crate::case::{Case, Materials};
+use crate::identify::{DATASET, FOLDER};
 
 /// Another case whose reference run is data for one of this case's materials.
 pub(super) struct Supplier {
@@ -35,7 +36,12 @@ pub(super) struct Sources<'a> {
 
 impl<'a> Sources<'a> {
     pub(super) fn of(case: &'a Case, mesh: &'a Mesh, out: &'a Path) -> Result<Self> {
-        let (materials, mut suppliers) = (case.materials(mesh)?, Vec::new());
+        let (mut materials, mut suppliers) = (case.materials(mesh)?, Vec::new());
+        for data in materials.list.iter_mut().map(|own| &mut own.spec.data) {
+            if data.is_identified {
+                data.files.push(out.join(FOLDER).join(DATASET));
+            }
+        }
         for (number, material) in materials.list.iter().enumerate() {
             let blame = |error: Error| case.locate(material.blame("data", error.under("cases")));
             for path in &material.spec.data.cases {

@@ -11,7 +11,8 @@ use crate::arguments::CaseArguments;
 /// Runs a case's reference model on OUT/mesh into OUT/reference.
 ///
 /// A run is cached under a key made of the mesh, the model and the loads, and is never computed
-/// twice. An interrupted run resumes. Cases that supply the data run too, into OUT/sources.
+/// twice. An interrupted run resumes. Cases that supply the data run too, into OUT/sources,
+/// and the images of [fields] are identified into OUT/identified.
 #[derive(Parser)]
 #[command(
     name = "ddmorph-synth",
@@ -42,6 +43,9 @@ impl crate::Tool for Synth {
                 &self.cache.path,
                 accept_partial,
             )?;
+        }
+        if case.settings.data.is_identified {
+            crate::identify::fields::provide(&case, &out, &self.cache.path)?;
         }
         match Reference::of(&case, &mesh)? {
             Some(reference) => {

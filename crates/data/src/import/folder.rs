@@ -56,7 +56,7 @@ fn collect_parts(folder: &Path, depth: usize, parts: &mut Vec<PathBuf>) -> Resul
 }
 
 /// A key that puts `part-2` before `part-10`, so that a path's rows keep their order.
-fn in_counting_order(path: &Path) -> String {
+pub(super) fn in_counting_order(path: &Path) -> String {
     let characters = Vec::from_iter(path.to_string_lossy().chars());
     let mut key = String::new();
     for run in characters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {

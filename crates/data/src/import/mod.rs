@@ -8,6 +8,7 @@ mod assembly;
 mod block;
 mod candidates;
 mod chooser;
+pub(crate) mod clouds;
 mod companions;
 mod context;
 mod folder;

@@ -1,6 +1,7 @@
 //! `report.html`: one file that needs no network.
 
 mod provenance;
+mod sheet;
 mod viewer;
 
 use std::fmt::Write as _;
@@ -18,6 +19,7 @@ use crate::markup::escape;
 use crate::measurement::Overlay;
 use crate::{Results, Steps, Summary};
 pub use provenance::Provenance;
+pub use sheet::Sheet;
 use viewer::Viewer;
 
 /// What a stage cost.
@@ -60,7 +62,7 @@ impl Report<'_> {
             })?;
         }
         let sections = [
-            self.head(),
+            Self::head(self.title),
             provenance.lifting_section(),
             self.summary()?,
             self.warning_list(),
@@ -68,6 +70,7 @@ impl Report<'_> {
             gallery("Response", histories(results, self.steps)?, plots)?,
             self.fields(&components, plots)?,
             gallery("Data", clouds, plots)?,
+            provenance.identification.clone(),
             provenance.files_section(),
             provenance.method_section(),
             self.timings(),
@@ -79,8 +82,8 @@ impl Report<'_> {
         write_atomically(page, |file| file.write_all(sections.concat().as_bytes()))
     }
 
-    fn head(&self) -> String {
-        let (title, style) = (escape(self.title), include_str!("report.css"));
+    fn head(title: &str) -> String {
+        let (title, style) = (escape(title), include_str!("report.css"));
         format!(
             "{}{title}</title>\n<style>{style}</style>\n<h1>{title}</h1>\n",
             Self::OPENING

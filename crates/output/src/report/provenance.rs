@@ -1,7 +1,11 @@
 //! How a result was made: the version, the method, and what was read from which file.
 
 use std::fmt::Write;
+use std::path::Path;
 
+use ddmorph_diagnostics::Result;
+
+use super::Sheet;
 use crate::markup::escape;
 
 /// What the stages recorded about their work. It starts empty.
@@ -14,6 +18,8 @@ pub struct Provenance {
     observations: Vec<String>,
     /// The stem of a file's name, and its SVG.
     pub(super) figures: Vec<(String, String)>,
+    /// As HTML.
+    pub(super) identification: String,
 }
 
 struct FileRead {
@@ -55,6 +61,12 @@ impl Provenance {
         self.figures.push((stem.into(), svg));
     }
 
+    /// How the data were identified. The sheet's pictures lie in `folder`.
+    pub fn add_identification(&mut self, sheet: &Sheet, folder: &Path) -> Result<()> {
+        self.identification = format!("<h2>Identification</h2>\n{}", sheet.html(folder)?);
+        Ok(())
+    }
+
     pub(super) fn lifting_section(&self) -> String {
         if self.assumptions.is_empty() {
             return String::new();
@@ -89,7 +101,7 @@ impl Provenance {
     }
 }
 
-fn table(rows: &[(String, String)]) -> String {
+pub(super) fn table(rows: &[(String, String)]) -> String {
     let mut html = String::from("<table class=\"facts\">\n");
     for (name, value) in rows {
         let _ = writeln!(html, "<tr><th>{}<td>{}", escape(name), escape(value));

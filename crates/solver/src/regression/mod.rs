@@ -12,6 +12,7 @@ mod foot;
 mod moduli;
 mod nonlinear;
 mod plastic;
+mod principal;
 mod reading;
 mod rows;
 mod stepping;

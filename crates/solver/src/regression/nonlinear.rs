@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fit::tricube;
 use super::foot::Foot;
+use super::principal::{Axes, turned_paths};
 use super::rows::Rows;
 use crate::doubt::{Doubt, Gap};
 use crate::{MOST_STRAINS, Material};
@@ -30,7 +31,9 @@ const TOLERATED_OVERRUN: f64 = 0.1;
 const TOLERATED_UNLOADING: f64 = 0.1;
 
 pub(super) struct Nonlinear<'a> {
-    material: &'a Material,
+    given: &'a Material,
+    /// The same paths in their principal axes, if the data are isotropic.
+    turned: Option<Box<Material>>,
     paths: usize,
     is_elastic: bool,
 }
@@ -54,7 +57,8 @@ impl<'a> Nonlinear<'a> {
                 .all(|path| is_proportional(rows.material, path))
         };
         (is_elastic || (is_classical && are_tests())).then(|| Self {
-            material: rows.material,
+            given: rows.material,
+            turned: turned_paths(rows).map(Box::new),
             paths: rows
                 .search
                 .neighbours
@@ -63,7 +67,22 @@ impl<'a> Nonlinear<'a> {
         })
     }
 
+    /// The paths that are searched.
+    fn material(&self) -> &Material {
+        self.turned.as_deref().unwrap_or(self.given)
+    }
+
     pub(super) fn respond(&self, strain: &[f64], old: &Reach, stress: &mut [f64]) -> Reach {
+        if self.turned.is_none() {
+            return self.regress(strain, old, stress);
+        }
+        let (axes, mut principal) = (Axes::of(strain), [0.0; 3]);
+        let reach = self.regress(&axes.principal(strain), old, &mut principal);
+        stress.copy_from_slice(&axes.tensor(&principal));
+        reach
+    }
+
+    fn regress(&self, strain: &[f64], old: &Reach, stress: &mut [f64]) -> Reach {
         let whitened = &self.whiten(strain)[..strain.len()];
         let feet = self.feet(whitened);
         let influences = influences(&feet, whitened);
@@ -81,19 +100,19 @@ impl<'a> Nonlinear<'a> {
             q += influence * foot.q;
         }
         // M^½ whitens a strain, and so it unwhitens a stress.
-        self.material.metric.whiten(&read, stress);
+        self.material().metric.whiten(&read, stress);
         Reach {
             greatest_size: old.greatest_size.max(norm(whitened)),
             q_gained: if self.is_elastic {
                 0.0
             } else {
-                old.q_gained.max(q - self.material.least_q)
+                old.q_gained.max(q - self.material().least_q)
             },
         }
     }
 
     pub(super) fn q(&self, reach: &Reach) -> f64 {
-        self.material.least_q + reach.q_gained
+        self.material().least_q + reach.q_gained
     }
 
     pub(super) fn is_elastic(&self) -> bool {
@@ -106,10 +125,26 @@ impl<'a> Nonlinear<'a> {
         } else {
             "proportional tests, which hold while the load rises"
         };
-        format!("{kind}, on {} path(s)", self.material.paths().count())
+        let symmetry = match self.turned {
+            Some(_) => {
+                "; stress and strain share their axes, so each path serves in any orientation"
+            }
+            None => "",
+        };
+        format!(
+            "{kind}, on {} path(s){symmetry}",
+            self.given.paths().count()
+        )
     }
 
     pub(super) fn doubt(&self, strain: &[f64], reach: &Reach) -> Doubt {
+        let principal = self
+            .turned
+            .as_ref()
+            .map(|_| Axes::of(strain).principal(strain));
+        let strain = principal
+            .as_ref()
+            .map_or(strain, |principal| &principal[..]);
         let whitened = &self.whiten(strain)[..strain.len()];
         let nearest = &self.feet(whitened)[0];
         let size = norm(whitened).max(f64::MIN_POSITIVE);
@@ -120,7 +155,7 @@ impl<'a> Nonlinear<'a> {
             energy_at_stake: work,
         };
         let covered = norm(&nearest.state[..strain.len()]) / size;
-        let largest = norm(&strain[self.material.blocks[0].clone()]);
+        let largest = norm(&strain[self.material().blocks[0].clone()]);
         let overrun = f64::from(nearest.is_at_end) * (1.0 - covered);
         let unloading = f64::from(!self.is_elastic) * (1.0 - size / reach.greatest_size.max(size));
         doubt(
@@ -142,7 +177,7 @@ impl<'a> Nonlinear<'a> {
 
     fn whiten(&self, strain: &[f64]) -> [f64; MOST_STRAINS] {
         let mut whitened = [0.0; MOST_STRAINS];
-        self.material
+        self.material()
             .metric
             .whiten(strain, &mut whitened[..strain.len()]);
         whitened
@@ -155,10 +190,10 @@ impl<'a> Nonlinear<'a> {
             weights: [1.0, 0.0],
             ..Query::new(&state)
         };
-        let found = self.material.index.nearest_paths(&query, self.paths, &[]);
+        let found = self.material().index.nearest_paths(&query, self.paths, &[]);
         let mut feet: Vec<_> = found
             .iter()
-            .map(|found| Foot::near(self.material, found.row, strain))
+            .map(|found| Foot::near(self.material(), found.row, strain))
             .collect();
         feet.sort_by(|a, b| a.squared_distance.total_cmp(&b.squared_distance));
         feet

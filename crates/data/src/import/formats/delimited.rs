@@ -10,7 +10,7 @@ use crate::import::grid::{Grid, Origin, Row};
 use crate::import::number::is_numeric;
 
 /// In the order that settles a tie.
-const DELIMITERS: [u8; 5] = *b"\t;|, ";
+pub(in crate::import) const DELIMITERS: [u8; 5] = *b"\t;|, ";
 const SNIFFED_LINES: usize = 2000;
 
 pub(super) fn read(text: &str, context: Context, notes: &mut Vec<String>) -> Result<Vec<Block>> {
@@ -50,7 +50,7 @@ pub(super) fn read(text: &str, context: Context, notes: &mut Vec<String>) -> Res
     Grid::new(rows, origin, context).blocks(notes)
 }
 
-fn split(text: &str, delimiter: u8) -> Vec<Row> {
+pub(in crate::import) fn split(text: &str, delimiter: u8) -> Vec<Row> {
     let mut lines = (1..).zip(text.lines());
     let mut rows = Vec::new();
     while let Some((line, content)) = lines.next() {

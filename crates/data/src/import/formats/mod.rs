@@ -27,7 +27,9 @@ use flate2::read::MultiGzDecoder;
 use super::block::Block;
 use super::context::{Context, MOST_UNPACKED_BYTES};
 use columnar::Columnar;
+pub(super) use delimited::{DELIMITERS, split as split_lines};
 use frame::Frame;
+pub(super) use numpy::decode_npy;
 
 const PARQUET: &[u8] = b"PAR1";
 const GZIP: &[u8] = b"\x1f\x8b";

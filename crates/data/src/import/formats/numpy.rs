@@ -47,6 +47,12 @@ pub(super) fn read_npz(
     arrays::blocks(variables, context, notes).in_file(context.path)
 }
 
+/// The array under an empty name, or each of its fields under its own.
+pub(in crate::import) fn decode_npy(bytes: &[u8]) -> Result<Vec<(String, ndarray::ArrayD<f64>)>> {
+    let named = |variable: Variable| Ok((variable.heading.text, variable.array?.0));
+    decode(bytes, "")?.into_iter().map(named).collect()
+}
+
 /// The array under `name`, or each of its fields under its own.
 fn decode(mut bytes: &[u8], name: &str) -> Result<Vec<Variable>> {
     check_header(bytes)?;

@@ -1,0 +1,199 @@
+//! Which of a table's columns are the positions and the fields, and in what unit.
+
+use ddmorph_diagnostics::{Error, Result};
+use ddmorph_phase::Space;
+
+use super::spec::{CloudSpec, ColumnName};
+use super::table::{Name, Table};
+use crate::Units;
+use crate::units::{self, Quantity};
+
+/// Keys, in which `*` stands for the axis and `+` for u, v or w. VIC-2D and stereo DICe write
+/// lengths beside their pixels, so those come first.
+const POSITIONS: [&str; 14] = [
+    "*c",
+    "modelcoordinates*",
+    "*undef",
+    "*undf",
+    "*undeformed",
+    "*ref",
+    "*0",
+    "*",
+    "coordinate*",
+    "coordinates*",
+    "*coordinate",
+    "coor*",
+    "position*",
+    "*position",
+];
+const DISPLACEMENTS: [&str; 10] = [
+    "+c",
+    "modeldisplacement*",
+    "u*",
+    "+",
+    "displacement*",
+    "*displacement",
+    "displacement+",
+    "disp*",
+    "*disp",
+    "d*",
+];
+const AXES: [[&str; 2]; 3] = [["x", "u"], ["y", "v"], ["z", "w"]];
+
+/// A position's coordinate, or a field.
+pub(super) struct Wanted {
+    /// As the case file spells it.
+    pub(super) name: String,
+    keys: Vec<String>,
+    is_length: bool,
+    /// Gives the stored value of a component of χ.
+    factor: f64,
+}
+
+/// The coordinates, and then a node's fields.
+pub(super) fn wanted(space: Space) -> Vec<Wanted> {
+    let keys = |patterns: &[&str], [axis, letter]: [&str; 2]| {
+        Vec::from_iter((patterns.iter()).map(|key| key.replace('*', axis).replace('+', letter)))
+    };
+    let coordinate = |&axis: &[&str; 2]| Wanted {
+        name: axis[0].into(),
+        keys: keys(&POSITIONS, axis),
+        is_length: true,
+        factor: 1.0,
+    };
+    let field = |(number, (name, factor)): (usize, (String, f64))| Wanted {
+        keys: match number < space.dimension {
+            true => keys(&DISPLACEMENTS, AXES[number]),
+            false => vec![Name::parse(&name).key],
+        },
+        is_length: number < space.dimension,
+        name,
+        factor,
+    };
+    let coordinates = AXES[..space.dimension].iter().map(coordinate);
+    let fields = space.field_names().into_iter().enumerate().map(field);
+    coordinates.chain(fields).collect()
+}
+
+/// A column, and what takes its numbers to the case's units.
+pub(super) struct Chosen {
+    pub(super) column: usize,
+    pub(super) factor: f64,
+    pub(super) is_in_pixels: bool,
+    /// Whether `scale` gave its unit.
+    pub(super) is_scaled: bool,
+    pub(super) origin: String,
+}
+
+impl Wanted {
+    /// The columns under its best key.
+    pub(super) fn matches(&self, names: &[Name], spec: &CloudSpec) -> Vec<usize> {
+        let those = |is_one: &dyn Fn(&Name) -> bool| {
+            Vec::from_iter((0..names.len()).filter(|&column| is_one(&names[column])))
+        };
+        if let Some(ColumnName::Heading(text)) = spec.columns.get(&self.name) {
+            return those(&|name| name.text == *text);
+        }
+        for key in &self.keys {
+            let all = those(&|name| name.key == *key);
+            // VIC-3D has lengths under capitals, and pixels under the same small letters.
+            let capitals =
+                those(&|name| name.key == *key && name.text.starts_with(char::is_uppercase));
+            if !all.is_empty() {
+                return if capitals.is_empty() { all } else { capitals };
+            }
+        }
+        Vec::new()
+    }
+
+    /// `place` is its column in a table without headings.
+    pub(super) fn choose(
+        &self,
+        place: usize,
+        table: &Table,
+        spec: &CloudSpec,
+        units: &Units,
+    ) -> Result<Chosen> {
+        let column = match (
+            spec.columns.get(&self.name),
+            &self.matches(&table.names, spec)[..],
+        ) {
+            (Some(&ColumnName::Number(number)), _) => number.get() - 1,
+            (_, &[column]) => column,
+            (None, []) if table.names.is_empty() => place,
+            (_, []) => return Err(self.missing(table)),
+            _ => {
+                return Err(Error::new(format!(
+                    "several columns could be `{}`; give its number in `columns` in [fields.import]",
+                    self.name
+                )));
+            }
+        };
+        if column >= table.columns.len() {
+            return Err(self.missing(table));
+        }
+        let name = table.names.get(column).cloned().unwrap_or_else(|| Name {
+            text: format!("column {}", column + 1),
+            ..Name::default()
+        });
+        let is_in_pixels = self.is_length && (name.is_in_pixels() || implies_pixels(&name, table));
+        let is_scaled = self.is_length && (is_in_pixels || name.unit.is_none());
+        let size = match (&name.unit, spec.scale) {
+            (_, Some(scale)) if is_scaled => scale,
+            _ if is_in_pixels => {
+                return Err(Error::new(format!(
+                    "`{}` is in pixels; give a pixel's length as `scale` in [fields.import]",
+                    name.text
+                )));
+            }
+            (Some(_), _) if self.is_length => factor_of(&name, Quantity::Length, units)?,
+            (Some(_), _) => factor_of(&name, Quantity::Strain, units)?,
+            (None, _) => 1.0,
+        };
+        Ok(Chosen {
+            column,
+            factor: size * self.factor,
+            is_in_pixels,
+            is_scaled,
+            origin: match size == 1.0 {
+                true => name.text,
+                false => format!("{} × {size}", name.text),
+            },
+        })
+    }
+
+    fn missing(&self, table: &Table) -> Error {
+        let texts = Vec::from_iter(table.names.iter().map(|name| name.text.as_str()));
+        let among = match texts.is_empty() {
+            true => format!("its {} columns", table.columns.len()),
+            false => texts.join(", "),
+        };
+        let cure = match self.is_length {
+            true => "name it with `columns` in [fields.import]",
+            false => "this continuum needs χ to be measured too, or else use \"cauchy\"",
+        };
+        Error::new(format!("`{}` is not among {among}; {cure}", self.name))
+    }
+}
+
+/// VIC's small letters and DICe's plain columns are pixels. Both programs write a `sigma`.
+fn implies_pixels(name: &Name, table: &Table) -> bool {
+    let is_of_vic = ["x", "y", "u", "v"].contains(&name.text.as_str());
+    let is_of_dice = name.text.starts_with("COORDINATE_") || name.text.starts_with("DISPLACEMENT_");
+    name.unit.is_none() && (is_of_vic || is_of_dice) && table.find(&["sigma", "subsetid"]).is_some()
+}
+
+/// What takes a column to the case's unit of a quantity.
+pub(super) fn factor_of(name: &Name, quantity: Quantity, units: &Units) -> Result<f64> {
+    let Some(text) = &name.unit else {
+        return Ok(1.0);
+    };
+    let unit = units::parse(text).filter(|unit| unit.quantity == quantity);
+    let factor = unit.zip(units.size(quantity));
+    factor.map(|(unit, own)| unit.size / own).ok_or_else(|| {
+        Error::new(format!(
+            "the unit of `{}` cannot be taken to the case's [units]; write it as in `x [mm]` or `force [kN]`",
+            name.text
+        ))
+    })
+}

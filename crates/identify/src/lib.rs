@@ -1,0 +1,44 @@
+//! Stresses from measured displacement fields and the load cell's force: data-driven
+//! identification. docs/full-field.md gives the equations, in the order of these modules:
+//!
+//! - `outliers` and `view` fit each image's points to the mesh;
+//! - `specimen` and `balance` hold the balance laws, with the load cell's among them;
+//! - `forms`, `energy` and `elastic` find a stress that the strain decides;
+//! - `softening` and `history` find one that it does not;
+//! - `identification` chooses among them, and `verdict` says what the test cannot tell.
+//!
+//! A [`Camera`] makes images of a computed field, for studies of a test before it is run.
+
+mod balance;
+mod camera;
+mod elastic;
+mod energy;
+mod forms;
+mod history;
+mod identification;
+mod outliers;
+mod softening;
+mod specimen;
+mod verdict;
+mod view;
+
+pub use camera::{Camera, CameraSpec};
+pub use history::Response;
+pub use identification::{Frame, Identification, identify};
+pub use specimen::Specimen;
+pub use view::{Census, Image, View, Viewer};
+
+/// The middle value; 0 if there are none.
+fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    if values.is_empty() {
+        return 0.0;
+    }
+    let middle = values.len() / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+/// a − b.
+fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
