@@ -16,9 +16,9 @@ pub const MOST_TRIALS: usize = 8;
 const INDEPENDENT_READINGS: f64 = 20.0;
 /// The scatter of the force is at least this share of the peak: what a mesh and a load cell allow.
 const LEAST_SCATTER: f64 = 0.005;
-/// The decay length is likely to change by this logarithm from one piece to the next. The bilinear
-/// softening of design codes changes it by 1.5 at its kink.
-const LIKELY_BEND: f64 = 0.5;
+/// The decay length is likely to change by this logarithm from one piece to the next. It is the root
+/// mean square along the curve that Cornelissen, Hordijk and Reinhardt measured (Heron 31, 1986).
+const LIKELY_BEND: f64 = 0.38;
 /// No logarithm moves further in a step. A trial that is no better halves this.
 const LONGEST_STEP: f64 = 0.8;
 /// The search ends when a step promises less than this: a small part of one standard deviation.
