@@ -127,9 +127,13 @@ impl Metric {
         {
             let entries = matrix.as_slice().expect("the matrix is row-major");
             for block in &blocks {
-                for row in block.clone() {
-                    output[row] =
-                        dense::dot(&entries[row * size..][block.clone()], &input[block.clone()]);
+                let entries = &entries[(block.start * (size + 1)).min(entries.len())..];
+                let (input, output) = (&input[block.clone()], &mut output[block.clone()]);
+                // The compiler unrolls a product whose size it knows.
+                match block.len() {
+                    3 => multiply(entries, size, &input[..3], &mut output[..3]),
+                    6 => multiply(entries, size, &input[..6], &mut output[..6]),
+                    _ => multiply(entries, size, input, output),
                 }
             }
         }
@@ -159,5 +163,13 @@ fn check_block(key: &str, block: &Array2<f64>, size: usize) -> Result<()> {
             "is not positive definite (its least eigenvalue is {least:.3e}); every strain must cost energy"
         )),
         _ => Ok(()),
+    }
+}
+
+/// By the square matrix whose rows start `stride` apart.
+#[inline(always)]
+fn multiply(entries: &[f64], stride: usize, input: &[f64], output: &mut [f64]) {
+    for (row, output) in output.iter_mut().enumerate() {
+        *output = dense::dot(&entries[row * stride..][..input.len()], input);
     }
 }

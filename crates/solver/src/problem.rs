@@ -19,7 +19,8 @@ pub(crate) const SECANT_CEILING: f64 = 100.0;
 pub(crate) struct Solution {
     pub(crate) nodal: Vec<f64>,
     pub(crate) mechanical: Vec<f64>,
-    pub(crate) material: Vec<f64>,
+    /// None if the material states are the mechanical ones.
+    pub(crate) material: Option<Vec<f64>>,
     pub(crate) points: Vec<PointOutcome>,
     pub(crate) iterations: usize,
     pub(crate) has_converged: bool,

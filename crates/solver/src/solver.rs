@@ -260,10 +260,15 @@ impl<'a> Solver<'a> {
             Engine::Regression(stepper) => stepper.level(),
             _ => time.into(),
         };
+        let read = |states: Vec<f64>| (body.force(level, &states), unwhiten(body, states));
+        let (force_mechanical, mechanical) = read(solution.mechanical);
+        let (force_material, material) = solution
+            .material
+            .map_or_else(|| (force_mechanical, mechanical.clone()), read);
         Step {
             load: body.loading.load(time),
-            force_mechanical: body.force(level, &solution.mechanical),
-            force_material: body.force(level, &solution.material),
+            force_mechanical,
+            force_material,
             q: points.iter().map(|point| point.q).collect(),
             distances: distances.of_points,
             data_distance: distances.overall,
@@ -274,8 +279,8 @@ impl<'a> Solver<'a> {
             doubtful_share: verdict.doubtful_share,
             is_trusted: verdict.is_trusted,
             nodal: solution.nodal,
-            mechanical: unwhiten(body, solution.mechanical),
-            material: unwhiten(body, solution.material),
+            mechanical,
+            material,
         }
     }
 }

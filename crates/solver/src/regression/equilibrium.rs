@@ -51,6 +51,8 @@ pub(super) struct Equilibrium {
     most_iterations: usize,
     /// Since the count was last taken.
     pub(super) iterations: usize,
+    /// Whether the last solve was a linear one, which is never rough.
+    pub(super) is_exact: bool,
 }
 
 /// A motion, and the forces that it leaves out of balance.
@@ -67,6 +69,7 @@ impl Equilibrium {
             tangent: None,
             most_iterations,
             iterations: 0,
+            is_exact: false,
         }
     }
 
@@ -101,7 +104,9 @@ impl Equilibrium {
     ) -> Result<bool> {
         self.iterations += 1;
         let loading = setting.body.loading;
-        if let Some(secants) = setting.scalar_secants() {
+        let secants = setting.scalar_secants();
+        self.is_exact = secants.is_some();
+        if let Some(secants) = secants {
             stiffness.balance_at(loading, setting.time, &secants, motion)?;
             return Ok(true);
         }

@@ -1,9 +1,19 @@
 //! The place on a loading path that is nearest to a state. Between its rows a path is straight.
 
-use ddmorph_linalg::dense::{dot, squared_gap};
-
 use crate::{MOST_STRAINS, Material};
 
+/// Where on a path: a `share` of the way from one row to a neighbour.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) row: usize,
+    other: usize,
+    share: f64,
+    /// In the components that were compared.
+    pub(super) squared_distance: f64,
+    is_at_end: bool,
+}
+
+/// A place, with what the path holds there.
 pub(super) struct Foot {
     pub(super) row: usize,
     /// Whitened by the index's metric.
@@ -14,61 +24,84 @@ pub(super) struct Foot {
     pub(super) is_at_end: bool,
 }
 
-impl Foot {
+impl Place {
     /// Walks downhill from `row`. Only as many components are compared as `target` has.
     pub(super) fn near(material: &Material, mut row: usize, target: &[f64]) -> Self {
         let ([first, last], states) = (material.path_ends(row), material.states());
-        let distance = |row: usize| -> f64 {
-            let stored = states.state(row).iter().map(|&value| f64::from(value));
-            stored
-                .zip(target)
-                .map(|(stored, target)| (stored - target).powi(2))
-                .sum()
-        };
-        let mut least = distance(row);
-        while row < last && distance(row + 1) < least {
+        let state = |row: usize| &states.state(row)[..target.len()];
+        let distance = |row: usize| squared_gap(state(row), target);
+        let neighbours = |row: usize| [row.max(first + 1) - 1, last.min(row + 1)];
+        let (mut least, [mut behind, mut ahead]) = (distance(row), neighbours(row).map(distance));
+        while ahead < least {
             row += 1;
-            least = distance(row);
+            (behind, least, ahead) = (least, ahead, distance(neighbours(row)[1]));
         }
-        while row > first && distance(row - 1) < least {
+        while behind < least {
             row -= 1;
-            least = distance(row);
+            (behind, least, ahead) = (distance(neighbours(row)[0]), behind, least);
         }
-        let [behind, ahead] = [row.max(first + 1) - 1, last.min(row + 1)]
-            .map(|other| Self::between(material, row, other, target));
-        let nearer = if ahead.squared_distance < behind.squared_distance {
+        // The foot of a triangle's altitude, from its three sides.
+        let towards = |other: usize, far: f64| {
+            let chord = squared_gap(state(row), state(other));
+            let along = (least + chord - far) / 2.0;
+            let share = (along / chord.max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+            let squared_distance = (least - share * (2.0 * along - share * chord)).max(0.0);
+            Self {
+                row,
+                other,
+                share,
+                squared_distance,
+                is_at_end: row == last
+                    && squared_distance >= least * (1.0 - f64::from(f32::EPSILON)),
+            }
+        };
+        let [previous, next] = neighbours(row);
+        let (behind, ahead) = (towards(previous, behind), towards(next, ahead));
+        if ahead.squared_distance < behind.squared_distance {
             ahead
         } else {
             behind
-        };
-        Self {
-            is_at_end: row == last
-                && nearer.squared_distance >= least * (1.0 - f64::from(f32::EPSILON)),
-            ..nearer
         }
     }
+}
 
-    fn between(material: &Material, row: usize, other: usize, target: &[f64]) -> Self {
-        let states = material.states();
-        let (mut state, mut chord) = ([0.0; 2 * MOST_STRAINS], [0.0; 2 * MOST_STRAINS]);
-        for (k, (&from, &to)) in states
-            .state(row)
+impl Foot {
+    /// At [`Place::near`].
+    pub(super) fn near(material: &Material, row: usize, target: &[f64]) -> Self {
+        let (place, states) = (Place::near(material, row, target), material.states());
+        let between = |from: f64, to: f64| from + place.share * (to - from);
+        let mut state = [0.0; 2 * MOST_STRAINS];
+        let ends = states
+            .state(place.row)
             .iter()
-            .zip(states.state(other))
-            .enumerate()
-        {
-            (state[k], chord[k]) = (from.into(), f64::from(to) - f64::from(from));
+            .zip(states.state(place.other));
+        for (entry, (&from, &to)) in state.iter_mut().zip(ends) {
+            *entry = between(from.into(), to.into());
         }
-        let compared = &chord[..target.len()];
-        let along = dot(target, compared) - dot(&state[..target.len()], compared);
-        let share = (along / dot(compared, compared).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        ddmorph_linalg::dense::add_scaled(&mut state[..states.size()], share, &chord);
         Self {
-            row,
-            squared_distance: squared_gap(&state, target),
+            row: place.row,
             state,
-            q: states.q(row) + share * (states.q(other) - states.q(row)),
-            is_at_end: false,
+            q: between(states.q(place.row), states.q(place.other)),
+            squared_distance: place.squared_distance,
+            is_at_end: place.is_at_end,
         }
     }
+}
+
+/// Four running sums let the compiler use vector instructions.
+fn squared_gap<T: Copy + Into<f64>>(stored: &[f32], other: &[T]) -> f64 {
+    let square = |stored: f32, other: T| (f64::from(stored) - other.into()).powi(2);
+    let ((stored, stored_rest), (other, other_rest)) =
+        (stored.as_chunks::<4>(), other.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (stored, other) in stored.iter().zip(other) {
+        for lane in 0..4 {
+            sums[lane] += square(stored[lane], other[lane]);
+        }
+    }
+    let rest = stored_rest
+        .iter()
+        .zip(other_rest)
+        .map(|(&stored, &other)| square(stored, other));
+    sums.into_iter().chain(rest).sum()
 }

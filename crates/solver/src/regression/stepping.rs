@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::Readings;
 use super::damage::DamageField;
 use super::equilibrium::{Equilibrium, Setting};
-use super::foot::Foot;
+use super::foot::Place;
 use super::reading::{Memory, Reading};
 use crate::doubt::Doubt;
 use crate::problem::{Body, PointOutcome, Problem, Solution};
@@ -254,6 +254,10 @@ impl<'a> Stepper<'a> {
                 false => mixing.next(&fields.damage, next),
             };
             field.limit(&mut fields.damage, &last.damage);
+            // So small a change of q leaves the balance as close as a solve would bring it.
+            if is_settled && self.equilibrium.is_exact {
+                break;
+            }
         }
         Ok((
             fields,
@@ -345,7 +349,7 @@ impl<'a> Stepper<'a> {
             each_point.map(judge).unzip();
         let solution = Solution {
             nodal: last.motion.nodal.clone(),
-            material: states.clone(),
+            material: None,
             mechanical: states,
             points,
             iterations: self.equilibrium.iterations,
@@ -355,7 +359,7 @@ impl<'a> Stepper<'a> {
         (solution, doubts)
     }
 
-    fn nearest_datum(&self, body: &Body, step: usize, point: usize, state: &[f64]) -> Foot {
+    fn nearest_datum(&self, body: &Body, step: usize, point: usize, state: &[f64]) -> Place {
         let (material, mut row) = (body.material(point), self.progress.nearest_rows[point]);
         let steps_left = body.loading.steps() - step;
         if step == 1 || steps_left.is_multiple_of(body.loading.steps().div_ceil(SEARCHES)) {
@@ -366,7 +370,7 @@ impl<'a> Stepper<'a> {
                 .nearest(&query, Some(row))
                 .map_or(row, |found| found.row);
         }
-        Foot::near(material, row, state)
+        Place::near(material, row, state)
     }
 }
 

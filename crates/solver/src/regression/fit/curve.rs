@@ -1,7 +1,7 @@
 //! A function of one variable, read by local polynomial regression.
 
 use super::neighbours::{Neighbours, Search};
-use super::{LeastSquares, locate, tricube};
+use super::{LeastSquares, tricube};
 
 /// The range is cut into this many cells, and each cell's observations are pooled into at most
 /// `POOLS_PER_CELL`. A stretch that was logged densely then counts no more than any other.
@@ -9,6 +9,8 @@ const CELLS: f64 = 200.0;
 const POOLS_PER_CELL: usize = 3;
 /// Pools nearer to each other than this share of the range are one.
 const RESOLUTION: f64 = 1e-4;
+/// Even parts of the range, more of them than there can be knots.
+const BUCKETS: usize = 1024;
 /// The neighbourhoods that are tried, in pools.
 const NEIGHBOURHOODS: [usize; 6] = [6, 12, 24, 48, 96, 192];
 /// The widest neighbourhood wins that predicts left-out pools within this factor of the best one.
@@ -36,6 +38,9 @@ pub(in crate::regression) enum Degree {
 pub(in crate::regression) struct Curve {
     knots: Vec<f64>,
     fits: Vec<[f64; 2]>,
+    /// The interval between knots in which each of the `BUCKETS` starts, so that none is searched for.
+    first_intervals: Vec<usize>,
+    buckets_per_unit: f64,
 }
 
 impl Curve {
@@ -58,8 +63,18 @@ impl Curve {
         let count = search
             .neighbours
             .unwrap_or_else(|| local.best_neighbourhood());
+        let knots = Vec::from_iter(pools.iter().map(|pool| pool.x));
+        let bucket = (knots[knots.len() - 1] - knots[0]) / BUCKETS as f64;
+        let first_interval = |number: usize| {
+            let start = knots[0] + bucket * number as f64;
+            knots
+                .partition_point(|&knot| knot < start)
+                .saturating_sub(1)
+        };
         Some(Self {
-            knots: pools.iter().map(|pool| pool.x).collect(),
+            first_intervals: (0..BUCKETS).map(first_interval).collect(),
+            buckets_per_unit: bucket.recip(),
+            knots,
             fits: pools
                 .iter()
                 .map(|pool| local.at(pool.x, count, None))
@@ -83,15 +98,20 @@ impl Curve {
     /// The value and the slope.
     pub(in crate::regression) fn at(&self, x: f64) -> [f64; 2] {
         let [low, high] = self.range();
-        if x <= low || x >= high {
+        if !(x > low && x < high) {
             let end = if x <= low { 0 } else { self.knots.len() - 1 };
             let [value, slope] = self.fits[end];
             return [value + slope * (x - self.knots[end]), slope];
         }
-        let (interval, t) = locate(&self.knots, x);
+        let bucket = (((x - low) * self.buckets_per_unit) as usize).min(BUCKETS - 1);
+        let mut interval = self.first_intervals[bucket];
+        while self.knots[interval + 1] <= x {
+            interval += 1;
+        }
         let ([left, left_slope], [right, right_slope]) =
             (self.fits[interval], self.fits[interval + 1]);
         let width = self.knots[interval + 1] - self.knots[interval];
+        let t = (x - self.knots[interval]) / width;
         let chord = left + t * (right - left);
         let bulge = t
             * (1.0 - t)
