@@ -1,6 +1,7 @@
 mod caching;
 mod campaigns;
 mod case_errors;
+mod control;
 mod formats;
 mod gauges;
 mod idealisations;
@@ -11,6 +12,7 @@ mod own_files;
 mod relaxed;
 mod reports;
 mod settings;
+mod softening;
 mod solving;
 mod stale_inputs;
 mod support;

@@ -83,3 +83,33 @@ fn a_box_of_any_element_is_closed_and_comes_back_from_its_folder() {
         assert_eq!(Mesh::load(folder.path()).unwrap(), mesh);
     }
 }
+
+#[test]
+fn a_beam_has_its_notch_supports_and_gauge() {
+    for (notch, offset, gauge) in [(25.0, 0.0, 2.0), (15.0, -37.0, 2.0), (0.0, 0.0, 75.0)] {
+        let mesh = build(&format!(
+            "shape.beam = {{ length = 300, depth = 75, span = 240, notch_depth = {notch}, notch_width = 2, notch_offset = {offset}, band_width = 10 }}"
+        ));
+        assert!((area(&mesh) - (300.0 * 75.0 - 2.0 * notch)).abs() < 1e-6);
+        let mean_x = |name: &str| {
+            let nodes = mesh.set(name).unwrap();
+            nodes.iter().map(|&node| mesh.nodes[node][0]).sum::<f64>() / nodes.len() as f64
+        };
+        assert_eq!(
+            [mean_x("left-support"), mean_x("right-support")],
+            [30.0, 270.0]
+        );
+        let centre = 150.0 + offset;
+        assert_eq!(
+            [mean_x("left-gauge"), mean_x("right-gauge")],
+            [centre - gauge / 2.0, centre + gauge / 2.0]
+        );
+        let pad = Vec::from_iter(
+            mesh.set("pad")
+                .unwrap()
+                .into_iter()
+                .map(|node| mesh.nodes[node][0]),
+        );
+        assert_eq!([pad[0], pad[pad.len() - 1]], [146.25, 153.75]);
+    }
+}

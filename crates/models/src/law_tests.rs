@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::law::{Input, Material, Output};
-use crate::{Damage, DruckerPrager, Model, NonlinearElastic, YieldFunction};
+use crate::{Cohesive, Damage, DruckerPrager, Model, NonlinearElastic, Softening, YieldFunction};
 
 const A: [f64; 6] = [0.7, 0.4, 1.3, 0.6, 0.8, 0.9];
 const FRICTION: f64 = 0.29;
@@ -104,9 +104,17 @@ fn tangents_match_finite_differences() {
         residual_stiffness: 1e-8,
         undamaged: Vec::new(),
     });
+    let cohesive = Model::Cohesive(Cohesive {
+        moduli: Moduli::new(10.0, 0.3, 1.0, 1.0),
+        strength: 1.0,
+        fracture_energy: 1.0,
+        length: 1.0,
+        softening: Softening::Exponential,
+    });
     let mut cases = vec![
         (stiffening, Continuum::Cauchy),
         (damage, Continuum::Microstrain),
+        (cohesive, Continuum::Cauchy),
     ];
     for function in [YieldFunction::Combined, YieldFunction::Independent] {
         cases.extend(

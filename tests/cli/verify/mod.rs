@@ -1,6 +1,7 @@
 //! `make verify`: the cases at full size, against the targets in docs/verification.md.
 
 mod bars;
+mod beam;
 mod continua;
 mod mirror;
 mod relaxed;
