@@ -79,7 +79,7 @@ impl Beam {
             let x = nearest(x);
             mesh.name_nodes(name, |node| node[0] == x && node[1] == 0.0);
         }
-        let [from, to] = self.pad(&columns);
+        let [from, to] = self.pad().map(nearest);
         let is_on_pad = |node: &[f64; 3]| node[1] == self.depth && (from..=to).contains(&node[0]);
         mesh.name_nodes("pad", is_on_pad);
         Ok(mesh)
@@ -116,13 +116,8 @@ impl Beam {
         about(self.crack(), self.gauge_length.unwrap_or(own))
     }
 
-    /// The lines of the mesh nearest to the strip's edges.
-    fn pad(&self, columns: &[f64]) -> [f64; 2] {
-        let [from, to] = about(self.middle(), PAD * self.depth);
-        let slack = self.width_at(from).min(self.width_at(to)) / 4.0;
-        let first = columns.iter().rfind(|&&x| x <= from + slack);
-        let last = columns.iter().find(|&&x| x >= to - slack);
-        [*first.unwrap_or(&from), *last.unwrap_or(&to)]
+    fn pad(&self) -> [f64; 2] {
+        about(self.middle(), PAD * self.depth)
     }
 
     /// The crack lies in the middle of a cell. On a line of nodes, rounding would pick its side.
@@ -135,7 +130,7 @@ impl Beam {
         }
         fixed.extend(self.gauges());
         fixed.extend(about(self.crack(), finest));
-        fixed.extend(about(self.middle(), PAD * self.depth));
+        fixed.extend(self.pad());
         lines_through(&fixed, |x| self.width_at(x))
     }
 
