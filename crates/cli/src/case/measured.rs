@@ -6,6 +6,7 @@ use ddmorph_fem::Loading;
 use ddmorph_output::Measurement;
 
 use super::Case;
+use super::control::ControlSpec;
 
 impl Case {
     /// None unless a measured curve was given.
@@ -40,6 +41,33 @@ impl Case {
             band: curve.band,
             notes,
         }))
+    }
+
+    /// Puts the gauge that measured `curve` in control, up to the reading `reach` unless the case
+    /// gives its own. A curve against the prescribed displacement needs no control.
+    pub(crate) fn load_as_measured(&mut self, curve: &MeasuredCurve, reach: f64) -> Result<()> {
+        let given = self.settings.loading.control.take();
+let probe = self.probe_for(curve, given.is_none()).map(String::from);
+        match probe {
+            Some(probe) => {
+                let own_reach = given
+                    .filter(|control| control.probe == probe)
+                    .and_then(|control| control.reach);
+                self.settings.loading.control = Some(ControlSpec {
+                    probe,
+                    reach: own_reach.or(Some(reach)),
+                });
+                Ok(())
+            }
+            None if given.is_none() && curve.abscissa != Abscissa::Opening => Ok(()),
+            None => Err(Error::in_file(
+                &self.measured[0],
+                format!(
+                    "the case has no gauge that reads `{0}`; add a [[probe]] with the name `{0}` where the gauge was",
+                    curve.name
+                ),
+            )),
+        }
     }
 
     /// The probe of the column's own name, or else of its kind. An abscissa of no kind is an opening

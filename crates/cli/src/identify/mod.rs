@@ -1,5 +1,7 @@
 //! Identification: data from a test whose stresses nobody can measure.
 
+mod curve;
+mod curve_report;
 pub(crate) mod fields;
 
 use std::fs;
@@ -48,8 +50,11 @@ impl crate::Tool for Identify {
             case.take_images(files.collect())?;
             return fields::provide(&case, &out, &self.cache.path);
         }
+        if !case.measured.is_empty() {
+            return curve::identify(case, &out);
+        }
         Err(Error::new(
-            "there is nothing to identify from; give FIELDS=folder and MEASURED=file",
+            "there is nothing to identify from; give MEASURED=file for a force curve, and FIELDS=folder too for images",
         ))
     }
 }

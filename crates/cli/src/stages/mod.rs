@@ -14,7 +14,7 @@ pub(crate) mod reference;
 mod release_0_1;
 pub(crate) mod run_folder;
 mod solve;
-mod sources;
+pub(crate) mod sources;
 mod supplements;
 mod synth;
 

@@ -94,7 +94,7 @@ impl<'a> Sources<'a> {
     }
 }
 
-pub(super) fn file_hashes(files: &[PathBuf]) -> Result<Vec<String>> {
+pub(crate) fn file_hashes(files: &[PathBuf]) -> Result<Vec<String>> {
     let mut hashes = Vec::new();
     for path in files {
         for part in ddmorph_data::files_of(path)? {

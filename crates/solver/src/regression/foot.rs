@@ -15,7 +15,6 @@ pub(super) struct Place {
 
 /// A place, with what the path holds there.
 pub(super) struct Foot {
-    pub(super) row: usize,
     /// Whitened by the index's metric.
     pub(super) state: [f64; 2 * MOST_STRAINS],
     pub(super) q: f64,
@@ -79,7 +78,6 @@ impl Foot {
             *entry = between(from.into(), to.into());
         }
         Self {
-            row: place.row,
             state,
             q: between(states.q(place.row), states.q(place.other)),
             squared_distance: place.squared_distance,
