@@ -364,12 +364,11 @@ impl Loading {
     /// 1 in even steps, negative at a reversal, and 0 after a hold or at the start.
     pub fn increment_ratio(&self, times: [f64; 3]) -> f64 {
         let (mut overlap, mut last) = (0.0, 0.0);
-        for pattern in self
-            .supports
-            .iter()
-            .chain(&self.loads)
-            .filter(|pattern| pattern.is_active())
-        {
+        // An extrapolation must keep a controlling gauge at its reading.
+        let counts = |pattern: &&Pattern| {
+            pattern.is_active() && (pattern.is_common || !self.is_controlled())
+        };
+        for pattern in self.supports.iter().chain(&self.loads).filter(counts) {
             // The specimen starts unloaded, even under a history that does not.
             let [a, b, c] = times.map(|time| {
                 if time > 0.0 {

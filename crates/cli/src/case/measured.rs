@@ -47,7 +47,7 @@ impl Case {
     /// gives its own. A curve against the prescribed displacement needs no control.
     pub(crate) fn load_as_measured(&mut self, curve: &MeasuredCurve, reach: f64) -> Result<()> {
         let given = self.settings.loading.control.take();
-let probe = self.probe_for(curve, given.is_none()).map(String::from);
+        let probe = self.probe_for(curve, given.is_none()).map(String::from);
         match probe {
             Some(probe) => {
                 let own_reach = given

@@ -72,7 +72,7 @@ impl Crushing {
         (1.0 - stress / reach).max(0.0)
     }
 
-    /// For a point whose ε has the size `strain` and the tension t.
+    /// For a point whose ε has the size `strain`, and whose kept stress has the tension t.
     pub(super) fn doubt(&self, reach: f64, strain: f64, t: f64) -> Doubt {
         let (loss, greatest) = (self.loss(reach), self.envelope.range()[1]);
         let energy_at_stake = loss * reach * reach / 2.0;
@@ -85,7 +85,9 @@ impl Crushing {
             energy_at_stake,
         };
         past_the_data.or(Doubt {
-            size: f64::from(loss > LEAST_LOSS) * excess(t, self.tensions) / TENSION_MARGIN,
+            // An unloaded point has no direction.
+            size: f64::from(loss > LEAST_LOSS && t < 0.0) * excess(t, self.tensions)
+                / TENSION_MARGIN,
             gap: Gap::Direction,
             energy_at_stake,
         })

@@ -86,7 +86,9 @@ impl Damage {
     ) -> Doubt {
         self.crushing.as_ref().map_or(Doubt::NONE, |crushing| {
             let space = elasticity.moduli.space();
-            let tension = closure::tension(space, 0, &elasticity.whiten(strain));
+            let whitened = elasticity.whiten(strain);
+            let kept = self.secant.kept_stress(&whitened[..strain.len()]);
+            let tension = closure::tension(space, 0, &kept.unwrap_or(whitened));
             crushing.doubt(reach, norm(&strain[space.blocks()[0].clone()]), tension)
         })
     }
