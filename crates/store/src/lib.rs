@@ -33,4 +33,4 @@ pub use file::{hash_file, write_atomically, write_error};
 pub use lock::lock;
 pub use manifest::{FORMAT_VERSION, Inputs, Manifest};
 pub use series::{Checkpoint, Series, SeriesWriter};
-pub use table::{Column, Table};
+pub use table::{Column, Table, floats_of};

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int64Type};
+use arrow_array::types::{Float32Type, Float64Type, Int64Type};
 use arrow_array::{ArrayRef, Float32Array, Float64Array, Int64Array, RecordBatch, StringArray};
 use arrow_cast::cast;
 use arrow_schema::{ArrowError, DataType};
@@ -29,6 +29,21 @@ pub enum Column {
     Text(Vec<String>),
 }
 
+/// An array's numbers, with NaN for a gap. Arrow's casts are built without optimisation, so the
+/// single precision of a dataset is widened here.
+#[doc(hidden)]
+pub fn floats_of(array: &ArrayRef) -> Result<Vec<f64>, ArrowError> {
+    if let Some(singles) = array.as_primitive_opt::<Float32Type>() {
+        return Ok(singles
+            .iter()
+            .map(|value| value.map_or(f64::NAN, f64::from))
+            .collect());
+    }
+    let doubles = cast(array, &DataType::Float64)?;
+    let doubles = doubles.as_primitive::<Float64Type>().iter();
+    Ok(doubles.map(|value| value.unwrap_or(f64::NAN)).collect())
+}
+
 impl Column {
     fn into_arrow(self) -> ArrayRef {
         match self {
@@ -41,15 +56,7 @@ impl Column {
 
     fn extend(&mut self, array: &ArrayRef) -> Result<(), ArrowError> {
         match self {
-            Self::Float(values) => {
-                let floats = cast(array, &DataType::Float64)?;
-                values.extend(
-                    floats
-                        .as_primitive::<Float64Type>()
-                        .iter()
-                        .map(|value| value.unwrap_or(f64::NAN)),
-                );
-            }
+            Self::Float(values) => values.extend(floats_of(array)?),
             Self::Integer(values) if array.null_count() == 0 => {
                 values.extend(
                     cast(array, &DataType::Int64)?

@@ -2,7 +2,7 @@
 
 use arrow_array::ArrayRef;
 use arrow_array::cast::AsArray;
-use arrow_array::types::Float64Type;
+
 use arrow_cast::cast;
 use arrow_schema::{ArrowError, DataType, TimeUnit};
 
@@ -74,10 +74,8 @@ impl Cells {
         let array = ticks.as_ref().unwrap_or(array);
         match self {
             Self::Numbers(numbers) => {
-                let floats = cast(array, &DataType::Float64)?;
-                let floats = floats.as_primitive::<Float64Type>().iter();
-                numbers
-                    .extend(floats.map(|value| value.unwrap_or(f64::NAN) * seconds.unwrap_or(1.0)));
+                let floats = ddmorph_store::floats_of(array)?.into_iter();
+                numbers.extend(floats.map(|value| value * seconds.unwrap_or(1.0)));
             }
             Self::Text(texts) => {
                 let strings = cast(array, &DataType::Utf8)?;
