@@ -1,7 +1,6 @@
 //! From the views of a test to the states of its material points.
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::Laplacian;
 use ddmorph_linalg::dense::add_scaled;
 use ddmorph_phase::Metric;
 use rayon::prelude::*;
@@ -9,7 +8,7 @@ use rayon::prelude::*;
 use crate::balance::Balance;
 use crate::elastic::{Elasticity, Feature, Isotropy, Settling, first_guess, moduli_of};
 use crate::history::{LoadCurve, Response};
-use crate::softening::{Softening, products};
+use crate::softening::{Curvature, Softening, products};
 use crate::specimen::{Misfit, Observation, linear_stresses};
 use crate::verdict::{self, Findings};
 use crate::{Specimen, View, difference};
@@ -32,6 +31,8 @@ pub struct Frame {
     pub force: f64,
     /// Of the grip, against the supports.
     pub travel: f64,
+    /// What the identified stresses carry.
+    pub identified_force: f64,
     /// The balanced u and χ.
     pub nodal: Vec<f64>,
     pub strains: Vec<f64>,
@@ -89,11 +90,12 @@ pub fn identify(
         specimen,
         views: &views,
         curve: &curve,
-        peak: &frames[curve.peak()],
+        frames: &frames,
         response,
         features: &material.elasticity.features,
         isotropy: &material.isotropy,
         misfit: misfits[0],
+        filter_cells: Curvature::filter_cells(specimen, &images[curve.peak()]),
     };
     notes.extend(findings.notes());
     Ok(Identification {
@@ -237,20 +239,23 @@ impl Test<'_> {
     fn softening_states(&self) -> Result<(Response, Material, Vec<Frame>)> {
         let (grid, material) = (self.specimen.grid, self.untouched_material()?);
         let moduli = moduli_of(&material.elasticity.energy)?;
-        let laplacian = Laplacian::new(grid, vec![true; grid.point_count()], self.undamaged)
+        let filter_cells = Curvature::filter_cells(self.specimen, &self.images[self.curve.peak()]);
+        let curvature = Curvature::new(grid, self.undamaged, filter_cells)
             .ok_or_else(|| Error::new("a cell has no volume; mend the mesh"))?;
         let mut softening = Softening::new(self.specimen, &moduli, self.undamaged);
         let mut frames = Vec::new();
         for (image, root) in self.images.iter().zip(softening.roots(self.images)?) {
             let root = softening.at_points(&root);
-            let nodal = softening.field(image, &root)?;
+            let nodal = softening.placed_field(image, &root)?;
             let strains = self.specimen.strains(&nodal);
             let stresses = softening.stresses(&root, &strains);
             let q = Vec::from_iter(root.iter().map(|root| 1.0 - root));
             let works = products(&strains, &stresses, q.len()).into_iter();
             frames.push(Frame {
-                q_laplacian: laplacian.of(&q),
-                smooth_energy: laplacian.smooth(&Vec::from_iter(works.map(|work| work / 2.0))),
+                q_laplacian: curvature.of(&q),
+                smooth_energy: curvature
+                    .laplacian
+                    .smooth(&Vec::from_iter(works.map(|work| work / 2.0))),
                 nodal,
                 strains,
                 stresses,
@@ -269,6 +274,7 @@ impl Test<'_> {
             let guessed = balance.linear_field(guess, image.view);
             let both = [&frame.nodal, &guessed].map(|nodal| image.misfit(nodal));
             frame.force = image.view.force;
+            frame.identified_force = self.specimen.carried_force(&frame.stresses);
             frame.travel = self.curve.travels[number];
             frame.guessed_stresses = linear_stresses(guess, &self.specimen.strains(&guessed));
             frame.guessed_force = balance.force(&image.view.nodal);

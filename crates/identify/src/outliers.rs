@@ -89,7 +89,10 @@ pub(crate) fn find(positions: &[[f64; 3]], values: &[f64], dimension: usize) -> 
             .collect();
         let typical = median(tests.iter().map(|&(miss, _)| miss));
         for (point, &(miss, spread)) in tests.iter().enumerate() {
-            is_outlier[point] |= miss > (MEDIAN_MISSES * typical).max(SHARE_OF_SPREAD * spread);
+            // Beside a crack all points miss their planes.
+            let nearby = median(neighbours[point].iter().map(|&other| tests[other].0));
+            let limit = MEDIAN_MISSES * typical.max(nearby);
+            is_outlier[point] |= miss > limit.max(SHARE_OF_SPREAD * spread);
         }
     }
     is_outlier

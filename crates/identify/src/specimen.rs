@@ -10,6 +10,8 @@ use crate::{View, difference, median};
 
 /// No field is taken to be known better than this share of its size.
 const LEAST_NOISE: f64 = 1e-4;
+/// Nor better than the digits of its greatest value, which a rigid motion may give.
+const ROUNDING: f64 = 1e-8;
 
 pub struct Specimen<'a> {
     pub(crate) grid: &'a Discretisation,
@@ -64,6 +66,14 @@ impl<'a> Specimen<'a> {
         )
     }
 
+    /// What the load cell would read under these stresses.
+    pub(crate) fn carried_force(&self, stresses: &[f64]) -> f64 {
+        dot(
+            &self.cell.motion,
+            &self.grid.forces(&self.operator, stresses),
+        )
+    }
+
     pub(crate) fn grip_forces(&self, force: f64) -> Vec<f64> {
         let share = force / dot(&self.cell.motion, &self.cell.motion);
         self.cell.motion.iter().map(|value| share * value).collect()
@@ -91,18 +101,22 @@ impl<'a> Specimen<'a> {
         ddmorph_linalg::dense::squared_gap(&low, &high).sqrt()
     }
 
+    /// The root mean square of the measured ε.
+    pub(crate) fn typical_strain(&self, view: &View) -> f64 {
+        let mut strains = self.strains(&view.nodal);
+        for strain in strains.chunks_mut(self.space.strain_size()) {
+            strain[self.space.blocks()[0].end..].fill(0.0);
+        }
+        let volume: f64 = self.grid.weights().iter().sum();
+        (self.integral(&strains, &strains) / volume).sqrt()
+    }
+
     /// The noise of each field over all images, and at least a little.
     pub(crate) fn noise(&self, views: &[View]) -> Vec<f64> {
-        let (size, dimension) = (self.space.strain_size(), self.space.dimension);
-        let volume: f64 = self.grid.weights().iter().sum();
-        let classical = |view: &View| {
-            let mut strains = self.strains(&view.nodal);
-            for strain in strains.chunks_mut(size) {
-                strain[self.space.blocks()[0].end..].fill(0.0);
-            }
-            (self.integral(&strains, &strains) / volume).sqrt()
-        };
-        let strain = views.iter().map(classical).fold(0.0, f64::max);
+        let strains = views.iter().map(|view| self.typical_strain(view));
+        let (strain, dimension) = (strains.fold(0.0, f64::max), self.space.dimension);
+        let values = views.iter().flat_map(|view| &view.nodal);
+        let rounding = values.fold(0.0_f64, |most, value| most.max(ROUNDING * value.abs()));
         let of_field = |field: usize| {
             // A displacement differs from its mean over about a quarter of the specimen.
             let arm = if field < dimension {
@@ -111,7 +125,9 @@ impl<'a> Specimen<'a> {
                 1.0
             };
             let measured = views.iter().filter_map(|view| view.noise.as_ref());
-            median(measured.map(|noise| noise[field])).max(LEAST_NOISE * strain * arm)
+            median(measured.map(|noise| noise[field]))
+                .max(LEAST_NOISE * strain * arm)
+                .max(rounding)
         };
         (0..self.space.fields()).map(of_field).collect()
     }

@@ -13,7 +13,11 @@ const LEAST_SIGNAL: f64 = 3.0;
 /// Below this share of the mean strain, its variation over the specimen shows nothing.
 const LEAST_VARIATION: f64 = 0.05;
 /// Beyond this unexplained share of the fields, the stresses may be off by several times as much.
-const TOLERATED_MISFIT: f64 = 0.03;
+const TOLERATED_MISFIT: f64 = 0.04;
+/// A band of damage is only a few cells wide.
+const TOLERATED_FILTER_CELLS: f64 = 1.0;
+/// Of the peak force.
+const TOLERATED_FORCE_MISS: f64 = 0.05;
 /// The standard errors of the scale of σ, and of τ and μ, above which it is unsure.
 const TOLERATED_ERRORS: [f64; 3] = [0.05, 0.2, 0.2];
 /// The share of all nodes, and of those in the grips, that no point needs to see.
@@ -34,11 +38,13 @@ pub(crate) struct Findings<'a> {
     pub(crate) specimen: &'a Specimen<'a>,
     pub(crate) views: &'a [View],
     pub(crate) curve: &'a LoadCurve,
-    pub(crate) peak: &'a Frame,
+    pub(crate) frames: &'a [Frame],
     pub(crate) response: Response,
     pub(crate) features: &'a [Feature],
     pub(crate) isotropy: &'a Isotropy,
     pub(crate) misfit: f64,
+    /// Over which ∇²q is smoothed.
+    pub(crate) filter_cells: f64,
 }
 
 impl Findings<'_> {
@@ -96,6 +102,23 @@ impl Findings<'_> {
                 100.0 * self.misfit
             ));
         }
+        let misses = self
+            .frames
+            .iter()
+            .map(|at| (at.identified_force - at.force).abs());
+        let miss = misses.fold(0.0, f64::max) / self.curve.forces[self.curve.peak()].abs();
+        if miss > TOLERATED_FORCE_MISS {
+            warnings.push(format!(
+                "the identified stresses miss the load cell by up to {:.0}% of its peak; take images more often and more finely where the force changes fast",
+                100.0 * miss
+            ));
+        }
+        if self.response == Response::Softening && self.filter_cells > TOLERATED_FILTER_CELLS {
+            warnings.push(format!(
+                "the noise blurs ∇²q over {:.1} cells, so the material's length, and any force after a peak, may be off by tens of percent; image a smaller region, or average several images at each load",
+                self.filter_cells
+            ));
+        }
         if self.specimen.space.dimension > 1 && self.variation() < LEAST_VARIATION {
             warnings.push(format!(
                 "the field is uniform (its strain varies by {:.1}%), so it shows one state an image, and nothing of any other direction of strain; test a specimen with a hole or a notch",
@@ -117,7 +140,7 @@ impl Findings<'_> {
 
     /// The standard deviation of the strain at the peak over its root mean square, in energy.
     fn variation(&self) -> f64 {
-        let (specimen, strains) = (self.specimen, &self.peak.strains);
+        let (specimen, strains) = (self.specimen, &self.frames[self.curve.peak()].strains);
         let (size, moduli) = (specimen.space.strain_size(), &self.isotropy.moduli);
         let volume: f64 = specimen.grid.weights().iter().sum();
         let mut mean = vec![0.0; size];

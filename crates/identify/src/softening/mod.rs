@@ -6,6 +6,7 @@
 //!
 //! where u(ρ) is the balanced field, and P smooths as much as the noise asks.
 
+mod curvature;
 mod monotone;
 mod sight;
 
@@ -18,13 +19,14 @@ use ddmorph_phase::Metric;
 use crate::balance::Balance;
 use crate::specimen::{Observation, linear_stresses};
 use crate::{Specimen, difference, median};
+pub(crate) use curvature::Curvature;
 use monotone::nearest_falling;
 use sight::Sight;
 
 /// From one image to the next, q's growth is expected to differ by this much across a cell,
 const EXPECTED_CHANGE: f64 = 0.01;
 /// and to fade over this many cells: among points that are being loaded, and unloaded ones.
-const EXPECTED_REACH: [f64; 2] = [10.0, 0.1];
+const EXPECTED_REACH: [f64; 2] = [10.0, 1.0];
 /// A point is unloaded below this share of the greatest e·Me that it has had.
 const UNLOADED: f64 = 0.9;
 /// M is never exact, so this share of the field counts as noise too.
@@ -99,8 +101,21 @@ impl<'a> Softening<'a> {
         scaled(&linear_stresses(self.moduli, strains), &shares)
     }
 
+    /// u(ρ) with the grip where it was seen. Near a crack the force is too sensitive to ρ to place it.
+    pub(crate) fn placed_field(&mut self, image: &Observation, root: &[f64]) -> Result<Vec<f64>> {
+        let mut nodal = self.field(image, root)?;
+        let mut motion = self.specimen.grip_forces(1.0);
+        self.balance.solve(&mut motion);
+        let mut relative = motion.clone();
+        image.remove_rigid_motion(&mut relative);
+        let weighed = image.weigh(&relative);
+        let lag = dot(&weighed, &difference(&image.view.nodal, &nodal));
+        add_scaled(&mut nodal, lag / dot(&weighed, &relative), &motion);
+        Ok(nodal)
+    }
+
     /// u(ρ), from ρ at the points.
-    pub(crate) fn field(&mut self, image: &Observation, root: &[f64]) -> Result<Vec<f64>> {
+    fn field(&mut self, image: &Observation, root: &[f64]) -> Result<Vec<f64>> {
         let moduli = self.moduli.stiffness();
         let secant = |root: &f64| moduli.iter().map(|entry| root * root * entry).collect();
         let secants: Vec<Vec<f64>> = root.iter().map(secant).collect();

@@ -79,7 +79,13 @@ impl Outcome<'_> {
             Vec::from_iter(std::iter::once((0.0, 0.0)).chain(loaded))
         };
         plot.curves = vec![
-            Curve::new("load cell", curve(|at| at.force), Stroke::Marked, 0),
+            Curve::new("load cell", curve(|at| at.force), Stroke::Reference, 0),
+            Curve::new(
+                "identified",
+                curve(|at| at.identified_force),
+                Stroke::Marked,
+                2,
+            ),
             Curve::new(
                 "linear elastic guess",
                 curve(|at| at.guessed_force),
