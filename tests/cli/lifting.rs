@@ -181,13 +181,22 @@ fn a_sand_is_predicted_between_its_cell_pressures() {
     let area = std::f64::consts::PI * 19.0 * 19.0;
     let gap = scratch.peak_force() / area / sand_peak() - 1.0;
     assert!(gap.abs() < 0.03, "{gap}");
-    // At 10% the file's law gives 80.2% of the peak, and a gain of volume of 2.9%.
+    // At a strain of 10% the file's law gives 82% of the peak, and a gain of volume of 2.9%.
     let last = scratch.trusted_response().pop().unwrap()[1] / area / sand_peak();
     let dilation = 2.0 * scratch.last("probe_bulge") / 19.0 - 0.1;
     assert!(
         (last - 0.82).abs() < 0.03 && (dilation - 0.029).abs() < 0.004,
         "{last}, {dilation}"
     );
+}
+
+#[test]
+fn the_flow_under_the_cell_pressure_alone_costs_no_trust() {
+    let scratch = Scratch::new();
+    // With the platen all but still, the first steps are in triaxial extension.
+    scratch.run(&["triaxial", "SET=mesh.divisions=[1, 1]; fix.3.uy=-0.2"]);
+    let response = scratch.trusted_response();
+    assert!(response[0][1] < 0.0 && response[99][1] > 0.0);
 }
 
 #[test]
@@ -238,6 +247,8 @@ fn what_a_curve_cannot_say_is_asked_for_by_name() {
         let error = scratch.fail(&["run", &scratch.setting("CASE", "case.toml", &case), &data]);
         assert!(asked.iter().all(|key| error.contains(key)), "{error}");
     }
+    let error = scratch.fail(&["v-notch", "SET=data.poisson=0.3"]);
+    assert!(error.contains("no curve is lifted"), "{error}");
 }
 
 #[test]

@@ -350,6 +350,18 @@ impl Case {
         self.refuse_unused_settings(&materials)
     }
 
+    /// Only a run needs curves for its declarations: an identification makes its own.
+    pub(crate) fn refuse_idle_declarations(&self) -> Result<()> {
+        if self.data_tables().any(|data| !data.files.is_empty()) {
+            return Ok(());
+        }
+        let is_beam = self
+            .values
+            .get("mesh.shape")
+            .is_some_and(|shape| shape == "beam");
+        unused::refuse_declarations(&self.source.overrides, is_beam)
+    }
+
     fn refuse_unused_settings(&self, materials: &Materials) -> Result<()> {
         let runs_model = self.models(materials).is_some();
         if self.compare == Some(true) && !runs_model {

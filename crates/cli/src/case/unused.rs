@@ -9,6 +9,25 @@ use super::keys::{KeyValues, is_under};
 use super::material::{Material, Materials};
 use super::source::Override;
 
+/// What a curve cannot say. A beam's mesh has a use for `material_length` too.
+const DECLARATIONS: [&str; 5] = [
+    "data.multiaxial",
+    "data.poisson",
+    "data.gauge_length",
+    "data.cell_pressures",
+    "data.replicates",
+];
+
+/// For a run that imports no file.
+pub(super) fn refuse_declarations(overrides: &[Override], is_beam: bool) -> Result<()> {
+    let is_declaration = |change: &&Override| {
+        is_under(&change.name, &DECLARATIONS) || (change.name == "data.material_length" && !is_beam)
+    };
+    overrides.iter().find(is_declaration).map_or(Ok(()), |change| {
+        Err(change.refuse("this would have no effect, because no curve is lifted; give DATA=file or `data.files`, or remove it"))
+    })
+}
+
 /// The parts of a case that decide whether a key has an effect.
 pub(super) struct Usage<'a> {
     pub(super) values: &'a KeyValues,

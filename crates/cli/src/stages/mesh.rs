@@ -48,6 +48,7 @@ impl crate::Tool for Mesh {
         let (case, out) = self.arguments.open()?;
         let (mesh, warnings) = case.build_mesh_with_warnings()?;
         case.check(&mesh)?;
+        case.refuse_idle_declarations()?;
         check_measurement(&case, &mesh)?;
         fs::create_dir_all(&out).map_err(|cause| write_error(&out, cause))?;
         let _lock = run_folder::enter(&case, &out)?;

@@ -28,6 +28,13 @@ pub struct LiftedCurve {
     pub band: Option<[Vec<[f64; 2]>; 2]>,
 }
 
+impl LiftedCurve {
+    /// Young's modulus, before the curve is thinned: every test starts with its straight part.
+    pub(super) fn first_slope(&self) -> f64 {
+        self.points[1][1] / self.points[1][0]
+    }
+}
+
 pub(super) fn number(value: f64) -> String {
     rounded(value, DIGITS)
 }

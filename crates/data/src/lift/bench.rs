@@ -4,7 +4,7 @@ use ddmorph_diagnostics::{Error, Result};
 use ddmorph_phase::{Moduli, Space};
 
 use super::account::{LiftedCurve, Lifting, number, percent, with_unit};
-use super::declarations::{Declarations, Replicates};
+use super::declarations::{Declarations, Multiaxial, Replicates};
 use super::test::Test;
 use crate::Units;
 use crate::curve::{Band, Point, peak, thinned, with_one_summit};
@@ -40,6 +40,38 @@ impl Bench<'_> {
 
     pub(super) fn warn(&mut self, sentence: String) {
         self.account.warnings.push(sentence);
+    }
+
+    /// One case file serves many kinds of data, so these are told of and not refused.
+    pub(super) fn tell_unused_declarations(&mut self, multiaxial: Multiaxial) {
+        let (declared, is_brittle) = (self.declared, multiaxial == Multiaxial::Brittle);
+        let has_length = is_brittle || self.space.micro_size() > 0;
+        let has_band = self.account.curves.iter().any(|curve| curve.band.is_some());
+        for (key, is_declared, is_used) in [
+            (
+                "poisson",
+                declared.poisson.is_some(),
+                self.space.dimension > 1,
+            ),
+            ("gauge_length", declared.gauge_length.is_some(), is_brittle),
+            (
+                "material_length",
+                declared.material_length.is_some(),
+                has_length,
+            ),
+            (
+                "cell_pressures",
+                declared.cell_pressures.is_some(),
+                multiaxial == Multiaxial::Frictional,
+            ),
+            ("replicates", declared.replicates.is_some(), has_band),
+        ] {
+            if is_declared && !is_used {
+                self.assume(format!(
+                    "data.{key} is declared, and this lifting has no use for it."
+                ));
+            }
+        }
     }
 
     /// See [`Test::new`].

@@ -2,13 +2,14 @@
 
 use ddmorph_diagnostics::{Error, Result};
 
-use super::account::percent;
+use super::account::{LiftedCurve, percent, with_unit};
 use super::bench::Bench;
 use super::brittle::Brittle;
 use super::test::{Test, WEAKER_SIDE};
 use crate::Dataset;
 use crate::curve::{Point, envelope, peak};
 use crate::import::Record;
+use crate::units::Quantity;
 
 /// Moduli in tension and compression that differ by more than this share are told of.
 const SAME_MODULUS: f64 = 0.02;
@@ -43,11 +44,14 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
             tests[0].name
         )));
     }
-    let young = mean(pulled.iter().map(|side| side.young));
-    let tension = one_curve("tension", &pulled, young, bench)?;
+    let mean_young = mean(pulled.iter().map(|side| side.young));
+    let tension = one_curve("tension", &pulled, mean_young, bench)?;
+    let young = tension.first_slope();
+    let tension = bench.adopt_with_its_peak(tension);
     let mut compression = Vec::new();
     if !pressed.is_empty() {
-        compression = one_curve("compression", &pressed, young, bench)?;
+        let curve = one_curve("compression", &pressed, mean_young, bench)?;
+        compression = bench.adopt_with_its_peak(curve);
         let own = mean(pressed.iter().map(|side| side.young));
         if (own / young - 1.0).abs() > SAME_MODULUS {
             let [young, own] = [young, own].map(|modulus| bench.stress(modulus));
@@ -66,10 +70,14 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
         gauge_length,
         material_length,
     )?;
-    bench
-        .account
-        .assumptions
-        .splice(..0, brittle.assumptions(bench.space));
+    let declared = format!(
+        "The material is brittle (data.multiaxial). Its curve in tension was measured over {} (data.gauge_length), which held one crack.",
+        with_unit(gauge_length, Quantity::Length, bench.units)
+    );
+    let first = [declared]
+        .into_iter()
+        .chain(brittle.assumptions(bench.space));
+    bench.account.assumptions.splice(..0, first);
     brittle.dataset(bench.space)
 }
 
@@ -121,7 +129,7 @@ fn sides(test: &Test, bench: &mut Bench) -> (Side, Option<Side>) {
 
 /// Replicates are given one modulus and one strain at the peak before they are averaged. At equal
 /// strains the mean of sharp peaks would be lower than any of them.
-fn one_curve(label: &str, sides: &[Side], young: f64, bench: &mut Bench) -> Result<Vec<Point>> {
+fn one_curve(label: &str, sides: &[Side], young: f64, bench: &mut Bench) -> Result<LiftedCurve> {
     let inelastic_at_peak = |side: &Side| {
         let [strain, stress] = peak(&side.curve);
         (strain - stress / side.young).max(0.0)
@@ -137,8 +145,7 @@ fn one_curve(label: &str, sides: &[Side], young: f64, bench: &mut Bench) -> Resu
                 .map(|&[strain, stress]| [moved(strain), stress]),
         )
     };
-    let curve = bench.among_replicates(label, &Vec::from_iter(sides.iter().map(aligned)))?;
-    Ok(bench.adopt_with_its_peak(curve))
+    bench.among_replicates(label, &Vec::from_iter(sides.iter().map(aligned)))
 }
 
 fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {

@@ -50,12 +50,11 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
         before_the_neck(monotonic, &test.name, bench)
     }));
     let curve = bench.among_replicates("uniaxial stress", &curves)?;
-    let last = curve.points.len() - 1;
+    let (young, last) = (curve.first_slope(), curve.points.len() - 1);
     let curve = bench.adopt(curve, last);
     if end(&curve) > LARGE_STRAIN {
         bench.assume("Strains are small: the curve is used as it stands, with no change between engineering and true measures.");
     }
-    let young = tests.iter().map(|test| test.young).sum::<f64>() / tests.len() as f64;
     let hardening = Hardening {
         curve: against_plastic_strain(&curve, young),
         pressure_scale: 2.0 * (1.0 + poisson) / (3.0 * (1.0 - 2.0 * poisson)),

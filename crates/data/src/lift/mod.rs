@@ -62,7 +62,9 @@ pub fn import_for(
             records,
             space,
             declared: Declarations {
-                gauge_length: declared.gauge_length.or(spec.gauge_length),
+                gauge_length: declared.gauge_length.or(spec
+                    .gauge_length
+                    .filter(|_| declared.multiaxial == Some(Multiaxial::Brittle))),
                 ..declared.clone()
             },
             units: units.clone(),
@@ -109,6 +111,7 @@ impl Tests {
             Multiaxial::Brittle => cracking::lift(records, &mut bench)?,
             Multiaxial::Frictional => frictional::lift(records, &mut bench)?,
         };
+        bench.tell_unused_declarations(multiaxial);
         Ok((dataset, bench.account))
     }
 

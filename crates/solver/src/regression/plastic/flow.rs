@@ -34,6 +34,9 @@ const MOST_SCATTER: f64 = 0.1;
 const TOLERATED_HARDENING: f64 = 0.05;
 /// The data flow in reverse if this share of their flow does. Less may be noise.
 const LEAST_REVERSED: f64 = 0.02;
+/// Flow is reversed if it undoes a plastic strain of more than this share of the elastic one. A
+/// soil takes less than that from its cell pressure alone, and soon forgets it.
+const LEAST_OPPOSED: f64 = 0.5;
 /// Within this angle of a meridian, symmetry takes ω and ∂R/∂θ to zero.
 const MERIDIAN_WIDTH: f64 = 0.02;
 
@@ -50,6 +53,8 @@ pub(super) struct Flow {
     /// The same ranges over all rows, those inside the surface too.
     visited: [[f64; 2]; 3],
     typical_radius: f64,
+    /// At that radius.
+    elastic_strain: f64,
     scatter: f64,
     has_reversals: bool,
 }
@@ -149,6 +154,7 @@ impl Flow {
                 .map(|axis| (ranges[axis][1] - ranges[axis][0]).max(least_widths[axis])),
             ranges,
             typical_radius,
+            elastic_strain: units[2],
             scatter,
             has_reversals: total(|row| f64::from(row.is_reversed) * row.weight)
                 > LEAST_REVERSED * total(|row| row.weight),
@@ -197,13 +203,14 @@ impl Flow {
         )
     }
 
-    /// A stress well inside the surface does not depend on where the surface is.
+    /// A stress well inside the surface does not depend on where the surface is. The
+    /// `opposed_strain` is the plastic strain against the stress.
     pub(super) fn doubt(
         &self,
         stress: &Invariants,
         kappa: f64,
         is_flowing: bool,
-        is_reversed: bool,
+        opposed_strain: f64,
     ) -> Doubt {
         let place = [stress.mean, stress.lode, kappa];
         let radius = self.radius(place);
@@ -220,6 +227,7 @@ impl Flow {
         let scatter = self.radius.scatter_at(place) / self.typical_radius;
         let hardening =
             (radius - self.radius([stress.mean, stress.lode, 0.0])).abs() / self.typical_radius;
+        let is_reversed = opposed_strain > LEAST_OPPOSED * self.elastic_strain;
         let is_unseen_reversal = is_flowing && is_reversed && !self.has_reversals;
         let doubts = [
             (

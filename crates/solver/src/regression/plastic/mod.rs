@@ -17,9 +17,7 @@ use super::elasticity::Elasticity;
 use super::rows::Rows;
 use crate::doubt::Doubt;
 use flow::Flow;
-use tensor::{
-    Invariants, IsotropicModuli, Tensor, ZZ, deviator, embed, extract, out_of_plane_column,
-};
+use tensor::{Invariants, IsotropicModuli, Tensor, ZZ, embed, extract, out_of_plane_column};
 
 /// γ and ζ count as elastic, and the moduli as isotropic, within this misfit.
 const TOLERATED_MISFIT: f64 = 0.03;
@@ -151,13 +149,13 @@ impl Plasticity {
         let strain = self.strain_in_3d(strain, state);
         let stress = self.elastic_stress(&strain, state);
         let invariants = Invariants::of(&stress);
-        let is_reversed = dot(&deviator(&stress), &state.plastic_strain) < 0.0;
+        let opposed_strain = -dot(&invariants.radial, &state.plastic_strain);
         Doubt {
             // A point weighs by its work, of which flow takes far more than the elastic strain holds.
             energy_at_stake: dot(&stress, &strain).abs() / 2.0,
             ..self
                 .flow
-                .doubt(&invariants, state.kappa, state.is_flowing(), is_reversed)
+                .doubt(&invariants, state.kappa, state.is_flowing(), opposed_strain)
         }
     }
 }
