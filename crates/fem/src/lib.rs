@@ -20,6 +20,7 @@ mod coupling;
 mod discretisation;
 mod gauge;
 mod history;
+mod inverse;
 mod laplacian;
 mod loading;
 mod nodal_loads;

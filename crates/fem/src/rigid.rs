@@ -14,7 +14,7 @@ use crate::coupling;
 const MOST_BODIES: usize = 200;
 const AXES: [char; 3] = ['x', 'y', 'z'];
 /// The planes of rotation; a 2D mesh has only the first.
-const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
+pub(crate) const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
 /// The translation along y.
 const AXIAL_MODE: usize = 1;
 

@@ -1,6 +1,7 @@
 use ddmorph_linalg::dense::add_scaled;
-use ddmorph_linalg::{Cholesky, SparseMatrix};
+use ddmorph_linalg::SparseMatrix;
 
+use crate::inverse::{Inverse, Reuse};
 use crate::{Discretisation, Operator};
 
 const MOST_ACTIVE_SET_ITERATIONS: usize = 200;
@@ -11,7 +12,7 @@ const BOUND_SLACK: f64 = 1e-13;
 pub struct ScalarSystem<'a> {
     grid: &'a Discretisation,
     matrix: SparseMatrix,
-    cholesky: Cholesky,
+    inverse: Inverse,
 }
 
 impl<'a> ScalarSystem<'a> {
@@ -19,7 +20,7 @@ impl<'a> ScalarSystem<'a> {
         let matrix = grid.matrix(&Operator::value());
         Self {
             grid,
-            cholesky: Cholesky::analyse(&matrix, &grid.mesh().nodes),
+            inverse: Inverse::new(grid, &matrix, &[], Reuse::Once),
             matrix,
         }
     }
@@ -155,10 +156,7 @@ impl<'a> ScalarSystem<'a> {
         let mut reduced = self.matrix.clone();
         reduced.constrain(fixed);
         fixed.iter().for_each(|&node| side[node] = 0.0);
-        self.cholesky.factorise(&reduced) && {
-            self.cholesky.solve(side);
-            true
-        }
+        self.inverse.prepare(&reduced) && self.inverse.solve(&reduced, side, 0.0)
     }
 }
 

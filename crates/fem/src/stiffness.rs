@@ -1,27 +1,35 @@
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::dense::{add_scaled, dot};
-use ddmorph_linalg::{Cholesky, Links, conjugate_gradients};
+use ddmorph_linalg::{Links, conjugate_gradients};
 use ddmorph_phase::Metric;
+use rayon::prelude::*;
 
+use crate::inverse::{Inverse, Reuse};
 use crate::operator::Form;
 use crate::system::System;
 use crate::{Discretisation, Loading, Operator};
 
 /// The relative error of a solve in the energy norm, before a last preconditioned step.
 const TOLERANCE: f64 = 1e-5;
+/// The same with a new multigrid, whose first guess may hold far more energy than the solution.
+const FRESH_TOLERANCE: f64 = 1e-7;
 /// A factor is renewed once it needs more conjugate gradients than this.
-const STALE_ITERATIONS: usize = 2;
+const STALE_FACTOR: usize = 2;
+/// The same for multigrid, whose setup costs about as many.
+const STALE_MULTIGRID: usize = 15;
 
 /// The matrix K = Σ w s BᵀMB, where the scale s of each point changes from solve to solve, and the
-/// factor of an earlier K serves as a preconditioner while it can.
+/// factor or the multigrid of an earlier K serves as a preconditioner while it can.
 pub struct Stiffness<'a> {
     grid: &'a Discretisation,
     fixed: &'a [usize],
     forms: Vec<Form>,
     metric_of_cell: &'a [usize],
     system: System,
-    cholesky: Cholesky,
+    inverse: Inverse,
     factorised_at: Option<Vec<f64>>,
+    /// Whether the system still holds the matrix of `factorised_at`.
+    holds_factorised: bool,
 }
 
 impl<'a> Stiffness<'a> {
@@ -64,10 +72,18 @@ impl<'a> Stiffness<'a> {
             fixed,
             forms,
             metric_of_cell,
-            cholesky: system.analyse(grid),
+            inverse: system.inverse(grid, Reuse::Several),
             system,
             factorised_at: None,
+            holds_factorised: false,
         }
+    }
+
+    /// Says that each matrix will serve hundreds of calls of [`Stiffness::solve_factorised`], which
+    /// pays for a far larger factor.
+    pub fn expect_many_solves(&mut self) {
+        self.inverse.reuse = Reuse::Hundreds;
+        self.factorised_at = None;
     }
 
     /// The scales of the factor in use.
@@ -82,7 +98,8 @@ impl<'a> Stiffness<'a> {
     }
 
     pub fn factorise(&mut self, scales: &[f64]) -> Result<()> {
-        if self.factorised_at() != Some(scales) {
+        let is_ready = self.inverse.is_direct() || self.holds_factorised;
+        if self.factorised_at() != Some(scales) || !is_ready {
             self.assemble(scales);
             self.system.constrain(self.fixed);
             self.factorise_assembled(scales)?;
@@ -90,18 +107,19 @@ impl<'a> Stiffness<'a> {
         Ok(())
     }
 
-    /// Solves with the last factor, for values that vanish where they are prescribed.
-    /// `sides` holds one right-hand side after another.
+    /// Solves with the matrix that was just factorised, for values that vanish where they are
+    /// prescribed. `sides` holds one right-hand side after another. One that has no solution
+    /// becomes NaN.
     pub fn solve_factorised(&self, sides: &mut [f64]) {
-        let size = self.system.assembled.size();
-        for side in sides.chunks_mut(size) {
-            self.system.links.gather(side);
+        let (system, inverse) = (&self.system, &self.inverse);
+        sides.par_chunks_mut(system.assembled.size()).for_each(|side| {
+            system.links.gather(side);
             self.fixed.iter().for_each(|&unknown| side[unknown] = 0.0);
-        }
-        self.cholesky.solve(sides);
-        for solution in sides.chunks_mut(size) {
-            self.system.links.spread(solution);
-        }
+            if !inverse.solve(system.constrained(), side, 0.0) {
+                side.fill(f64::NAN);
+            }
+            system.links.spread(side);
+        });
     }
 
     /// Improves the guess `nodal`, which holds the prescribed values, until K nodal = `loads`.
@@ -117,31 +135,45 @@ impl<'a> Stiffness<'a> {
         self.system.links.gather(&mut loads);
         self.fixed.iter().for_each(|&unknown| loads[unknown] = 0.0);
         self.system.constrain(self.fixed);
-        if self.factorised_at.is_some() {
-            let tolerance = TOLERANCE.powi(2) * dot(nodal, &internal);
-            let precondition = |side: &mut [f64]| self.cholesky.solve(side);
-            if let Some((mut step, iterations)) = conjugate_gradients(
-                self.system.constrained(),
-                precondition,
-                &loads,
-                tolerance,
-                3 * STALE_ITERATIONS,
-            ) {
-                self.system.links.spread(&mut step);
-                add_scaled(nodal, 1.0, &step);
-                self.factorised_at
-                    .take_if(|_| iterations > STALE_ITERATIONS);
-                return Ok(());
-            }
-        }
-        self.factorise_assembled(scales)?;
-        self.cholesky.solve(&mut loads);
-        self.system.links.spread(&mut loads);
-        add_scaled(nodal, 1.0, &loads);
+        let energy = dot(nodal, &internal);
+        let mut step = match self.solve_by_stale(&loads, TOLERANCE.powi(2) * energy) {
+            Some(step) => step,
+            None => self.solve_afresh(scales, loads, FRESH_TOLERANCE.powi(2) * energy)?,
+        };
+        self.system.links.spread(&mut step);
+        add_scaled(nodal, 1.0, &step);
         Ok(())
     }
 
+    /// None if there is no earlier preconditioner, or it no longer serves.
+    fn solve_by_stale(&mut self, side: &[f64], tolerance: f64) -> Option<Vec<f64>> {
+        let matrix = self.system.constrained();
+        if self.factorised_at.is_none() || !self.inverse.follow(matrix) {
+            return None;
+        }
+        let stale = match self.inverse.is_direct() {
+            true => STALE_FACTOR,
+            false => STALE_MULTIGRID,
+        };
+        let precondition = |side: &mut [f64]| self.inverse.apply(side);
+        let (step, iterations) =
+            conjugate_gradients(matrix, precondition, side, tolerance, 3 * stale)?;
+        if std::env::var_os("MGLOG").is_some() { eprintln!("stale {iterations}"); }
+        self.factorised_at.take_if(|_| iterations > stale);
+        Some(step)
+    }
+
+    fn solve_afresh(&mut self, scales: &[f64], mut side: Vec<f64>, tolerance: f64) -> Result<Vec<f64>> {
+        self.factorise_assembled(scales)?;
+        let matrix = self.system.constrained();
+        let is_solved = self.inverse.solve(matrix, &mut side, tolerance);
+        is_solved.then_some(side).ok_or_else(|| {
+            Error::new("the stiffness is too near singular to solve; lower the load or Poisson's ratio, or use cells of a more even shape")
+        })
+    }
+
     fn assemble(&mut self, scales: &[f64]) {
+        self.holds_factorised = false;
         self.grid.assemble_scaled(
             &mut self.system.assembled,
             |cell| &self.forms[self.metric_of_cell[cell]],
@@ -150,10 +182,8 @@ impl<'a> Stiffness<'a> {
     }
 
     fn factorise_assembled(&mut self, scales: &[f64]) -> Result<()> {
-        self.factorised_at = self
-            .cholesky
-            .factorise(self.system.constrained())
-            .then(|| scales.to_vec());
+        self.holds_factorised = self.inverse.prepare(self.system.constrained());
+        self.factorised_at = self.holds_factorised.then(|| scales.to_vec());
         self.factorised_at
             .as_ref()
             .map(drop)

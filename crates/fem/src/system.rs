@@ -1,7 +1,8 @@
 //! A matrix as it is assembled, and as it is solved: under its supports, platens and ties.
 
-use ddmorph_linalg::{Cholesky, Links, SparseMatrix};
+use ddmorph_linalg::{Links, SparseMatrix};
 
+use crate::inverse::{Inverse, Reuse};
 use crate::{Discretisation, Operator};
 
 /// A leader of more unknowns than this is a platen's, or lies under a far finer mesh.
@@ -25,20 +26,17 @@ impl System {
         }
     }
 
-    /// The symbolic analysis of [`System::constrained`].
-    pub(crate) fn analyse(&self, grid: &Discretisation) -> Cholesky {
-        let mut positions = grid.mesh().nodes.clone();
-        let fields = self.assembled.size() / positions.len();
-        let mut followers = vec![0; self.assembled.size()];
+    /// For [`System::constrained`].
+    pub(crate) fn inverse(&self, grid: &Discretisation, reuse: Reuse) -> Inverse {
+        let fields = self.assembled.size() / grid.mesh().nodes.len();
+        let (mut followers, mut hubs) = (vec![0; self.assembled.size()], Vec::new());
         for &(leader, _) in self.links.iter().flat_map(|(_, leaders)| leaders) {
             followers[leader] += 1;
-            // Past the end of every axis, it joins the first separator that parts its followers.
-            // Elsewhere it would draw all of them into that separator.
             if followers[leader] > MANY_FOLLOWERS {
-                positions[leader / fields] = [f64::INFINITY; 3];
+                hubs.push(leader / fields);
             }
         }
-        Cholesky::analyse(self.constrained(), &positions)
+        Inverse::new(grid, self.constrained(), &hubs, reuse)
     }
 
     /// Eliminates the followers from the assembled matrix, and then the `fixed` unknowns.

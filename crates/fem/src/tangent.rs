@@ -1,5 +1,6 @@
-use ddmorph_linalg::{Cholesky, Links, Lu, generalised_conjugate_residuals};
+use ddmorph_linalg::{Links, Lu, generalised_conjugate_residuals};
 
+use crate::inverse::{Inverse, Reuse};
 use crate::system::System;
 use crate::{Discretisation, Loading, Operator};
 
@@ -7,13 +8,15 @@ use crate::{Discretisation, Loading, Operator};
 const REDUCTION: f64 = 1e-6;
 /// Past this many iterations an LU factorisation is cheaper.
 const MOST_ITERATIONS: usize = 40;
+/// The same under multigrid. Each iteration keeps two vectors.
+const MOST_CYCLES: usize = 200;
 
 /// The matrix Σ w Bᵀ(∂s/∂e)B of Newton's method, which need not be symmetric.
 pub struct Tangent {
     system: System,
-    cholesky: Cholesky,
-    /// Whether the last matrix has a Cholesky factor of its symmetric part.
-    is_factorised: bool,
+    inverse: Inverse,
+    /// Whether the inverse holds the symmetric part of the last matrix.
+    is_prepared: bool,
 }
 
 impl Tangent {
@@ -29,17 +32,17 @@ impl Tangent {
     fn linked(grid: &Discretisation, operator: &Operator, links: Links) -> Self {
         let system = System::new(grid, operator, links);
         Self {
-            cholesky: system.analyse(grid),
+            inverse: system.inverse(grid, Reuse::Several),
             system,
-            is_factorised: false,
+            is_prepared: false,
         }
     }
 
     /// The step that takes out the `residual` and leaves the `fixed` unknowns alone, or None if the
     /// matrix is singular. `at_point` gives each ∂s/∂e, row-major.
     ///
-    /// The Cholesky factor of the symmetric part preconditions a Krylov solver. Where that part is
-    /// not positive definite, LU takes over.
+    /// The factor or the multigrid of the symmetric part preconditions a Krylov solver. Where that
+    /// part is not positive definite, LU takes over.
     pub fn solve<'a>(
         &mut self,
         grid: &Discretisation,
@@ -50,9 +53,9 @@ impl Tangent {
     ) -> Option<Vec<f64>> {
         grid.assemble(&mut self.system.assembled, operator, at_point);
         self.system.constrain(fixed);
-        self.is_factorised = self
-            .cholesky
-            .factorise(&self.system.constrained().symmetric_part());
+        self.is_prepared = self
+            .inverse
+            .prepare(&self.system.constrained().symmetric_part());
         self.solve_again(residual)
     }
 
@@ -63,19 +66,25 @@ impl Tangent {
         Some(step)
     }
 
-    fn solve_constrained(&mut self, residual: &[f64]) -> Option<Vec<f64>> {
+    fn solve_constrained(&self, residual: &[f64]) -> Option<Vec<f64>> {
         let matrix = self.system.constrained();
-        if self.is_factorised {
-            let precondition = |side: &mut [f64]| self.cholesky.solve(side);
-            if let Some((step, _)) = generalised_conjugate_residuals(
-                matrix,
-                precondition,
-                residual,
-                REDUCTION,
-                MOST_ITERATIONS,
-            ) {
-                return Some(step);
-            }
+        let iterate = |precondition: &dyn Fn(&mut [f64]), limit: usize| {
+            let found =
+                generalised_conjugate_residuals(matrix, precondition, residual, REDUCTION, limit);
+            if std::env::var_os("MGLOG").is_some() { eprintln!("gcr {:?}", found.as_ref().map(|f| f.1)); }
+            found.map(|(step, _)| step)
+        };
+        let inverse = &self.inverse;
+        let by_symmetric_part = match (self.is_prepared, inverse.is_direct()) {
+            (false, _) => None,
+            (true, true) => iterate(&|side| inverse.apply(side), MOST_ITERATIONS),
+            (true, false) => iterate(&|side| inverse.apply(side), MOST_CYCLES).or_else(|| {
+                let factor = inverse.factor(&matrix.symmetric_part())?;
+                iterate(&|side| factor.solve(side), MOST_ITERATIONS)
+            }),
+        };
+        if by_symmetric_part.is_some() || !inverse.can_factorise() {
+            return by_symmetric_part;
         }
         let mut step = residual.to_vec();
         Lu::factorise(matrix)?.solve(&mut step);

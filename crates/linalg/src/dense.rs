@@ -3,7 +3,7 @@
 use faer::{Mat, Side};
 use ndarray::{Array1, Array2};
 
-#[inline]
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     if let ([a0, a1, a2], [b0, b1, b2]) = (a, b) {
         return a0 * b0 + a1 * b1 + a2 * b2;
@@ -33,7 +33,7 @@ pub fn squared_gap(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// y += factor · x.
-#[inline]
+#[inline(always)]
 pub fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
 }

@@ -1,8 +1,5 @@
 //! Nested dissection of a mesh's graph: an elimination order that keeps the factor sparse.
 
-/// Smaller parts gain nothing from being cut.
-const SMALLEST_PART: usize = 8;
-
 pub(crate) struct Dissection<'a> {
     graph: &'a [Vec<usize>],
     positions: &'a [[f64; 3]],
@@ -21,13 +18,15 @@ impl<'a> Dissection<'a> {
         }
     }
 
-    /// Orders both halves, then the separator between them.
-    pub(crate) fn order(&mut self, nodes: Vec<usize>) -> Vec<usize> {
-        if nodes.len() <= SMALLEST_PART {
-            return nodes;
-        }
-        let [low, high, separator] = self.bisect(&nodes);
-        [self.order(low), self.order(high), separator].concat()
+    /// Drops those of the `others` that touch none of the `nodes`.
+    pub(crate) fn keep_neighbours_of(&mut self, nodes: &[usize], others: &mut Vec<usize>) {
+        self.stamp(nodes);
+        others.retain(|&other| self.touches_stamped(other));
+    }
+
+    fn touches_stamped(&self, node: usize) -> bool {
+        let mut neighbours = self.graph[node].iter();
+        neighbours.any(|&other| self.stamps[other] == self.clock)
     }
 
     /// Two halves with no edge between them, and their separator: the best of the cuts across each
@@ -58,11 +57,7 @@ impl<'a> Dissection<'a> {
     fn cut(&mut self, sweep: &[usize]) -> [Vec<usize>; 3] {
         let (low, rest) = sweep.split_at(sweep.len() / 2);
         self.stamp(low);
-        let touches_low = |node: &usize| {
-            self.graph[*node]
-                .iter()
-                .any(|&other| self.stamps[other] == self.clock)
-        };
+        let touches_low = |&node: &usize| self.touches_stamped(node);
         let (separator, high) = rest.iter().copied().partition(touches_low);
         [low.to_vec(), high, separator]
     }

@@ -1,4 +1,4 @@
-//! Krylov solvers, for use with the factor of a nearby matrix as the preconditioner.
+//! Krylov solvers, preconditioned by multigrid or by the factor of a nearby matrix.
 //!
 //! faer has conjugate gradients too, but they stop on the plain length of the residual, and their
 //! callback cannot stop them. That length adds forces to double forces, so it depends on the unit

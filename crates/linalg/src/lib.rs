@@ -1,7 +1,7 @@
-//! Small dense matrices and sparse factorisations.
+//! Small dense matrices, sparse factorisations and multigrid.
 //!
-//! faer does the work. It is wrapped here so that its generic code compiles once, and so that no
-//! result depends on the number of threads.
+//! faer does the dense work. It is wrapped here so that its generic code compiles once, and so that
+//! no result depends on the number of threads.
 //!
 //! ```
 //! use ddmorph_linalg::{Cholesky, SparseMatrix};
@@ -19,17 +19,22 @@ mod anderson;
 mod cholesky;
 pub mod dense;
 mod dissection;
+mod fill;
+pub mod hardware;
 mod iterative;
 mod links;
 mod lu;
+mod multigrid;
 mod sparse;
 
 pub use anderson::Anderson;
 pub use cholesky::Cholesky;
+pub use fill::Fill;
 /// The name under which released programs call [`generalised_conjugate_residuals`].
 #[doc(hidden)]
 pub use iterative::generalised_conjugate_residuals as gmres;
 pub use iterative::{conjugate_gradients, generalised_conjugate_residuals};
 pub use links::Links;
 pub use lu::Lu;
+pub use multigrid::Multigrid;
 pub use sparse::SparseMatrix;

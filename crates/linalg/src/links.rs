@@ -123,11 +123,11 @@ impl Links {
             condensed.values[diagonal] = 1.0;
         }
         for row in 0..matrix.size() {
-            for entry in matrix.starts[row]..matrix.starts[row + 1] {
+            for (column, value) in matrix.row(row) {
                 for &(i, left) in rows_of_t[row] {
-                    for &(j, right) in rows_of_t[matrix.columns[entry]] {
+                    for &(j, right) in rows_of_t[column] {
                         let target = condensed.entry(i, j);
-                        condensed.values[target] += left * right * matrix.values[entry];
+                        condensed.values[target] += left * right * value;
                     }
                 }
             }

@@ -91,7 +91,10 @@ impl<'a> Solver<'a> {
                         Box::new(Tracking::new(&problem.body)),
                         Box::new(Smoother::new(&problem.body)),
                     ),
-                    method => Engine::Matching(method, Matching::new(&problem.body)),
+                    method => {
+                        problem.stiffness.expect_many_solves();
+                        Engine::Matching(method, Matching::new(&problem.body))
+                    }
                 };
                 let name = format!("{method:?}").to_lowercase();
                 let note = |why| format!("the method is {name} and not regression, because {why}");
