@@ -25,7 +25,7 @@ help::
 		check-docs 'Run the commands that the docs show' \
 		check-install 'Install from git and from the archive, and run a case' \
 		check-slurm 'Run a campaign on a one-node Slurm' \
-		bench 'Time the indexes against SciPy, scikit-learn and FAISS' \
+		bench 'Time solves against CalculiX, and the indexes against SciPy and FAISS' \
 		dist 'Build the release archive'
 
 tools:

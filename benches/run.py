@@ -1,112 +1,39 @@
-"""`make bench`: replays the V-notch solve's own queries against our indexes and the peers.
+"""`make bench`: prints each measure of speed beside its target, and writes out/bench/targets.csv.
 
-It writes out/bench/search.csv. With SCALING=1 it also times ten times the data, ten times the elements and one
-thread, into out/bench/scaling.csv.
+PARTS names the parts to run. SCALING=1 adds `scaling` to them.
 """
 
-import csv
-import json
+import importlib
 import os
-import shutil
-import subprocess
-from collections.abc import Iterable
 from dataclasses import asdict
-from pathlib import Path
 
-import numpy as np
-from peers import Floats, Row, exact_tree, other_peers, recall
+from stages import OUT, Measure, write
 
-OUT = Path(os.environ.get("OUT") or "out/bench")
-# The replay is so many runs of successive queries, spread evenly over the solve.
-RUNS, RUN_LENGTH = 40, 500
-BRUTE_FORCE_STRIDE = 41
-# Ten times the V-notch's elements, and its data in five orientations, each with its mirror image.
-FINE_MESH = "mesh.columns=101; mesh.notch_rows=35; mesh.first_row=0.8; mesh.outer_rows=47; mesh.growth=1.055"
-TEN_COPIES = "data.copies={rotations=5, mirror=true}"
+# Each part is a function of that name, in this module. Only `search` needs packages.
+MODULES = {"notch": "solves", "cube": "solves", "crack": "solves", "search": "search", "scaling": "search"}
+USUAL_PARTS = "notch cube crack search"
 
 
-def run_stages(name: str, stages: str, *flags: str) -> Path:
-    for stage in stages.split():
-        command = [f"{os.environ['TOOLS']}ddmorph-{stage}", "pipelines/v-notch.toml", "--out", str(OUT / name), *flags]
-        cache = ["--cache", os.environ["CACHE"]] if stage == "synth" and os.environ.get("CACHE") else []
-        record = ["--record-queries"] if stage == "solve" and name == "v-notch" else []
-        # Tracking asks the most of the index.
-        subprocess.run([*command, *cache, *record, "--set", "solver.method=tracking"], check=True)
-    return OUT / name
+def line(measure: Measure) -> str:
+    if measure.at_most is None:
+        target = ""
+    else:
+        target = f"at most {measure.at_most:g}: {'met' if measure.value <= measure.at_most else 'MISSED'}"
+    return f"{measure.name:<44}{measure.value:>9.3g}  {target:<24}{measure.basis}"
 
 
-def time_ours(run: Path) -> dict[str, tuple[float, float, Floats]]:
-    """Each method's build time, query time and distances."""
-    command = ["cargo", "bench", "--quiet", "--locked", "--workspace", "--bench", "search", "--"]
-    printed = subprocess.check_output([*command, str(run / "index"), str(OUT / "queries.npy"), str(run)], text=True)
-    lines = csv.reader(printed.splitlines())
-    return {name: (float(build), float(query), np.load(run / f"{name}.npy")) for name, build, query in lines}
-
-
-def write(name: str, rows: Iterable[dict[str, object]]) -> None:
-    table = [{key: f"{value:.4g}" if isinstance(value, float) else value for key, value in row.items()} for row in rows]
-    with (OUT / name).open("w", newline="") as file:
-        writer = csv.DictWriter(file, list(table[0]), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(table)
-    print((OUT / name).read_text())
-
-
-def windowed_truth(data: Floats, q: Floats, recorded: Floats) -> Floats:
-    """By brute force."""
-    half = data.shape[1] // 2
-    truth = []
-    for query in recorded:
-        inside = data[(q >= np.float32(query[-2])) & (q <= np.float32(query[-1]))]
-        truth.append(np.sqrt(((inside - query[:-4]) ** 2 @ np.repeat(query[-4:-2], half)).min(initial=np.inf)))
-    return np.array(truth)
-
-
-def search(run: Path) -> None:
-    recorded = np.load(run / "solution/queries.npy")
-    starts = np.linspace(0, len(recorded) - RUN_LENGTH, RUNS).astype(int)
-    recorded = np.concatenate([recorded[start : start + RUN_LENGTH] for start in starts])
-    np.save(OUT / "queries.npy", recorded)
-    data, queries = np.load(run / "index/whitened.npy"), np.ascontiguousarray(recorded[:, :-4])
-    exact, truth = exact_tree(data, queries)
-    windowed = windowed_truth(data, np.load(run / "index/q.npy"), recorded[::BRUTE_FORCE_STRIDE])
-    rows = []
-    for name, (build, query, distances) in time_ours(run).items():
-        known, stride = (windowed, BRUTE_FORCE_STRIDE) if name.endswith("windowed") else (truth, 1)
-        rows.append(Row(name, build, query, recall(distances[::stride], known, queries[::stride])))
-    write("search.csv", map(asdict, [*rows, exact, *other_peers(data, queries, truth)]))
-
-
-def scaling(run: Path) -> None:
-    def cost(folder: Path, key: str = "seconds") -> float:
-        return float(json.loads((folder / "manifest.json").read_text())[key])
-
-    def solve_per_point(folder: Path) -> float:
-        return 1e6 * cost(folder / "solution") / int(np.load(folder / "solution/q.npy", mmap_mode="r").size)
-
-    data = ["--data", str(run / "index/dataset.parquet")]
-
-    def solve_time(threads: int) -> float:
-        shutil.rmtree(OUT / "threads/solution", ignore_errors=True)
-        return cost(run_stages("threads", "mesh index solve", *data, f"--threads={threads}") / "solution")
-
-    two_threads, one_thread = np.min([[solve_time(2), solve_time(1)] for _ in range(3)], axis=0)
-    large = run_stages("ten-times-the-data", "mesh index", *data, "--set", TEN_COPIES)
-    coarse = run_stages("coarse", "mesh index solve", *data, "--steps=66")
-    fine = run_stages("ten-times-the-elements", "mesh index solve", *data, "--steps=66", "--set", FINE_MESH)
-    small_tree, large_tree = (time_ours(folder)["ddmorph-tree"] for folder in (run, large))
-    pairs = {
-        "solve on two threads and on one [s]": (two_threads, one_thread),
-        "10 x data: query [us]": (small_tree[1], large_tree[1]),
-        "10 x data: build [s]": (small_tree[0], large_tree[0]),
-        "10 x data: index stage [MB]": (cost(run / "index", "peak_memory_mb"), cost(large / "index", "peak_memory_mb")),
-        "10 x elements: solve per point and step [us]": (solve_per_point(coarse), solve_per_point(fine)),
-    }
-    write("scaling.csv", ({"measure": name, "base": a, "scaled": b, "ratio": b / a} for name, (a, b) in pairs.items()))
+def main() -> None:
+    parts = (os.environ.get("PARTS") or USUAL_PARTS).split() + (["scaling"] if os.environ.get("SCALING") else [])
+    for part in parts:
+        if part not in MODULES:
+            raise SystemExit(f"error: PARTS has `{part}`; choose among {', '.join(MODULES)}")
+    OUT.mkdir(parents=True, exist_ok=True)
+    measures: list[Measure] = []
+    for part in parts:
+        measures += getattr(importlib.import_module(MODULES[part]), part)()
+    write("targets.csv", map(asdict, measures))
+    print("\n".join(map(line, measures)))
 
 
 if __name__ == "__main__":
-    notch = run_stages("v-notch", "mesh synth index solve")
-    search(notch)
-    if os.environ.get("SCALING"):
-        scaling(notch)
+    main()

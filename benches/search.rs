@@ -1,4 +1,4 @@
-//! Times our indexes on recorded queries, on one thread. `benches/run.py` runs it.
+//! Times our indexes on recorded queries, on one thread. `benches/search.py` runs it.
 //!
 //! Arguments: an index's folder, a file of queries, and a folder for each method's distances.
 //! It prints `method,build_s,query_us` for each.

@@ -33,6 +33,9 @@ impl crate::Tool for New {
         let makefile = format!("CASE ?= {name}.toml\n\n.PHONY: {name}\n{name}: run\n\n{STAGES}");
         let mut files = BTreeMap::from([("Makefile".to_owned(), makefile.into_bytes())]);
         add_case(name, &mut files);
+        files
+            .entry(format!("{name}.toml"))
+            .and_modify(keep_exported_fields);
         for path in files.keys().map(|file| self.folder.join(file)) {
             if path.exists() {
                 return Err(Error::in_file(
@@ -53,6 +56,20 @@ impl crate::Tool for New {
         ));
         Ok(())
     }
+}
+
+/// A new project keeps its runs small.
+fn keep_exported_fields(case: &mut Vec<u8>) {
+    const TABLE: &str = "\n[export]\n";
+    const SETTING: &str =
+        "fields = \"exported\" # or \"all\", to keep the strains and stresses of every step\n";
+    let mut text = String::from_utf8_lossy(case).into_owned();
+    if !text.contains(TABLE) {
+        text += TABLE;
+    }
+    *case = text
+        .replacen(TABLE, &format!("{TABLE}{SETTING}"), 1)
+        .into_bytes();
 }
 
 /// Adds a case, and the data files and other cases that it names, all in one folder.

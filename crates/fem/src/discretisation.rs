@@ -1,6 +1,7 @@
 use std::ops::Range;
 
-use ddmorph_mesh::{Idealisation, Jet, Mesh};
+use ddmorph_linalg::hardware::{pieces, starts_of};
+use ddmorph_mesh::{Cell, Idealisation, Jet, Mesh};
 use rayon::prelude::*;
 
 use crate::Operator;
@@ -56,33 +57,46 @@ impl Task {
 
 impl Discretisation {
     pub fn new(mesh: Mesh) -> Self {
-        let (mut weights, mut positions, mut jets) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut first_point, mut first_jet) = (vec![0], vec![0]);
-        let mut incidence = vec![Vec::new(); mesh.nodes.len()];
+        let points = |cell: &Cell| cell.kind.material_points().len();
+        let of_points = |cell: &Cell| std::iter::repeat_n(cell.nodes.len(), points(cell));
+        let first_point = starts_of(mesh.cells.iter().map(points));
+        let first_jet = starts_of(mesh.cells.iter().flat_map(of_points));
+        let count = first_jet.len() - 1;
+        let (mut weights, mut positions) = (vec![0.0; count], vec![[0.0; 3]; count]);
+        let mut jets = vec![[0.0; 4]; first_jet[count]];
+        let jets_of_cell = |cell: &Cell| points(cell) * cell.nodes.len();
+        let shares = (
+            &mesh.cells,
+            pieces(&mut weights, mesh.cells.iter().map(points)),
+            pieces(&mut positions, mesh.cells.iter().map(points)),
+            pieces(&mut jets, mesh.cells.iter().map(jets_of_cell)),
+        );
         let extent = mesh.extent();
         let is_axisymmetric = mesh.idealisation() == Idealisation::Axisymmetric;
-        for (number, cell) in mesh.cells.iter().enumerate() {
+        let shares = shares.into_par_iter().with_min_len(CELLS_PER_TASK);
+        shares.for_each(|(cell, weights, positions, jets)| {
             let nodes = cell.positions(&mesh.nodes);
-            for sample in cell.kind.material_points() {
+            for (point, sample) in cell.kind.material_points().iter().enumerate() {
                 let mut mapped = sample.map(&nodes, mesh.dimension);
-                let position = sample.position(&nodes);
+                positions[point] = sample.position(&nodes);
                 if is_axisymmetric {
                     for jet in &mut mapped.jets {
-                        jet[3] = jet[0] / position[0];
+                        jet[3] = jet[0] / positions[point][0];
                     }
                 }
-                weights.push(mapped.weight * extent(cell, position));
-                positions.push(position);
-                jets.extend(mapped.jets);
-                first_jet.push(jets.len());
+                weights[point] = mapped.weight * extent(cell, positions[point]);
+                jets[point * nodes.len()..][..nodes.len()].copy_from_slice(&mapped.jets);
             }
-            first_point.push(weights.len());
-            cell.nodes
-                .iter()
-                .enumerate()
-                .for_each(|(local, &node)| incidence[node].push((number, local)));
+        });
+        let mut incidence = vec![Vec::new(); mesh.nodes.len()];
+        for (number, cell) in mesh.cells.iter().enumerate() {
+            for (local, &node) in cell.nodes.iter().enumerate() {
+                incidence[node].push((number, local));
+            }
         }
-        let starts = (0..mesh.cells.len()).step_by(CELLS_PER_TASK);
+        let starts = (0..mesh.cells.len())
+            .into_par_iter()
+            .step_by(CELLS_PER_TASK);
         let tasks = starts
             .map(|start| Task::new(&mesh, start..mesh.cells.len().min(start + CELLS_PER_TASK)))
             .collect();
@@ -107,6 +121,7 @@ impl Discretisation {
     }
 
     /// The volume of each material point.
+    #[inline]
     pub fn weights(&self) -> &[f64] {
         &self.weights
     }
@@ -115,6 +130,7 @@ impl Discretisation {
         &self.positions
     }
 
+    #[inline]
     pub fn points_of(&self, cell: usize) -> Range<usize> {
         self.first_point[cell]..self.first_point[cell + 1]
     }
@@ -128,6 +144,14 @@ impl Discretisation {
             .collect()
     }
 
+    /// The jets of a cell's points, one point after another.
+    #[inline(always)]
+    pub(crate) fn jets_of_cell(&self, cell: usize) -> &[Jet] {
+        let points = self.points_of(cell);
+        &self.jets[self.first_jet[points.start]..self.first_jet[points.end]]
+    }
+
+    #[inline(always)]
     pub(crate) fn jets(&self, point: usize) -> &[Jet] {
         &self.jets[self.first_jet[point]..self.first_jet[point + 1]]
     }

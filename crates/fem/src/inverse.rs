@@ -129,10 +129,25 @@ impl Inverse {
         self.apply(&mut first);
         if !self.is_direct() {
             let tolerance = tolerance.max(DEEPEST_REDUCTION * dot(&first, side));
-            let (precondition, limit) = (|side: &mut [f64]| self.apply(side), self.most_iterations());
+            let (precondition, limit) =
+                (|side: &mut [f64]| self.apply(side), self.most_iterations());
             match conjugate_gradients(matrix, precondition, side, tolerance, limit) {
-                Some((solution, its)) => { if std::env::var_os("MGLOG").is_some() { eprintln!("fresh {} its {its} ratio {}", side.len(), self.fill.operations / self.entries as f64); } first = solution },
-                None => return self.factor(matrix).map(|factor| factor.solve(side)).is_some(),
+                Some((solution, its)) => {
+                    if std::env::var_os("MGLOG").is_some() {
+                        eprintln!(
+                            "fresh {} its {its} ratio {}",
+                            side.len(),
+                            self.fill.operations / self.entries as f64
+                        );
+                    }
+                    first = solution
+                }
+                None => {
+                    return self
+                        .factor(matrix)
+                        .map(|factor| factor.solve(side))
+                        .is_some();
+                }
             }
         }
         side.copy_from_slice(&first);

@@ -18,6 +18,7 @@ mod conditions;
 mod control;
 mod coupling;
 mod discretisation;
+pub mod footprint;
 mod gauge;
 mod history;
 mod inverse;

@@ -1,5 +1,7 @@
-use ddmorph_linalg::dense::add_scaled;
 use ddmorph_linalg::SparseMatrix;
+use ddmorph_linalg::dense::add_scaled;
+use ddmorph_linalg::hardware::pieces;
+use rayon::prelude::*;
 
 use crate::inverse::{Inverse, Reuse};
 use crate::{Discretisation, Operator};
@@ -7,6 +9,8 @@ use crate::{Discretisation, Operator};
 const MOST_ACTIVE_SET_ITERATIONS: usize = 200;
 /// Rounding must not move a node on and off its bound for ever.
 const BOUND_SLACK: f64 = 1e-13;
+/// Fewer cells or nodes than this are not worth a thread.
+const LEAST_SHARE: usize = 1024;
 
 /// The matrix Σ w (a Nᵢ Nⱼ + b ∇Nᵢ·∇Nⱼ) of one nodal field, such as damage.
 pub struct ScalarSystem<'a> {
@@ -27,35 +31,33 @@ impl<'a> ScalarSystem<'a> {
 
     /// The field at the material points.
     pub fn at_points(&self, nodal: &[f64]) -> Vec<f64> {
-        let mut values = Vec::with_capacity(self.grid.point_count());
-        for (number, cell) in self.grid.mesh().cells.iter().enumerate() {
-            let value = |point| {
-                self.grid
-                    .jets(point)
-                    .iter()
-                    .zip(&cell.nodes)
-                    .map(|(jet, &node)| jet[0] * nodal[node])
-                    .sum::<f64>()
-            };
-            values.extend(self.grid.points_of(number).map(value));
-        }
+        let (grid, cells) = (self.grid, &self.grid.mesh().cells);
+        let mut values = vec![0.0; grid.point_count()];
+        let lengths = (0..cells.len()).map(|cell| grid.points_of(cell).len());
+        let shares = pieces(&mut values, lengths).into_par_iter().enumerate();
+        shares.with_min_len(LEAST_SHARE).for_each(|(cell, values)| {
+            for (value, point) in values.iter_mut().zip(grid.points_of(cell)) {
+                let terms = grid.jets(point).iter().zip(&cells[cell].nodes);
+                *value = terms.map(|(jet, &node)| jet[0] * nodal[node]).sum();
+            }
+        });
         values
     }
 
     /// Σ w Nᵢ f.
     pub fn source(&self, at_points: &[f64]) -> Vec<f64> {
-        let mut nodal = vec![0.0; self.matrix.size()];
-        for (number, cell) in self.grid.mesh().cells.iter().enumerate() {
-            for point in self.grid.points_of(number) {
-                let share = self.grid.weights()[point] * at_points[point];
-                self.grid
-                    .jets(point)
-                    .iter()
-                    .zip(&cell.nodes)
-                    .for_each(|(jet, &node)| nodal[node] += share * jet[0]);
+        let grid = self.grid;
+        let at_node = |cells: &Vec<(usize, usize)>| {
+            let mut sum = 0.0;
+            for &(cell, local) in cells {
+                for point in grid.points_of(cell) {
+                    sum += grid.weights()[point] * at_points[point] * grid.jets(point)[local][0];
+                }
             }
-        }
-        nodal
+            sum
+        };
+        let nodes = grid.incidence.par_iter();
+        nodes.with_min_len(LEAST_SHARE).map(at_node).collect()
     }
 
     /// From [a, b] at each point. A node with none but zeros around it is decoupled.

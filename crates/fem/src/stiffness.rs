@@ -112,14 +112,16 @@ impl<'a> Stiffness<'a> {
     /// becomes NaN.
     pub fn solve_factorised(&self, sides: &mut [f64]) {
         let (system, inverse) = (&self.system, &self.inverse);
-        sides.par_chunks_mut(system.assembled.size()).for_each(|side| {
-            system.links.gather(side);
-            self.fixed.iter().for_each(|&unknown| side[unknown] = 0.0);
-            if !inverse.solve(system.constrained(), side, 0.0) {
-                side.fill(f64::NAN);
-            }
-            system.links.spread(side);
-        });
+        sides
+            .par_chunks_mut(system.assembled.size())
+            .for_each(|side| {
+                system.links.gather(side);
+                self.fixed.iter().for_each(|&unknown| side[unknown] = 0.0);
+                if !inverse.solve(system.constrained(), side, 0.0) {
+                    side.fill(f64::NAN);
+                }
+                system.links.spread(side);
+            });
     }
 
     /// Improves the guess `nodal`, which holds the prescribed values, until K nodal = `loads`.
@@ -158,12 +160,19 @@ impl<'a> Stiffness<'a> {
         let precondition = |side: &mut [f64]| self.inverse.apply(side);
         let (step, iterations) =
             conjugate_gradients(matrix, precondition, side, tolerance, 3 * stale)?;
-        if std::env::var_os("MGLOG").is_some() { eprintln!("stale {iterations}"); }
+        if std::env::var_os("MGLOG").is_some() {
+            eprintln!("stale {iterations}");
+        }
         self.factorised_at.take_if(|_| iterations > stale);
         Some(step)
     }
 
-    fn solve_afresh(&mut self, scales: &[f64], mut side: Vec<f64>, tolerance: f64) -> Result<Vec<f64>> {
+    fn solve_afresh(
+        &mut self,
+        scales: &[f64],
+        mut side: Vec<f64>,
+        tolerance: f64,
+    ) -> Result<Vec<f64>> {
         self.factorise_assembled(scales)?;
         let matrix = self.system.constrained();
         let is_solved = self.inverse.solve(matrix, &mut side, tolerance);
@@ -176,7 +185,8 @@ impl<'a> Stiffness<'a> {
         self.holds_factorised = false;
         self.grid.assemble_scaled(
             &mut self.system.assembled,
-            |cell| &self.forms[self.metric_of_cell[cell]],
+            &self.forms,
+            self.metric_of_cell,
             scales,
         );
     }

@@ -32,7 +32,11 @@ impl Fill {
             let [low, high, separator] = dissection.bisect(&part);
             fill.add_fronts(parts, separator.len() * block, border.len() * block);
             // Turn about, so that the branch stays clear of the corners, where borders are short.
-            let half = if takes_low || high.is_empty() { low } else { high };
+            let half = if takes_low || high.is_empty() {
+                low
+            } else {
+                high
+            };
             parts *= (part.len() - separator.len()) as f64 / half.len() as f64;
             border.extend(separator);
             dissection.keep_neighbours_of(&half, &mut border);

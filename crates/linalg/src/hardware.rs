@@ -14,7 +14,7 @@ pub fn pieces<T>(mut values: &mut [T], lengths: impl IntoIterator<Item = usize>)
 }
 
 /// 0, and then the running sums of the lengths.
-pub(crate) fn starts_of(lengths: impl IntoIterator<Item = usize>) -> Vec<usize> {
+pub fn starts_of(lengths: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let mut starts = vec![0];
     for length in lengths {
         starts.push(starts[starts.len() - 1] + length);

@@ -10,6 +10,7 @@
 //! ```
 
 mod cell;
+mod census;
 mod element;
 mod folder;
 pub mod generate;
@@ -25,6 +26,7 @@ mod tolerance;
 mod vector;
 
 pub use cell::Cell;
+pub use census::Census;
 pub use ddmorph_phase::Idealisation;
 pub use element::{CellKind, Jet, Sample};
 pub use locate::{Location, Locator};

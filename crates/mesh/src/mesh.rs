@@ -37,15 +37,27 @@ impl Mesh {
     /// For each facet, the cells that have it, each with the facet's local number.
     /// A facet on the boundary has one.
     pub fn facet_owners(&self) -> Vec<Vec<(usize, usize)>> {
-        let mut owners = BTreeMap::<Vec<usize>, Vec<_>>::new();
+        // Facets with the same least node are few, so they are matched among themselves.
+        let mut by_least_node = vec![Vec::new(); self.nodes.len()];
         for (number, cell) in self.cells.iter().enumerate() {
-            for facet in 0..cell.kind.facets().len() {
-                let mut nodes = cell.facet_nodes(facet);
-                nodes.sort_unstable();
-                owners.entry(nodes).or_default().push((number, facet));
+            for (facet, locals) in cell.kind.facets().iter().enumerate() {
+                let least = locals.iter().map(|&local| cell.nodes[local]).min();
+                by_least_node[least.expect("a facet has nodes")].push((number, facet));
             }
         }
-        owners.into_values().collect()
+        let (mut owners, mut facets) = (Vec::new(), Vec::new());
+        for candidates in by_least_node {
+            facets.clear();
+            for (cell, facet) in candidates {
+                let mut nodes = self.cells[cell].facet_nodes(facet);
+                nodes.sort_unstable();
+                facets.push((nodes, (cell, facet)));
+            }
+            facets.sort_unstable();
+            let alike = facets.chunk_by(|a, b| a.0 == b.0);
+            owners.extend(alike.map(|alike| alike.iter().map(|facet| facet.1).collect()));
+        }
+        owners
     }
 
     /// The facets that only one cell has.

@@ -7,7 +7,7 @@ use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
 use crate::generate::{Bar, Beam, Block, HoledPlate, VNotch};
-use crate::{CellKind, Idealisation, Mesh, MeshFile};
+use crate::{CellKind, Census, Idealisation, Mesh, MeshFile, SIZE_LIMIT};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -21,6 +21,22 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// About how large the mesh will be, and the key that does most to make it so. None for counts
+    /// that building will refuse, and for a beam, whose counts follow from its grading.
+    pub fn census(&self) -> Option<(Census, &'static str)> {
+        let (census, key) = match self {
+            Self::Bar(bar) => (bar.census(), "elements"),
+            Self::Rectangle(block) => (block.census(CellKind::Quadrilateral)?, "divisions"),
+            Self::Box(block) => (block.census(CellKind::Hexahedron)?, "divisions"),
+            Self::VNotch(strip) => (strip.census(), "columns"),
+            Self::PlateWithHole(plate) => (plate.census(), "columns"),
+            Self::Beam(_) => return None,
+        };
+        (1.0..=SIZE_LIMIT as f64)
+            .contains(&census.cells)
+            .then_some((census, key))
+    }
+
     fn build(&self) -> Result<Mesh> {
         let mut mesh = match self {
             Self::Bar(bar) => bar.build(),

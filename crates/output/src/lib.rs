@@ -32,4 +32,4 @@ pub use results::{Results, Run};
 pub use steps::Steps;
 pub use summary::Summary;
 pub use units::UnitNames;
-pub use vtk::write_vtk;
+pub use vtk::{exported_steps, write_vtk};

@@ -6,12 +6,13 @@ use ddmorph_diagnostics::{InFile, Result};
 use ddmorph_fem::Discretisation;
 use ddmorph_linalg::dense::add_scaled;
 use ddmorph_phase::{Metric, Space};
-use ddmorph_store::{Series, Table};
+use ddmorph_store::{Column, Series, Table};
 
 use crate::{Measurement, Probe, UnitNames};
 
 /// The states of all points and the nodal values, at one step.
 pub(crate) struct Frame {
+    /// Empty at a step whose states the run did not keep.
     pub(crate) states: Vec<f64>,
     pub(crate) q: Vec<f64>,
     pub(crate) nodal: Vec<f64>,
@@ -26,6 +27,8 @@ pub struct Run {
     pub(crate) times: Vec<f64>,
     forces: Vec<f64>,
     states: Series,
+    /// The steps that `states` holds, from 0.
+    kept: Vec<usize>,
     q: Series,
     nodal: Series,
     /// How far each point lies outside what the data support. A reference has none, nor has a
@@ -45,7 +48,14 @@ impl Run {
         let column = |name| table.floats(name).map(<[f64]>::to_vec).in_file(&path);
         let series = |name| Series::open(&folder.join(name));
         let has_verdict = table.columns.iter().any(|(name, _)| name == "trusted");
+        let kept = match table.columns.iter().find(|(name, _)| name == "has_states") {
+            Some((_, Column::Integer(flags))) => {
+                Vec::from_iter((0..flags.len()).filter(|&step| flags[step] == 1))
+            }
+            _ => Vec::from_iter(0..column("time")?.len()),
+        };
         Ok(Self {
+            kept,
             space,
             doubt: has_verdict.then(|| series("doubt.npy")).transpose()?,
             times: column("time")?,
@@ -59,7 +69,10 @@ impl Run {
 
     pub(crate) fn frame(&self, step: usize) -> Result<Frame> {
         Ok(Frame {
-            states: self.states.step(step)?,
+            states: match self.kept.binary_search(&step) {
+                Ok(place) => self.states.step(place)?,
+                Err(_) => Vec::new(),
+            },
             q: self.q.step(step)?,
             nodal: self.nodal.step(step)?,
             force: self.forces[step],
@@ -167,12 +180,20 @@ impl<'a> Results<'a> {
         self.mechanical.times.len()
     }
 
-    /// Every n-th step and the last, counted from 0; without `every`, about `count` of them.
+    /// Among the steps that have their states, from 0: every n-th of the run and the last, or
+    /// without `every`, about `count` of them.
     pub(crate) fn chosen_steps(&self, every: Option<usize>, count: usize) -> Vec<usize> {
-        let every = every.unwrap_or(self.steps().div_ceil(count)).max(1);
-        (0..self.steps())
-            .filter(|step| (step + 1) % every == 0 || step + 1 == self.steps())
-            .collect()
+        let kept = &self.mechanical.kept;
+        match every {
+            Some(_) if kept.len() < self.steps() => kept.clone(),
+            _ => (spaced(kept.len(), every, count).map(|place| kept[place])).collect(),
+        }
+    }
+
+    /// The nearest step that has its states.
+    pub(crate) fn kept_step_near(&self, step: usize) -> usize {
+        let kept = self.mechanical.kept.iter().copied();
+        kept.min_by_key(|kept| kept.abs_diff(step)).unwrap_or(step)
     }
 
     /// The reference at a step of the solution, in the solution's continuum.
@@ -201,4 +222,14 @@ impl<'a> Results<'a> {
             frame.map(reduce)
         })
     }
+}
+
+/// Every n-th of the `steps` and the last, from 0; without `every`, about `count` of them.
+pub(crate) fn spaced(
+    steps: usize,
+    every: Option<usize>,
+    count: usize,
+) -> impl Iterator<Item = usize> {
+    let every = every.unwrap_or(steps.div_ceil(count)).max(1);
+    (0..steps).filter(move |step| (step + 1) % every == 0 || step + 1 == steps)
 }

@@ -7,6 +7,7 @@ use ddmorph_linalg::dense::{add_scaled, dot};
 use ddmorph_store::{Column, write_atomically};
 use rayon::prelude::*;
 
+use crate::results::Frame;
 use crate::{Probe, Results};
 
 /// The six parts of a state.
@@ -216,33 +217,23 @@ fn integrate(results: &Results, step: usize) -> Result<Integrals> {
         results.material.frame(step)?,
         results.reference(step)?,
     );
-    let (size, blocks) = (results.space.state_size(), results.space.blocks());
     let largest = |q: &[f64]| q.iter().copied().fold(f64::NAN, f64::max);
     let mut sums = Integrals {
         q_max: largest(&mechanical.q),
         ..Integrals::default()
     };
-    let (mut own, mut other) = (vec![0.0; size], vec![0.0; size]);
-    for (point, (&weight, metric)) in results
-        .grid
-        .weights()
-        .iter()
-        .zip(&results.metrics)
-        .enumerate()
-    {
-        metric.whiten(&mechanical.states[point * size..][..size], &mut own);
-        metric.whiten(&material.states[point * size..][..size], &mut other);
-        add_scaled(&mut other, -1.0, &own);
-        sums.size += weight * dot(&own, &own);
-        for (place, sum) in sums.distance.iter_mut().enumerate() {
-            let part = &other[place / 3 * size / 2..][blocks[place % 3].clone()];
-            *sum += weight * dot(part, part);
-        }
-        if let Some(reference) = &reference {
-            metric.whiten(&reference.states[point * size..][..size], &mut other);
-            sums.reference_size += weight * dot(&other, &other);
-            add_scaled(&mut other, -1.0, &own);
-            sums.error += weight * dot(&other, &other);
+    if mechanical.states.is_empty() {
+        (sums.distance, sums.error) = ([f64::NAN; 6], f64::NAN);
+    } else {
+        integrate_states(
+            results,
+            [&mechanical, &material],
+            reference.as_ref(),
+            &mut sums,
+        );
+    }
+    if let Some(reference) = &reference {
+        for (point, weight) in results.grid.weights().iter().enumerate() {
             sums.reference_q += weight * reference.q[point].powi(2);
             sums.q_error += weight * (reference.q[point] - mechanical.q[point]).powi(2);
         }
@@ -262,4 +253,31 @@ fn integrate(results: &Results, step: usize) -> Result<Integrals> {
         None => [sums.q_max_reference, sums.q_error] = [f64::NAN; 2],
     }
     Ok(sums)
+}
+
+fn integrate_states(
+    results: &Results,
+    [mechanical, material]: [&Frame; 2],
+    reference: Option<&Frame>,
+    sums: &mut Integrals,
+) {
+    let (size, blocks) = (results.space.state_size(), results.space.blocks());
+    let (mut own, mut other) = (vec![0.0; size], vec![0.0; size]);
+    let points = results.grid.weights().iter().zip(&results.metrics);
+    for (point, (&weight, metric)) in points.enumerate() {
+        metric.whiten(&mechanical.states[point * size..][..size], &mut own);
+        metric.whiten(&material.states[point * size..][..size], &mut other);
+        add_scaled(&mut other, -1.0, &own);
+        sums.size += weight * dot(&own, &own);
+        for (place, sum) in sums.distance.iter_mut().enumerate() {
+            let part = &other[place / 3 * size / 2..][blocks[place % 3].clone()];
+            *sum += weight * dot(part, part);
+        }
+        if let Some(reference) = reference {
+            metric.whiten(&reference.states[point * size..][..size], &mut other);
+            sums.reference_size += weight * dot(&other, &other);
+            add_scaled(&mut other, -1.0, &own);
+            sums.error += weight * dot(&other, &other);
+        }
+    }
 }

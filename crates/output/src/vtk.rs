@@ -17,6 +17,7 @@ use vtkio::xml::Compressor;
 
 use crate::Results;
 use crate::fields::Field;
+use crate::results::spaced;
 
 const DEFAULT_FRAMES: usize = 20;
 const COMPRESSION_LEVEL: u32 = 1;
@@ -25,6 +26,11 @@ const MOST_REGION_MASKS: usize = 64;
 /// VTK's order for a symmetric tensor: xx, yy, zz, xy, yz, xz.
 const SYMMETRIC_ENTRIES: [(usize, usize); 6] = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)];
 const SERIES: [&str; 4] = ["mechanical", "material", "reference", "error"];
+
+/// Those of a run's `steps` that [`write_vtk`] writes, from 0.
+pub fn exported_steps(steps: usize, every: Option<usize>) -> impl Iterator<Item = usize> {
+    spaced(steps, every, DEFAULT_FRAMES)
+}
 
 /// Writes a .pvd series for each of the mechanical, material and reference states, and one for
 /// the errors: every n-th step and the last, or about 20 steps. A frame's time is its step.

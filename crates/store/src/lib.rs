@@ -23,6 +23,7 @@ mod draft;
 mod file;
 mod lock;
 mod manifest;
+pub mod room;
 mod series;
 mod table;
 

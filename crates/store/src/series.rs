@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ndarray_npy::npy::header::{Header, Layout};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::draft::CHECKPOINT_FILE;
@@ -19,6 +20,8 @@ const INTERVAL_VARIABLE: &str = "DDMORPH_CHECKPOINT_SECONDS";
 const CHECKPOINT_COST_RATIO: u32 = 50;
 /// Fixed, so that the number of steps can be written last.
 const HEADER_BYTES: usize = 128;
+/// So many stay in the cache between their hashing and their writing.
+const VALUES_PER_WRITE: usize = 1 << 16;
 
 /// Where an interrupted run goes on from.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +36,9 @@ pub struct Checkpoint {
 struct CheckpointHeader {
     key: String,
     steps: usize,
+    /// The steps that each array has left out. Release 0.2.0 left out none.
+    #[serde(default)]
+    skipped: Vec<usize>,
     hashes: Vec<String>,
 }
 
@@ -40,10 +46,27 @@ struct GrowingArray {
     path: PathBuf,
     file: File,
     step_shape: Vec<usize>,
+    /// The steps that were left out.
+    skipped: usize,
     hasher: blake3::Hasher,
 }
 
 impl GrowingArray {
+    fn append(&mut self, values: &[f64]) -> io::Result<()> {
+        if values.is_empty() {
+            self.skipped += 1;
+            return Ok(());
+        }
+        assert_eq!(values.len(), self.step_shape.iter().product::<usize>());
+        for values in values.chunks(VALUES_PER_WRITE) {
+            let single = values.iter().map(|&value| (value as f32).to_le_bytes());
+            let bytes = Vec::from_iter(single);
+            self.hasher.update(bytes.as_flattened());
+            self.file.write_all(bytes.as_flattened())?;
+        }
+        Ok(())
+    }
+
     /// Cuts the file after `steps` steps, and hashes them.
     fn rewind(&mut self, steps: usize) -> io::Result<String> {
         let bytes = (steps * self.step_shape.iter().product::<usize>() * size_of::<f32>()) as u64;
@@ -95,6 +118,7 @@ impl SeriesWriter {
                 path,
                 file,
                 step_shape: step_shape.to_vec(),
+                skipped: 0,
                 hasher: blake3::Hasher::new(),
             })
         };
@@ -107,7 +131,7 @@ impl SeriesWriter {
         };
         if let Some((header, state)) = read_checkpoint(&writer.checkpoint_path)
             && header.key == writer.key
-            && writer.rewind(header.steps)? == header.hashes
+            && writer.rewind(header.steps, &header.skipped)? == header.hashes
         {
             return Ok((
                 writer,
@@ -117,25 +141,19 @@ impl SeriesWriter {
                 }),
             ));
         }
-        writer.rewind(0)?;
+        writer.rewind(0, &[])?;
         Ok((writer, None))
     }
 
-    /// Appends one step to each array, in the order in which they were opened.
+    /// Appends one step to each array, in the order in which they were opened. An array that is
+    /// given no values leaves the step out.
     pub fn push(&mut self, step: &[&[f64]]) -> Result<()> {
         assert_eq!(step.len(), self.arrays.len());
-        for (array, values) in self.arrays.iter_mut().zip(step) {
-            assert_eq!(values.len(), array.step_shape.iter().product::<usize>());
-            let bytes: Vec<[u8; 4]> = values
-                .iter()
-                .map(|&value| (value as f32).to_le_bytes())
-                .collect();
-            array.hasher.update(bytes.as_flattened());
-            array
-                .file
-                .write_all(bytes.as_flattened())
-                .map_err(|cause| write_error(&array.path, cause))?;
-        }
+        let arrays = self.arrays.par_iter_mut().zip(step);
+        arrays.try_for_each(|(array, values)| {
+            let outcome = array.append(values);
+            outcome.map_err(|cause| write_error(&array.path, cause))
+        })?;
         self.steps += 1;
         Ok(())
     }
@@ -157,6 +175,7 @@ impl SeriesWriter {
         let header = CheckpointHeader {
             key: self.key.clone(),
             steps: self.steps,
+            skipped: self.arrays.iter().map(|array| array.skipped).collect(),
             hashes,
         };
         let line = serde_json::to_string(&header).in_file(&self.checkpoint_path)? + "\n";
@@ -178,18 +197,20 @@ impl SeriesWriter {
         let steps = self.steps;
         self.arrays.iter_mut().try_for_each(|array| {
             array
-                .write_header(steps)
+                .write_header(steps - array.skipped)
                 .map_err(|cause| write_error(&array.path, cause))
         })
     }
 
-    fn rewind(&mut self, steps: usize) -> Result<Vec<String>> {
+    fn rewind(&mut self, steps: usize, skipped: &[usize]) -> Result<Vec<String>> {
         self.steps = steps;
         self.arrays
             .iter_mut()
-            .map(|array| {
+            .enumerate()
+            .map(|(number, array)| {
+                array.skipped = skipped.get(number).copied().unwrap_or_default();
                 array
-                    .rewind(steps)
+                    .rewind(steps - array.skipped)
                     .map_err(|cause| write_error(&array.path, cause))
             })
             .collect()

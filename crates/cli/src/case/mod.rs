@@ -26,7 +26,7 @@ pub(crate) use fields::Force;
 pub(crate) use keys::{KeyValues, is_under};
 pub(crate) use material::{Material, Materials};
 pub(crate) use settings::DataSpec;
-use settings::{Settings, conditions};
+use settings::{KeptFields, Settings, conditions};
 pub(crate) use source::{Override, Source, typed};
 use unused::Usage;
 
@@ -244,7 +244,7 @@ impl Case {
     pub(crate) fn solver_loading(&self, mesh: &Mesh) -> Result<Loading> {
         let own = self.settings.solver.steps;
         let mut loads = LoadSpec {
-            steps: own.unwrap_or(self.loads.steps),
+            steps: self.solver_steps(),
             ..self.loads.clone()
         };
         if self.space(mesh) != self.reference_space(mesh) {
@@ -259,6 +259,22 @@ impl Case {
         };
         self.loading(mesh, self.space(mesh), &loads)
             .map_err(|error| self.locate(rename(error)))
+    }
+
+    pub(crate) fn solver_steps(&self) -> usize {
+        self.settings.solver.steps.unwrap_or(self.loads.steps)
+    }
+
+    /// The steps, from 0, that are written to VTK.
+    pub(crate) fn exported_steps(&self) -> impl Iterator<Item = usize> {
+        let every = self.settings.export.every.map(usize::from);
+        ddmorph_output::exported_steps(self.solver_steps(), every)
+    }
+
+    /// The steps at which the solution keeps its states, unless it does at all.
+    pub(crate) fn kept_steps(&self) -> Option<Vec<usize>> {
+        let is_lean = self.settings.export.fields == KeptFields::Exported;
+        is_lean.then(|| self.exported_steps().collect())
     }
 
     pub(crate) fn probes(&self, mesh: &Mesh, loading: &Loading) -> Result<Vec<Probe>> {

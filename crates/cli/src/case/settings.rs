@@ -183,6 +183,18 @@ impl DataSpec {
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct ExportSpec {
     pub(crate) every: Option<NonZeroUsize>,
+    /// It bears on the solution, and only through that on the export.
+    #[serde(skip_serializing)]
+    pub(crate) fields: KeptFields,
+}
+
+/// The steps at which a solution keeps its strains and stresses.
+#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum KeptFields {
+    #[default]
+    All,
+    Exported,
 }
 
 impl Settings {

@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::recipe::{Origin, Recipe, VERSION};
 use super::sources::content_of;
-use super::{release_0_1, run_folder};
+use super::{budget, release_0_1, run_folder};
 use crate::arguments::CaseArguments;
 use crate::case::Case;
 
@@ -46,7 +46,13 @@ fn inputs<'a>(case: &'a Case, mesh: &ddmorph_mesh::Mesh) -> Recipe<'a> {
 impl crate::Tool for Mesh {
     fn run(self) -> Result<()> {
         let (case, out) = self.arguments.open()?;
+        let shape = case.settings.mesh.shape.as_ref();
+        let foreseen = shape.and_then(|shape| Some(shape.census()?.0));
+        foreseen.map_or(Ok(()), |census| budget::check_run(&case, census, &out))?;
         let (mesh, warnings) = case.build_mesh_with_warnings()?;
+        if foreseen.is_none() {
+            budget::check_run(&case, mesh.census(), &out)?;
+        }
         case.check(&mesh)?;
         case.refuse_idle_declarations()?;
         check_measurement(&case, &mesh)?;

@@ -1,6 +1,7 @@
 //! The five stages. Each has one function, `inputs`, that says what its folder is made from. The
 //! stage does nothing when its folder has those inputs, and later stages refuse one that has others.
 
+mod budget;
 pub(crate) mod cache;
 mod dataset;
 pub(crate) mod description;

@@ -71,6 +71,24 @@ impl<'a> Recipe<'a> {
         self
     }
 
+    /// Like [`Recipe::with`]. None adds nothing, so folders from before the setting stay current.
+    pub(crate) fn with_optional(
+        self,
+        name: &str,
+        value: Option<impl Serialize>,
+        keys: &[&str],
+    ) -> Self {
+        let without = self.inputs.clone();
+        let recipe = self.with(name, &value, keys);
+        match value {
+            Some(_) => recipe,
+            None => Self {
+                inputs: without,
+                ..recipe
+            },
+        }
+    }
+
     /// Says what else the last input comes from, such as a file's content.
     pub(crate) fn and_from(mut self, source: impl Into<String>) -> Self {
         if let Some(last) = self.ingredients.last_mut() {

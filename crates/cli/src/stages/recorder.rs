@@ -4,7 +4,8 @@ use ddmorph_diagnostics::{Error, Progress, Result};
 use ddmorph_store::{Column, Draft, SeriesWriter, Table};
 
 /// Columns of `steps.parquet` that count something.
-const COUNTS: [&str; 5] = [
+const COUNTS: [&str; 6] = [
+    "has_states",
     "step",
     "trusted",
     "iterations",

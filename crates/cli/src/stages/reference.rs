@@ -13,11 +13,11 @@ use ddmorph_phase::{Continuum, Space};
 use ddmorph_store::{Draft, Manifest, Series, write_error};
 use serde::{Deserialize, Serialize};
 
-use super::cache;
 use super::description::Description;
 use super::recipe::Recipe;
 use super::recorder::Recorder;
 use super::supplements::SampledRun;
+use super::{budget, cache};
 use crate::case::Case;
 
 const STAGE: &str = "synth";
@@ -196,6 +196,7 @@ impl<'a> Reference<'a> {
     }
 
     fn simulate(&self, draft: &Draft) -> Result<ReferenceDetails> {
+        budget::check_reference(self.case, self.mesh, draft.path())?;
         let (space, loading) = (
             self.case.reference_space(self.mesh),
             self.case.reference_loading(self.mesh)?,

@@ -14,7 +14,7 @@ use super::mesh::StoredMesh;
 use super::recipe::{Origin, Recipe};
 use super::recorder::Recorder;
 use super::reference::LOAD_KEYS;
-use super::{release_0_1, run_folder};
+use super::{budget, release_0_1, run_folder};
 use crate::arguments::CaseArguments;
 use crate::case::Case;
 
@@ -30,6 +30,8 @@ const COLUMNS: &[&str] = &[
     "iterations",
     "trusted",
     "doubtful_share",
+    // Only in a run that leaves some out.
+    "has_states",
 ];
 
 /// Solves a case from the data alone, into OUT/solution.
@@ -106,6 +108,7 @@ fn inputs<'a>(case: &'a Case, mesh: &StoredMesh, index: &StoredIndex) -> Result<
         .rerun_on_release()
         .with("solver", &case.settings.solver, &["solver"])
         .with("q conditions", &case.q_conditions(&mesh.mesh)?, &q_keys)
+        .with_optional("kept steps", case.kept_steps(), &["export"])
         .naming(case.settings.mesh.file.as_slice())
         .naming(&index.files))
 }
@@ -135,6 +138,7 @@ impl Solve {
         mesh: ddmorph_mesh::Mesh,
         index: &StoredIndex,
     ) -> Result<SolutionDetails> {
+        budget::check_solve(case, &mesh, draft.path())?;
         let spec = &case.settings.solver;
         let mut materials = Vec::new();
         for (number, data) in index.load()?.into_iter().enumerate() {
@@ -152,7 +156,8 @@ impl Solve {
         if self.record_queries {
             solver.record_queries();
         }
-        solve(&mut solver, &grid, &loading, space, draft)?;
+        let kept = case.kept_steps();
+        solve(&mut solver, &grid, &loading, space, kept.as_deref(), draft)?;
         if self.record_queries {
             let queries = solver.recorded_queries();
             write_array(&draft.path().join("queries.npy"), &queries)?;
@@ -172,6 +177,7 @@ fn solve(
     grid: &Discretisation,
     loading: &Loading,
     space: Space,
+    kept: Option<&[usize]>,
     draft: &Draft,
 ) -> Result<()> {
     let states = [grid.point_count(), space.state_size()];
@@ -187,7 +193,7 @@ fn solve(
         draft,
         Progress::new("solve", loading.steps()),
         &arrays,
-        COLUMNS,
+        &COLUMNS[..COLUMNS.len() - usize::from(kept.is_none())],
     )?;
     snapshot.map_or(Ok(()), |snapshot| solver.restore(&snapshot))?;
     let mut unwritten = None;
@@ -195,21 +201,31 @@ fn solve(
         // One step is written while the next is solved.
         let (step, written) = rayon::join(
             || solver.advance(),
-            || record(&mut recorder, loading, unwritten.take()),
+            || record(&mut recorder, loading, kept, unwritten.take()),
         );
         written?;
         unwritten = Some(step?);
         if recorder.checkpoint_is_due() {
-            record(&mut recorder, loading, unwritten.take())?;
+            record(&mut recorder, loading, kept, unwritten.take())?;
             recorder.checkpoint(|| solver.snapshot())?;
         }
     }
-    record(&mut recorder, loading, unwritten)?;
+    record(&mut recorder, loading, kept, unwritten)?;
     recorder.finish()
 }
 
-fn record(recorder: &mut Recorder, loading: &Loading, step: Option<Step>) -> Result<()> {
-    let Some(step) = step else { return Ok(()) };
+fn record(
+    recorder: &mut Recorder,
+    loading: &Loading,
+    kept: Option<&[usize]>,
+    step: Option<Step>,
+) -> Result<()> {
+    let Some(mut step) = step else { return Ok(()) };
+    let has_states = kept.is_none_or(|kept| kept.contains(&recorder.steps_done()));
+    if !has_states {
+        step.mechanical.clear();
+        step.material.clear();
+    }
     let number = recorder.steps_done() + 1;
     let measures = [
         number as f64,
@@ -231,7 +247,7 @@ fn record(recorder: &mut Recorder, loading: &Loading, step: Option<Step>) -> Res
             &step.doubts,
             &step.nodal,
         ],
-        &[&measures[..], &counts, &verdict].concat(),
+        &[&measures[..], &counts, &verdict, &[f64::from(has_states)]].concat(),
     )
 }
 

@@ -108,7 +108,12 @@ fn subtract_square(c: MatMut<f64>, b: MatRef<f64>) {
     let ((first, _, between, second), (top, bottom)) =
         (c.split_at_mut(half, half), b.split_at_row(half));
     rayon::join(
-        || rayon::join(|| subtract_square(first, top), || subtract_square(second, bottom)),
+        || {
+            rayon::join(
+                || subtract_square(first, top),
+                || subtract_square(second, bottom),
+            )
+        },
         || subtract_product(between, bottom, top),
     );
 }

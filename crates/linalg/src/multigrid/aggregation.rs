@@ -112,7 +112,9 @@ impl Couplings {
             return Self::default();
         };
         let mut distances = Vec::from_iter(links.iter().map(|link| squared_distance(link.0)));
-        let quartile = *distances.select_nth_unstable_by(links.len() / 4, f64::total_cmp).1;
+        let quartile = *distances
+            .select_nth_unstable_by(links.len() / 4, f64::total_cmp)
+            .1;
         links.retain(|link| link.1 >= WEAK * WEAK * strongest);
         let strong = links.iter().map(|link| link.0).collect();
         links.retain(|link| squared_distance(link.0) <= FAR * FAR * quartile);

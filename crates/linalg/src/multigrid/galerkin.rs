@@ -12,7 +12,11 @@ const SHIFT: f64 = 1e-13;
 const AGGREGATES_PER_TASK: usize = 8;
 
 pub(super) fn product(matrix: &SparseMatrix, prolongator: &Prolongator) -> SparseMatrix {
-    let (modes, lanes, count) = (prolongator.modes, prolongator.lanes, prolongator.supports.len());
+    let (modes, lanes, count) = (
+        prolongator.modes,
+        prolongator.lanes,
+        prolongator.supports.len(),
+    );
     let workspace = || {
         let forces = Sums::new(matrix.graph.len(), matrix.block * lanes);
         (forces, Sums::new(count, modes * lanes))
@@ -41,7 +45,11 @@ pub(super) fn product(matrix: &SparseMatrix, prolongator: &Prolongator) -> Spars
         let entry = coarse.entry(row, row);
         let diagonal = &mut coarse.values[entry];
         // A mode that was dropped leaves an empty row.
-        *diagonal = if *diagonal == 0.0 { 1.0 } else { *diagonal * (1.0 + SHIFT) };
+        *diagonal = if *diagonal == 0.0 {
+            1.0
+        } else {
+            *diagonal * (1.0 + SHIFT)
+        };
     }
     coarse
 }

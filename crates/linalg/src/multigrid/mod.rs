@@ -84,7 +84,9 @@ impl Multigrid {
         let b = level.smoother.gather(side);
         let (mut x, residual) = level.smoother.sweep_forward(&b);
         let mut restricted = vec![0.0; level.restriction.size()];
-        level.restriction.add_product(1.0, &residual, &mut restricted);
+        level
+            .restriction
+            .add_product(1.0, &residual, &mut restricted);
         let mut coarse = Vec::from_iter(restricted.into_iter().map(f64::from));
         self.cycle(depth + 1, &mut coarse);
         let correction = Vec::from_iter(coarse.into_iter().map(|value| value as f32));

@@ -61,7 +61,9 @@ impl Panels {
                 || {
                     for (row, y) in (task * rows_per_task..).zip(y.chunks_mut(self.height)) {
                         let sums = self.row_product(row, |column| &x[column * self.width..]);
-                        y.iter_mut().zip(sums).for_each(|(y, sum)| *y += factor * sum);
+                        y.iter_mut()
+                            .zip(sums)
+                            .for_each(|(y, sum)| *y += factor * sum);
                     }
                 },
             )

@@ -47,7 +47,11 @@ impl Prolongator {
         let mut prolongator = Self {
             block: matrix.block,
             modes: count,
-            lanes: if count == 1 { 1 } else { count.next_multiple_of(MOST_MODES / 2) },
+            lanes: if count == 1 {
+                1
+            } else {
+                count.next_multiple_of(MOST_MODES / 2)
+            },
             rows: Vec::new(),
             supports: vec![Vec::new(); aggregates.members.len()],
         };
@@ -79,7 +83,9 @@ impl Prolongator {
                 let mut entries = matrix.row(row);
                 entries.any(|(column, value)| column != row && value != 0.0)
             };
-            let unknowns = nodes.iter().flat_map(|node| node * block..(node + 1) * block);
+            let unknowns = nodes
+                .iter()
+                .flat_map(|node| node * block..(node + 1) * block);
             let unknowns = Vec::from_iter(unknowns.filter(is_coupled));
             let column = |mode: usize| {
                 let scaled = |&row: &usize| modes[row * count + mode] / scales[row];

@@ -104,7 +104,10 @@ impl Smoother {
             let Some(exact) = inverse_of_diagonal(matrix, node) else {
                 return false;
             };
-            for (column, (j, right)) in inverse.chunks_mut(block).zip(scales(node).iter().enumerate()) {
+            for (column, (j, right)) in inverse
+                .chunks_mut(block)
+                .zip(scales(node).iter().enumerate())
+            {
                 for (i, left) in scales(node).iter().enumerate() {
                     column[i] = (exact[j * block + i] / (left * right)) as f32;
                 }
@@ -168,7 +171,11 @@ impl Smoother {
                 #[inline(always)]
                 || {
                     for step in 0..patch.len() {
-                        let local = if is_forward { step } else { patch.len() - 1 - step };
+                        let local = if is_forward {
+                            step
+                        } else {
+                            patch.len() - 1 - step
+                        };
                         let mut rest = triangle.row_product(patch.start + local, |column| {
                             match patch.contains(&column) {
                                 true => &own[(column - patch.start) * block..],
@@ -176,8 +183,12 @@ impl Smoother {
                             }
                         });
                         let x = &mut own[local * block..][..block];
-                        rest.iter_mut().zip(&*x).for_each(|(sum, b)| *sum = b - *sum);
-                        let relaxed = self.inverse_diagonal.row_product(patch.start + local, |_| &rest);
+                        rest.iter_mut()
+                            .zip(&*x)
+                            .for_each(|(sum, b)| *sum = b - *sum);
+                        let relaxed = self
+                            .inverse_diagonal
+                            .row_product(patch.start + local, |_| &rest);
                         x.iter_mut().zip(relaxed).for_each(|(x, new)| *x = new);
                     }
                 },

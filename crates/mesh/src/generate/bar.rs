@@ -2,7 +2,7 @@ use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
 use super::{block, require_counts};
-use crate::{CellKind, Mesh};
+use crate::{CellKind, Census, Mesh};
 
 /// A bar of equal line elements.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,10 @@ struct Notch {
 }
 
 impl Bar {
+    pub(crate) fn census(&self) -> Census {
+        Census::of_grid(&[self.elements as f64], CellKind::Line, 1)
+    }
+
     pub(crate) fn build(&self) -> Result<Mesh> {
         require_positive("length", self.length)?;
         require_counts(&[("elements", self.elements)])?;

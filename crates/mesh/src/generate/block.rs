@@ -5,7 +5,7 @@ use super::second_order::raise_order;
 use super::{graded, require_counts};
 use crate::element::Figure;
 use crate::vector::mean;
-use crate::{Cell, CellKind, Mesh};
+use crate::{Cell, CellKind, Census, Mesh};
 
 /// A rectangle or a box.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,15 @@ pub struct Block {
 }
 
 impl Block {
+    /// None if the dimensions disagree.
+    pub(crate) fn census(&self, whole: CellKind) -> Option<Census> {
+        let kind = self.element.unwrap_or(whole);
+        let divisions = Vec::from_iter(self.divisions.iter().map(|&count| count as f64));
+        let cells_per_box = pieces(kind.element().figure, true).len();
+        let agree = [kind.dimension(), divisions.len()] == [whole.dimension(); 2];
+        agree.then(|| Census::of_grid(&divisions, kind, cells_per_box))
+    }
+
     pub(crate) fn build(&self, whole: CellKind) -> Result<Mesh> {
         let dimension = whole.dimension();
         for (key, length) in [

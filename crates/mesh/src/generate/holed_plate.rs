@@ -4,7 +4,7 @@ use ddmorph_diagnostics::{Error, Result, require_positive};
 use serde::{Deserialize, Serialize};
 
 use super::{graded, require_counts};
-use crate::{Cell, CellKind, Mesh};
+use crate::{Cell, CellKind, Census, Mesh};
 
 /// A plate with a central hole: rings of quadrilaterals from the hole out to a square, and a
 /// grid above and below the square.
@@ -20,6 +20,12 @@ pub struct HoledPlate {
 }
 
 impl HoledPlate {
+    pub(crate) fn census(&self) -> Census {
+        let columns = self.columns as f64;
+        let rows = 4.0 * self.rings as f64 + columns * (self.height / self.width - 1.0);
+        Census::of_grid(&[columns, rows], CellKind::Quadrilateral, 1)
+    }
+
     pub(crate) fn build(&self) -> Result<Mesh> {
         self.validate()?;
         let (n, half) = (self.columns, self.width / 2.0);

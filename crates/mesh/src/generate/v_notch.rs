@@ -3,7 +3,7 @@ use serde::{Deserialize, Serialize};
 
 use super::block::grid;
 use super::{graded, require_counts};
-use crate::{CellKind, Mesh};
+use crate::{CellKind, Census, Mesh};
 
 /// A strip with a V-notch in each long side at mid-height; with `extrude`, a prism.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -32,6 +32,19 @@ struct Extrusion {
 }
 
 impl VNotch {
+    pub(crate) fn census(&self) -> Census {
+        let (columns, rows) = (
+            self.columns as f64,
+            2.0 * (self.notch_rows as f64 + self.outer_rows as f64),
+        );
+        match &self.extrude {
+            Some(Extrusion { layers, .. }) => {
+                Census::of_grid(&[columns, rows, *layers as f64], CellKind::Hexahedron, 1)
+            }
+            None => Census::of_grid(&[columns, rows], CellKind::Quadrilateral, 1),
+        }
+    }
+
     pub(crate) fn build(&self) -> Result<Mesh> {
         self.validate()?;
         let (mouth, middle) = (self.notch_width / 2.0, self.height / 2.0);

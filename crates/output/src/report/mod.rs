@@ -53,7 +53,8 @@ impl Report<'_> {
     /// Like [`Report::write`], and tells how the result was made.
     pub fn write_with(&self, provenance: &Provenance, page: &Path, plots: &Path) -> Result<()> {
         let results = self.results;
-        let at_peak = results.mechanical.frame(self.steps.peak()?)?;
+        let peak = results.kept_step_near(self.steps.peak()?);
+        let at_peak = results.mechanical.frame(peak)?;
         let components = figures::leading_components(results, &at_peak);
         let clouds = figures::clouds(results, self.data, &components)?;
         for (stem, svg) in &provenance.figures {
