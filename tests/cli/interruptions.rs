@@ -27,7 +27,7 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
     let under_platen = format!("{SMALL_NOTCH}; {platen}");
     for (case, settings) in [
         ("v-notch", SMALL_NOTCH),
-        ("bimaterial", "SET=loading.steps=60"),
+        ("bimaterial", "SET=loading.steps=60; export.fields=exported"),
         ("bar", "SET=data.sample=0.5"),
         ("v-notch", &under_platen),
     ] {

@@ -2,6 +2,7 @@ mod caching;
 mod campaigns;
 mod case_errors;
 mod control;
+mod costs;
 mod formats;
 mod gauges;
 mod idealisations;

@@ -157,7 +157,9 @@ impl Discretisation {
                     for point in 0..points {
                         let factors = &pulled_back[(point * fields + f) * fields + g];
                         let trial = &jets[point * nodes.len() + local];
-                        (0..4).for_each(|k| sums[k] += factors[k] * trial[k]);
+                        for k in 0..4 {
+                            sums[k] += factors[k] * trial[k];
+                        }
                     }
                     rows[(f * neighbours.len() + slot) * fields + g] +=
                         (sums[0] + sums[2]) + (sums[1] + sums[3]);

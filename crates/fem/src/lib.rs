@@ -42,7 +42,7 @@ pub use discretisation::Discretisation;
 pub use gauge::{Gauge, Place};
 pub use history::History;
 pub use laplacian::Laplacian;
-pub use loading::{Level, LoadCell, Loading};
+pub use loading::{Level, LoadCell, Loading, MOST_STEPS};
 pub use operator::Operator;
 pub use scalar::ScalarSystem;
 pub use stiffness::Stiffness;

@@ -12,7 +12,7 @@ use crate::nodal_values::prescribed_values;
 use crate::platen::Platen;
 use crate::{Condition, Gauge, History, LoadSpec, Tie, coupling, rigid};
 
-const MOST_STEPS: usize = 1_000_000;
+pub const MOST_STEPS: usize = 1_000_000;
 /// Values whose resultant is a smaller share of their sizes cancel, as a pressure all round does.
 const LEAST_RESULTANT: f64 = 1e-6;
 

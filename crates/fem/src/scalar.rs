@@ -158,7 +158,7 @@ impl<'a> ScalarSystem<'a> {
         let mut reduced = self.matrix.clone();
         reduced.constrain(fixed);
         fixed.iter().for_each(|&node| side[node] = 0.0);
-        self.inverse.prepare(&reduced) && self.inverse.solve(&reduced, side, 0.0)
+        self.inverse.prepare(&reduced) && self.inverse.solve(&reduced, side, &|_| 0.0)
     }
 }
 

@@ -1,6 +1,6 @@
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::dense::{add_scaled, dot};
-use ddmorph_linalg::{Links, conjugate_gradients};
+use ddmorph_linalg::{Links, conjugate_gradients_until};
 use ddmorph_phase::Metric;
 use rayon::prelude::*;
 
@@ -11,8 +11,8 @@ use crate::{Discretisation, Loading, Operator};
 
 /// The relative error of a solve in the energy norm, before a last preconditioned step.
 const TOLERANCE: f64 = 1e-5;
-/// The same with a new multigrid, whose first guess may hold far more energy than the solution.
-const FRESH_TOLERANCE: f64 = 1e-7;
+/// The same for multigrid, whose last step gains far less than a factor's.
+const MULTIGRID_TOLERANCE: f64 = 1e-6;
 /// A factor is renewed once it needs more conjugate gradients than this.
 const STALE_FACTOR: usize = 2;
 /// The same for multigrid, whose setup costs about as many.
@@ -117,7 +117,7 @@ impl<'a> Stiffness<'a> {
             .for_each(|side| {
                 system.links.gather(side);
                 self.fixed.iter().for_each(|&unknown| side[unknown] = 0.0);
-                if !inverse.solve(system.constrained(), side, 0.0) {
+                if !inverse.solve(system.constrained(), side, &|_| 0.0) {
                     side.fill(f64::NAN);
                 }
                 system.links.spread(side);
@@ -132,15 +132,25 @@ impl<'a> Stiffness<'a> {
         nodal: &mut [f64],
     ) -> Result<()> {
         self.assemble(scales);
-        let internal = self.system.assembled.multiply(nodal);
+        let mut internal = self.system.assembled.multiply(nodal);
         add_scaled(&mut loads, -1.0, &internal);
         self.system.links.gather(&mut loads);
         self.fixed.iter().for_each(|&unknown| loads[unknown] = 0.0);
         self.system.constrain(self.fixed);
         let energy = dot(nodal, &internal);
-        let mut step = match self.solve_by_stale(&loads, TOLERANCE.powi(2) * energy) {
+        self.system.links.gather(&mut internal);
+        let is_direct = self.inverse.is_direct();
+        // A poor guess holds far more energy than the solution, which only a factor makes up for.
+        let tolerance = |step: &[f64]| match is_direct {
+            true => TOLERANCE.powi(2) * energy,
+            false => {
+                MULTIGRID_TOLERANCE.powi(2)
+                    * (energy + 2.0 * dot(step, &internal) + dot(step, &loads))
+            }
+        };
+        let mut step = match self.solve_by_stale(&loads, &tolerance) {
             Some(step) => step,
-            None => self.solve_afresh(scales, loads, FRESH_TOLERANCE.powi(2) * energy)?,
+            None => self.solve_afresh(scales, loads.clone(), &tolerance)?,
         };
         self.system.links.spread(&mut step);
         add_scaled(nodal, 1.0, &step);
@@ -148,7 +158,11 @@ impl<'a> Stiffness<'a> {
     }
 
     /// None if there is no earlier preconditioner, or it no longer serves.
-    fn solve_by_stale(&mut self, side: &[f64], tolerance: f64) -> Option<Vec<f64>> {
+    fn solve_by_stale(
+        &mut self,
+        side: &[f64],
+        tolerance: &dyn Fn(&[f64]) -> f64,
+    ) -> Option<Vec<f64>> {
         let matrix = self.system.constrained();
         if self.factorised_at.is_none() || !self.inverse.follow(matrix) {
             return None;
@@ -159,10 +173,7 @@ impl<'a> Stiffness<'a> {
         };
         let precondition = |side: &mut [f64]| self.inverse.apply(side);
         let (step, iterations) =
-            conjugate_gradients(matrix, precondition, side, tolerance, 3 * stale)?;
-        if std::env::var_os("MGLOG").is_some() {
-            eprintln!("stale {iterations}");
-        }
+            conjugate_gradients_until(matrix, &precondition, side, tolerance, 3 * stale)?;
         self.factorised_at.take_if(|_| iterations > stale);
         Some(step)
     }
@@ -171,7 +182,7 @@ impl<'a> Stiffness<'a> {
         &mut self,
         scales: &[f64],
         mut side: Vec<f64>,
-        tolerance: f64,
+        tolerance: &dyn Fn(&[f64]) -> f64,
     ) -> Result<Vec<f64>> {
         self.factorise_assembled(scales)?;
         let matrix = self.system.constrained();

@@ -71,9 +71,6 @@ impl Tangent {
         let iterate = |precondition: &dyn Fn(&mut [f64]), limit: usize| {
             let found =
                 generalised_conjugate_residuals(matrix, precondition, residual, REDUCTION, limit);
-            if std::env::var_os("MGLOG").is_some() {
-                eprintln!("gcr {:?}", found.as_ref().map(|f| f.1));
-            }
             found.map(|(step, _)| step)
         };
         let inverse = &self.inverse;

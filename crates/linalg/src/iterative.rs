@@ -8,6 +8,9 @@
 use crate::SparseMatrix;
 use crate::dense::{add_scaled, dot, norm};
 
+/// No solve lowers the energy of its residual by more than this factor.
+const DEEPEST_REDUCTION: f64 = 1e-20;
+
 /// Solves a positive-definite system from zero, until the preconditioned residual r·P⁻¹r, an
 /// energy, is at most `tolerance`. Gives the solution and the iterations, or None after `limit`.
 pub fn conjugate_gradients(
@@ -17,13 +20,30 @@ pub fn conjugate_gradients(
     tolerance: f64,
     limit: usize,
 ) -> Option<(Vec<f64>, usize)> {
+    conjugate_gradients_until(matrix, &precondition, side, &|_| tolerance, limit)
+}
+
+/// Like [`conjugate_gradients`], with a tolerance that depends on the solution so far. It also stops
+/// once the residual is down to its rounding.
+pub fn conjugate_gradients_until(
+    matrix: &SparseMatrix,
+    precondition: &dyn Fn(&mut [f64]),
+    side: &[f64],
+    tolerance: &dyn Fn(&[f64]) -> f64,
+    limit: usize,
+) -> Option<(Vec<f64>, usize)> {
+    let mut first_energy = None;
     let (mut solution, mut direction) = (vec![0.0; side.len()], vec![0.0; side.len()]);
     let (mut residual, mut last_energy) = (side.to_vec(), f64::INFINITY);
     for iteration in 0..=limit {
         let mut preconditioned = residual.clone();
         precondition(&mut preconditioned);
         let energy = dot(&residual, &preconditioned);
-        if energy <= tolerance {
+        if !energy.is_finite() {
+            break;
+        }
+        let rounding = DEEPEST_REDUCTION * *first_energy.get_or_insert(energy);
+        if energy.abs() <= tolerance(&solution).max(rounding) {
             add_scaled(&mut solution, 1.0, &preconditioned);
             return Some((solution, iteration));
         }

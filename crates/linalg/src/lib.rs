@@ -33,7 +33,9 @@ pub use fill::Fill;
 /// The name under which released programs call [`generalised_conjugate_residuals`].
 #[doc(hidden)]
 pub use iterative::generalised_conjugate_residuals as gmres;
-pub use iterative::{conjugate_gradients, generalised_conjugate_residuals};
+pub use iterative::{
+    conjugate_gradients, conjugate_gradients_until, generalised_conjugate_residuals,
+};
 pub use links::Links;
 pub use lu::Lu;
 pub use multigrid::Multigrid;

@@ -116,3 +116,29 @@ fn a_tiny_positive_system_is_solved() {
     assert!(squared_gap(&side, &[0.25, 3.5]) < 1e-28);
     assert!(!solve_positive(&mut [1.0, 2.0, 2.0, 1.0], 2, &mut side));
 }
+
+#[test]
+fn wide_fronts_give_the_same_bytes_on_any_number_of_threads() {
+    // Its borders have over 500 rows, so that their dense work is shared out too.
+    let (matrix, positions) = grid_matrix(24, 24, 22, 0.0);
+    let expected = random_vector(matrix.size(), 4);
+    let [alone, shared] = [1, 5].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        pool.build().unwrap().install(|| {
+            let mut cholesky = Cholesky::analyse(&matrix, &positions);
+            assert!(cholesky.factorise(&matrix));
+            let mut side = matrix.multiply(&expected);
+            cholesky.solve(&mut side);
+            side
+        })
+    });
+    assert!(alone == shared && squared_gap(&alone, &expected) < 1e-22);
+}
+
+#[test]
+fn the_predicted_work_on_a_square_is_near_that_of_nested_dissection() {
+    // George (1973): 829/84 n³ multiplications, and as many additions, for n × n nodes.
+    let (matrix, positions) = grid_matrix(63, 63, 1, 0.0);
+    let ratio = matrix.fill(&positions).operations / (2.0 * 829.0 / 84.0 * 63_f64.powi(3));
+    assert!((0.5..2.0).contains(&ratio), "{ratio}");
+}

@@ -5,7 +5,7 @@
 use std::path::Path;
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::footprint;
+use ddmorph_fem::{MOST_STEPS, footprint};
 use ddmorph_mesh::{Census, Mesh};
 use ddmorph_models::Model;
 use ddmorph_phase::{Continuum, Space};
@@ -44,7 +44,8 @@ struct Job<'a> {
 pub(super) fn check_run(case: &Case, census: Census, out: &Path) -> Result<()> {
     let job = Job::new(case, census);
     let mut needs = vec![job.mesh()];
-    if !case.loads.fix.is_empty() {
+    // The check of the case has a plainer word for too many steps.
+    if !case.loads.fix.is_empty() && case.loads.steps.max(case.solver_steps()) <= MOST_STEPS {
         let is_own_data = case.settings.data.is_own_run();
         if case.settings.model.is_some() && (is_own_data || case.compares()) {
             needs.push(job.reference());

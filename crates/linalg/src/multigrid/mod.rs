@@ -7,6 +7,7 @@
 mod aggregation;
 mod galerkin;
 mod panels;
+mod patches;
 mod prolongator;
 mod smoother;
 

@@ -100,9 +100,13 @@ impl Panels {
             let mut of_block = [0.0; LANES];
             for (k, x) in x(self.columns[block] as usize)[..width].iter().enumerate() {
                 let column = &values[k * height..][..LANES];
-                (0..LANES).for_each(|lane| of_block[lane] += column[lane] * x);
+                for lane in 0..LANES {
+                    of_block[lane] += column[lane] * x;
+                }
             }
-            (0..LANES).for_each(|lane| sums[lane] += of_block[lane]);
+            for lane in 0..LANES {
+                sums[lane] += of_block[lane];
+            }
         }
         let mut padded = [0.0; MOST_MODES];
         padded[..LANES].copy_from_slice(&sums);

@@ -220,7 +220,9 @@ fn add_product_in<const LANES: usize>(c: &mut [f64], a: Block, b: &[f64]) {
         let mut sums = *c;
         for (k, b) in b.as_chunks::<LANES>().0.iter().enumerate() {
             let factor = a.at(i, k);
-            (0..LANES).for_each(|lane| sums[lane] += factor * b[lane]);
+            for lane in 0..LANES {
+                sums[lane] += factor * b[lane];
+            }
         }
         *c = sums;
     }

@@ -4,12 +4,14 @@
 //! A sweep takes colour after colour, and threads share out the patches of each. The unknowns are
 //! scaled to give A a unit diagonal, which frees it of units.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::MOST_MODES;
 use super::panels::Panels;
+use super::patches::coloured_patches;
 use crate::SparseMatrix;
 use crate::dense::solve_positive;
 use crate::hardware::{pieces, starts_of, vectorised};
@@ -38,11 +40,9 @@ impl Smoother {
     /// None if a diagonal block is not positive definite.
     pub(super) fn new(matrix: &SparseMatrix, positions: &[[f64; 3]]) -> Option<Self> {
         let (graph, block) = (&matrix.graph, matrix.block);
-        let (mut nodes, mut patches) = (Vec::from_iter(0..graph.len()), Vec::new());
-        cut_into_patches(&mut nodes, positions, PATCH_SIZE / block, &mut patches);
         let (mut order, mut colours) = (Vec::new(), Vec::new());
-        for patches in colour(graph, patches) {
-            let starts = starts_of(patches.iter().map(|patch| patch.len()));
+        for patches in coloured_patches(graph, positions, PATCH_SIZE / block) {
+            let starts = starts_of(patches.iter().map(Vec::len));
             colours.push(starts.iter().map(|start| start + order.len()).collect());
             order.extend(patches.concat());
         }
@@ -50,7 +50,7 @@ impl Smoother {
         for (place, &node) in order.iter().enumerate() {
             places[node] = place;
         }
-        let part = |side: std::cmp::Ordering| {
+        let part = |side: Ordering| {
             let row = |(place, &node): (usize, &usize)| {
                 let columns = graph[node].iter().map(|&other| places[other]);
                 columns.filter(move |column| column.cmp(&place) == side)
@@ -59,9 +59,9 @@ impl Smoother {
         };
         let scale = |unknown| matrix.diagonal(unknown).sqrt().recip();
         let mut smoother = Self {
-            lower: part(std::cmp::Ordering::Less),
-            upper: part(std::cmp::Ordering::Greater),
-            inverse_diagonal: part(std::cmp::Ordering::Equal),
+            lower: part(Ordering::Less),
+            upper: part(Ordering::Greater),
+            inverse_diagonal: part(Ordering::Equal),
             scales: (0..matrix.size()).into_par_iter().map(scale).collect(),
             block,
             order,
@@ -77,43 +77,46 @@ impl Smoother {
 
     /// Takes the values of a matrix with the first one's pattern, and keeps the scales.
     pub(super) fn load(&mut self, matrix: &SparseMatrix) -> bool {
-        let (block, area) = (self.block, self.block * self.block);
-        let scales = |node: usize| &self.scales[node * block..][..block];
         let rows = (
             self.lower.rows_mut(),
             self.upper.rows_mut(),
             self.inverse_diagonal.rows_mut(),
             &self.order,
         );
-        let rows = rows.into_par_iter().with_min_len(NODES_PER_TASK);
-        rows.all(|(mut lower, mut upper, inverse, &node)| {
+        let (block, scales, places) = (self.block, &self.scales, &self.places);
+        let load_node = |scaled: &mut Vec<f32>,
+                         (mut lower, mut upper, inverse, &node): (
+            &mut [f32],
+            &mut [f32],
+            &mut [f32],
+            &usize,
+        )| {
+            scale_rows(matrix, node, scales, scaled);
+            let length = scaled.len() / block;
             for (slot, &other) in matrix.graph[node].iter().enumerate() {
-                let target = match self.places[other].cmp(&self.places[node]) {
-                    std::cmp::Ordering::Less => &mut lower,
-                    std::cmp::Ordering::Greater => &mut upper,
-                    std::cmp::Ordering::Equal => continue,
+                let triangle = match places[other].cmp(&places[node]) {
+                    Ordering::Less => &mut lower,
+                    Ordering::Greater => &mut upper,
+                    Ordering::Equal => continue,
                 };
-                let target = target.split_off_mut(..area).expect("the pattern is kept");
-                let values = matrix.block_at(node, slot);
-                for (i, left) in scales(node).iter().enumerate() {
-                    for (j, right) in scales(other).iter().enumerate() {
-                        target[j * block + i] = (left * values.at(i, j) * right) as f32;
+                let target = triangle
+                    .split_off_mut(..block * block)
+                    .expect("the pattern is kept");
+                for j in 0..block {
+                    for i in 0..block {
+                        target[j * block + i] = scaled[i * length + slot * block + j];
                     }
                 }
             }
-            let Some(exact) = inverse_of_diagonal(matrix, node) else {
-                return false;
-            };
-            for (column, (j, right)) in inverse
-                .chunks_mut(block)
-                .zip(scales(node).iter().enumerate())
-            {
-                for (i, left) in scales(node).iter().enumerate() {
-                    column[i] = (exact[j * block + i] / (left * right)) as f32;
-                }
+            let exact = inverse_of_diagonal(matrix, node)?;
+            let own = &scales[node * block..][..block];
+            for (entry, (target, value)) in inverse.iter_mut().zip(exact).enumerate() {
+                *target = (value / (own[entry / block] * own[entry % block])) as f32;
             }
-            true
-        })
+            Some(())
+        };
+        let rows = rows.into_par_iter().with_min_len(NODES_PER_TASK);
+        rows.try_for_each_init(Vec::new, load_node).is_some()
     }
 
     /// A right-hand side, scaled and in the order of the sweep.
@@ -215,6 +218,18 @@ impl Smoother {
     }
 }
 
+/// Writes a node's rows of the scaled matrix. They are read in order, which memory serves fastest.
+fn scale_rows(matrix: &SparseMatrix, node: usize, scales: &[f64], scaled: &mut Vec<f32>) {
+    let of_node = |&node: &usize| &scales[node * matrix.block..][..matrix.block];
+    let of_columns = Vec::from_iter(matrix.graph[node].iter().map(of_node)).concat();
+    let rows = matrix.block_at(node, 0).values.chunks(of_columns.len());
+    scaled.clear();
+    for (left, row) in of_node(&node).iter().zip(rows) {
+        let entries = row.iter().zip(&of_columns);
+        scaled.extend(entries.map(|(value, right)| (left * value * right) as f32));
+    }
+}
+
 /// A node's block of D⁻¹. None if that is not positive definite.
 pub(super) fn inverse_of_diagonal(matrix: &SparseMatrix, node: usize) -> Option<Vec<f64>> {
     let (block, values) = (matrix.block, matrix.block_at(node, matrix.slot(node, node)));
@@ -224,47 +239,4 @@ pub(super) fn inverse_of_diagonal(matrix: &SparseMatrix, node: usize) -> Option<
         (0..=i).for_each(|j| own[i * block + j] = values.at(i, j));
     }
     solve_positive(&mut own, block, &mut inverse).then_some(inverse)
-}
-
-/// Halves the nodes across their longest extent, until no more than `most` are left.
-fn cut_into_patches<'a>(
-    nodes: &'a mut [usize],
-    positions: &[[f64; 3]],
-    most: usize,
-    patches: &mut Vec<&'a [usize]>,
-) {
-    if nodes.len() <= most {
-        nodes.sort_unstable();
-        return patches.push(nodes);
-    }
-    let extent = |axis: usize| {
-        let along = || nodes.iter().map(|&node| positions[node][axis]);
-        along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
-    };
-    let extents = [0, 1, 2].map(extent);
-    let longest = (0..3).max_by(|&a, &b| extents[a].total_cmp(&extents[b]));
-    let along = |node: usize| positions[node][longest.unwrap_or_default()];
-    let half = nodes.len() / 2;
-    nodes.select_nth_unstable_by(half, |&a, &b| along(a).total_cmp(&along(b)).then(a.cmp(&b)));
-    let (low, high) = nodes.split_at_mut(half);
-    cut_into_patches(low, positions, most, patches);
-    cut_into_patches(high, positions, most, patches);
-}
-
-/// The patches of each colour. Each takes the first colour that none of its neighbours has.
-fn colour<'a>(graph: &[Vec<usize>], patches: Vec<&'a [usize]>) -> Vec<Vec<&'a [usize]>> {
-    let (mut colours, mut of_node) = (Vec::<Vec<_>>::new(), vec![usize::MAX; graph.len()]);
-    for patch in patches {
-        let mut is_taken = vec![false; colours.len()];
-        for &other in patch.iter().flat_map(|&node| &graph[node]) {
-            if let Some(is_taken) = is_taken.get_mut(of_node[other]) {
-                *is_taken = true;
-            }
-        }
-        let free = is_taken.iter().take_while(|&&is_taken| is_taken).count();
-        colours.resize(colours.len().max(free + 1), Vec::new());
-        colours[free].push(patch);
-        patch.iter().for_each(|&node| of_node[node] = free);
-    }
-    colours
 }

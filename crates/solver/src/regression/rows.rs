@@ -14,7 +14,10 @@ pub(super) type Vector = [f64; MOST_STRAINS];
 /// So many rows are enough to check a reading.
 pub(super) const SPOT_CHECKS: usize = 20_000;
 /// A path is followed through this many even stages of q. Rows between them add little but time.
-const STAGES: f64 = 200.0;
+const MOST_STAGES: f64 = 200.0;
+/// Large datasets get fewer stages, to keep to about this many rows, but every path still counts.
+const ENOUGH_GROWING_ROWS: f64 = 150_000.0;
+const LEAST_STAGES: f64 = 25.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Rows<'a> {
@@ -22,6 +25,7 @@ pub(super) struct Rows<'a> {
     pub(super) search: Search<'a>,
     /// The q of the untouched material. Second-order elements can undershoot it further on.
     pub(super) first_q: f64,
+    stages: f64,
 }
 
 /// A row at which q has grown.
@@ -43,6 +47,7 @@ impl<'a> Rows<'a> {
             material,
             search,
             first_q,
+            stages: stages(material, material.greatest_q - first_q),
         }
     }
 
@@ -97,7 +102,7 @@ impl<'a> Rows<'a> {
 
     /// The rows of a path at which q first grows, or enters another stage.
     pub(super) fn growth(&self, path: Range<usize>) -> Vec<Growth> {
-        let stage = |q: f64| ((q - self.first_q) * STAGES / self.q_span()) as usize;
+        let stage = |q: f64| ((q - self.first_q) * self.stages / self.q_span()) as usize;
         let (mut growth, mut last_q) = (Vec::<Growth>::new(), self.q(path.start));
         for row in path.start + 1..path.end {
             let q = self.q(row);
@@ -122,4 +127,13 @@ impl<'a> Rows<'a> {
             spaced.filter(|&row| self.is_strained(row)).collect()
         })
     }
+}
+
+fn stages(material: &Material, q_span: f64) -> f64 {
+    let growing_rows = |path: Range<usize>| {
+        let growth = material.states().q(path.end - 1) - material.states().q(path.start);
+        (MOST_STAGES * growth / q_span).min((path.len() - 1) as f64)
+    };
+    let rows: f64 = material.paths().map(growing_rows).sum();
+    MOST_STAGES / (rows / ENOUGH_GROWING_ROWS).clamp(1.0, MOST_STAGES / LEAST_STAGES)
 }

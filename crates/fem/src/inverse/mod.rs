@@ -1,8 +1,7 @@
 //! How a positive-definite system is solved: by its Cholesky factor, or by conjugate gradients
 //! under multigrid where the factor would fill in too far.
 
-use ddmorph_linalg::dense::dot;
-use ddmorph_linalg::{Cholesky, Fill, Multigrid, SparseMatrix, conjugate_gradients};
+use ddmorph_linalg::{Cholesky, Fill, Multigrid, SparseMatrix, conjugate_gradients_until};
 
 use crate::Discretisation;
 use crate::rigid::PLANES;
@@ -14,8 +13,6 @@ const OPERATIONS_PER_ITERATION: f64 = 40.0;
 const ITERATION_LIMITS: [f64; 2] = [150.0, 3000.0];
 /// No factor of more entries than this, 8 GB, stands in for a multigrid that has failed.
 const LARGEST_FALLBACK: f64 = 1e9;
-/// No solve is asked to lower the energy of its residual by more than this factor.
-const DEEPEST_REDUCTION: f64 = 1e-16;
 
 /// How many solves one factor would serve.
 #[derive(Clone, Copy)]
@@ -32,8 +29,8 @@ impl Reuse {
     /// The iterations, setup included, that multigrid would take for those solves.
     fn iterations(self) -> f64 {
         match self {
-            Self::Once => 40.0,
-            Self::Several => 100.0,
+            Self::Once => 30.0,
+            Self::Several => 70.0,
             Self::Hundreds => 1500.0,
         }
     }
@@ -121,37 +118,30 @@ impl Inverse {
         }
     }
 
-    /// Solves with the prepared `matrix`, in place, until the error's energy is below `tolerance`
-    /// or near rounding. False if that fails.
+    /// Solves with the prepared `matrix`, in place, until the error's energy is below the `tolerance`
+    /// of the solution so far, or near rounding. False if that fails.
     #[must_use]
-    pub(crate) fn solve(&self, matrix: &SparseMatrix, side: &mut [f64], tolerance: f64) -> bool {
-        let mut first = side.to_vec();
-        self.apply(&mut first);
-        if !self.is_direct() {
-            let tolerance = tolerance.max(DEEPEST_REDUCTION * dot(&first, side));
-            let (precondition, limit) =
-                (|side: &mut [f64]| self.apply(side), self.most_iterations());
-            match conjugate_gradients(matrix, precondition, side, tolerance, limit) {
-                Some((solution, its)) => {
-                    if std::env::var_os("MGLOG").is_some() {
-                        eprintln!(
-                            "fresh {} its {its} ratio {}",
-                            side.len(),
-                            self.fill.operations / self.entries as f64
-                        );
-                    }
-                    first = solution
-                }
-                None => {
-                    return self
-                        .factor(matrix)
-                        .map(|factor| factor.solve(side))
-                        .is_some();
-                }
-            }
+    pub(crate) fn solve(
+        &self,
+        matrix: &SparseMatrix,
+        side: &mut [f64],
+        tolerance: &dyn Fn(&[f64]) -> f64,
+    ) -> bool {
+        if self.is_direct() {
+            self.apply(side);
+            return true;
         }
-        side.copy_from_slice(&first);
-        true
+        let (precondition, limit) = (|side: &mut [f64]| self.apply(side), self.most_iterations());
+        match conjugate_gradients_until(matrix, &precondition, side, tolerance, limit) {
+            Some((solution, _)) => {
+                side.copy_from_slice(&solution);
+                true
+            }
+            None => self
+                .factor(matrix)
+                .map(|factor| factor.solve(side))
+                .is_some(),
+        }
     }
 
     fn most_iterations(&self) -> usize {
@@ -183,3 +173,6 @@ impl Inverse {
         modes
     }
 }
+
+#[cfg(test)]
+mod tests;
