@@ -20,7 +20,7 @@ pub fn conjugate_gradients(
     tolerance: f64,
     limit: usize,
 ) -> Option<(Vec<f64>, usize)> {
-    conjugate_gradients_until(matrix, &precondition, side, &|_| tolerance, limit)
+    descend(matrix, &precondition, side, &|_, _| tolerance, limit)
 }
 
 /// Like [`conjugate_gradients`], with a tolerance that depends on the solution so far. It also stops
@@ -30,6 +30,19 @@ pub fn conjugate_gradients_until(
     precondition: &dyn Fn(&mut [f64]),
     side: &[f64],
     tolerance: &dyn Fn(&[f64]) -> f64,
+    limit: usize,
+) -> Option<(Vec<f64>, usize)> {
+    let tolerance =
+        |solution: &[f64], first: f64| tolerance(solution).max(DEEPEST_REDUCTION * first);
+    descend(matrix, precondition, side, &tolerance, limit)
+}
+
+/// `tolerance` gets the solution so far, and the energy of the first residual.
+fn descend(
+    matrix: &SparseMatrix,
+    precondition: &dyn Fn(&mut [f64]),
+    side: &[f64],
+    tolerance: &dyn Fn(&[f64], f64) -> f64,
     limit: usize,
 ) -> Option<(Vec<f64>, usize)> {
     let mut first_energy = None;
@@ -42,8 +55,7 @@ pub fn conjugate_gradients_until(
         if !energy.is_finite() {
             break;
         }
-        let rounding = DEEPEST_REDUCTION * *first_energy.get_or_insert(energy);
-        if energy.abs() <= tolerance(&solution).max(rounding) {
+        if energy.abs() <= tolerance(&solution, *first_energy.get_or_insert(energy)) {
             add_scaled(&mut solution, 1.0, &preconditioned);
             return Some((solution, iteration));
         }

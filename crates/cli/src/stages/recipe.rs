@@ -33,6 +33,7 @@ struct Details<D> {
 }
 
 /// An input that later stages check.
+#[derive(Clone)]
 struct Ingredient {
     name: String,
     /// The keys and tables of the case that it comes from.
@@ -41,6 +42,7 @@ struct Ingredient {
     other_source: Option<String>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Recipe<'a> {
     stage: &'static str,
     case: &'a Case,

@@ -105,15 +105,19 @@ impl<'a> Reference<'a> {
     }
 
     pub(super) fn inputs(&self) -> Recipe<'a> {
-        let units = &self.case.settings.units;
-        self.cache_inputs().with("units", units, &["units"])
+        self.with_units(self.cache_inputs())
+    }
+
+    fn with_units(&self, cache_inputs: Recipe<'a>) -> Recipe<'a> {
+        cache_inputs.with("units", &self.case.settings.units, &["units"])
     }
 
     /// Makes `folder` hold this run, copied from the cache and computed only if it is not there.
     pub(crate) fn provide(&self, folder: &Path, cache: &Path, accept_partial: bool) -> Result<()> {
-        let manifest = self.inputs().ensure(folder, |draft| {
+        // Hashing a large mesh is slow, so it is done once.
+        let recipe = self.cache_inputs();
+        let manifest = self.with_units(recipe.clone()).ensure(folder, |draft| {
             let _keeps_pruning_away = cache::hold(cache)?;
-            let recipe = self.cache_inputs();
             let entry = cache::use_entry(cache, &recipe.key());
             let cached = recipe.ensure_by(Draft::reclaim, &entry, |draft| self.simulate(draft))?;
             for name in cached.outputs.keys() {
