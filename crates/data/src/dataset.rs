@@ -124,6 +124,17 @@ impl Dataset {
         self.is_q_derived |= other.is_q_derived;
     }
 
+    /// Adds a path on which q stays at zero, from its `states`, one after another.
+    pub fn add_elastic_path(&mut self, states: &[f64]) {
+        let rows = states.len() / self.space.state_size();
+        self.append(Self {
+            states: states.iter().map(|&value| value as f32).collect(),
+            q: vec![0.0; rows],
+            paths: vec![0; rows],
+            ..Self::empty(self.space)
+        });
+    }
+
     /// Adds the unstressed state, unless it is there.
     pub fn ensure_zero_state(&mut self) {
         let size = self.space.state_size();

@@ -276,6 +276,13 @@ impl Loading {
         forces
     }
 
+    /// The force that the load of this `number` puts on each of its unknowns, in ascending order.
+    pub fn applied(&self, number: usize, time: f64) -> impl Iterator<Item = (usize, f64)> {
+        let load = &self.loads[number];
+        let factor = load.history.factor(time);
+        (load.entries.iter()).map(move |(&unknown, value)| (unknown, factor * value))
+    }
+
     /// The external forces less the `internal` ones, and zero where values are prescribed.
     /// The forces on a platen are summed at one of its nodes, and tied nodes pass theirs on.
     pub fn residual(&self, level: impl Into<Level>, internal: &[f64]) -> Vec<f64> {

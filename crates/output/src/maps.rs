@@ -240,7 +240,7 @@ impl Picture {
     }
 }
 
-fn extremes<'a>(values: impl Iterator<Item = &'a f64>) -> [f64; 2] {
+pub(crate) fn extremes<'a>(values: impl Iterator<Item = &'a f64>) -> [f64; 2] {
     values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &value| {
         [low.min(value), high.max(value)]
     })

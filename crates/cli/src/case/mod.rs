@@ -3,6 +3,7 @@
 mod control;
 mod fields;
 mod keys;
+mod lattice;
 mod material;
 mod measured;
 mod metric;
@@ -24,6 +25,7 @@ use serde::Serialize;
 
 pub(crate) use fields::Force;
 pub(crate) use keys::{KeyValues, is_under};
+pub(crate) use lattice::{CellTests, Lattice};
 pub(crate) use material::{Material, Materials};
 pub(crate) use settings::DataSpec;
 use settings::{KeptFields, Settings, conditions};
@@ -34,6 +36,7 @@ pub(crate) struct Case {
     pub(crate) source: Source,
     pub(crate) settings: Settings,
     pub(crate) loads: LoadSpec,
+    pub(crate) lattice: Option<Lattice>,
     /// The keys that the file and the overrides give.
     values: KeyValues,
     /// `--compare`, if it was given.
@@ -97,7 +100,10 @@ impl Case {
         if let Some(path) = &mut settings.mesh.file {
             *path = source.resolve(path);
         }
+        let read_lattice = |spec| Lattice::read(spec, &source, &settings.units);
+        let lattice = settings.lattice.as_ref().map(read_lattice).transpose()?;
         Ok(Self {
+            lattice,
             source,
             settings,
             loads,
@@ -142,6 +148,9 @@ impl Case {
     pub(crate) fn input_files(&self) -> Vec<PathBuf> {
         let mut files = vec![self.source.path.clone()];
         files.extend(self.settings.mesh.file.clone());
+        if let Some(lattice) = &self.lattice {
+            files.extend_from_slice(&lattice.files);
+        }
         for path in self.data_files().iter().chain(&self.measured) {
             files.extend(ddmorph_data::files_of(path).unwrap_or_default());
         }
@@ -245,7 +254,7 @@ impl Case {
         let own = self.settings.solver.steps;
         let mut loads = LoadSpec {
             steps: self.solver_steps(),
-            ..self.loads.clone()
+            ..self.loads_on(self.space(mesh).continuum)
         };
         if self.space(mesh) != self.reference_space(mesh) {
             loads = loads.uncoupled();
@@ -330,6 +339,7 @@ impl Case {
     /// Finds what is wrong with the case on this mesh, before any long work. A file that holds
     /// only a mesh passes.
     pub(crate) fn check(&self, mesh: &Mesh) -> Result<()> {
+        self.check_lattice(mesh)?;
         let (space, materials) = (self.space(mesh), self.materials(mesh)?);
         for (key, space) in [
             ("continuum", space),
@@ -379,7 +389,7 @@ impl Case {
     }
 
     fn refuse_unused_settings(&self, materials: &Materials) -> Result<()> {
-        let runs_model = self.models(materials).is_some();
+        let runs_model = self.models(materials).is_some() || self.resolved_lattice().is_some();
         if self.compare == Some(true) && !runs_model {
             return Err(Error::new(
                 "--compare: there is no model to compare with; give every material a [model], or leave COMPARE out",
@@ -390,6 +400,7 @@ impl Case {
             materials,
             index: self.settings.index.kind,
             is_identified: self.settings.data.is_identified,
+            compares: self.compares(),
             is_model_put_aside: !runs_model && !self.compares(),
         };
         usage.refuse_unused(&self.source.overrides)
@@ -397,7 +408,10 @@ impl Case {
 }
 
 fn parse(table: toml::Value) -> Result<(Settings, LoadSpec)> {
-    let settings = Settings::from_table(table)?;
+    let mut settings = Settings::from_table(table)?;
+    if settings.lattice.is_some() {
+        settings.adopt_lattice()?;
+    }
     let loads = LoadSpec {
         steps: settings.loading.steps,
         history: settings.loading.history.clone(),

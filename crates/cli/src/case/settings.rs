@@ -18,6 +18,7 @@ use toml::{Table, Value};
 
 use super::control::ControlSpec;
 use super::fields::FieldsSpec;
+use super::lattice::LatticeSpec;
 use super::metric::MetricSpec;
 use super::probe::ProbeSpec;
 use super::source::typed;
@@ -36,6 +37,7 @@ pub(crate) struct Settings {
     pub(crate) load: Vec<Table>,
     pub(crate) tie: Vec<Tie>,
     pub(crate) probe: Vec<ProbeSpec>,
+    pub(crate) lattice: Option<LatticeSpec>,
     pub(crate) model: Option<Model>,
     pub(crate) data: DataSpec,
     pub(crate) fields: FieldsSpec,

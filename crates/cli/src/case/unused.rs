@@ -34,6 +34,7 @@ pub(super) struct Usage<'a> {
     pub(super) materials: &'a Materials,
     pub(super) index: IndexKind,
     pub(super) is_identified: bool,
+    pub(super) compares: bool,
     pub(super) is_model_put_aside: bool,
 }
 
@@ -66,8 +67,26 @@ impl Usage<'_> {
             Some("the model is not run beside outside data; add COMPARE=1, or remove it")
         } else if is_under(key, &["fields"]) && !self.is_identified {
             Some("the data do not come from images; give `fields.files` in place of other data")
+        } else if is_under(key, &["lattice"]) {
+            self.why_lattice_ignores(key)
         } else if key == "index.breadth" && self.index == IndexKind::Tree {
             Some("only the graph has a breadth; add INDEX=hnsw, or remove it")
+        } else {
+            None
+        }
+    }
+
+    fn why_lattice_ignores(&self, key: &str) -> Option<&'static str> {
+        let makes_data =
+            (self.materials.list.iter()).all(|material| material.spec.data.is_own_run());
+        let is_of_struts = is_under(
+            key,
+            &["lattice.origin", "lattice.edge_share", "lattice.study"],
+        );
+        if !self.compares && (is_of_struts || !makes_data) {
+            Some("the struts are not resolved; add COMPARE=1, or remove it")
+        } else if !makes_data && is_under(key, &["lattice.paths", "lattice.study"]) {
+            Some("the data do not come from this cell; remove it")
         } else {
             None
         }

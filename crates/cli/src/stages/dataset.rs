@@ -7,8 +7,9 @@ use ddmorph_output::Plot;
 use ddmorph_phase::Space;
 use serde::{Deserialize, Serialize};
 
+use super::lattice::load_cell;
 use super::sources::SourceRun;
-use crate::case::{Case, DataSpec};
+use crate::case::{Case, CellTests, DataSpec};
 use crate::inspect::{plot, unit_names};
 use crate::lifting;
 
@@ -76,6 +77,7 @@ pub(super) fn gather(
     case: &Case,
     data: &DataSpec,
     runs: &[SourceRun],
+    cells: &[&CellTests],
     space: Space,
 ) -> Result<Gathered> {
     let mut gathered = Gathered {
@@ -89,6 +91,9 @@ pub(super) fn gather(
     for run in runs {
         let reference = &run.reference;
         dataset.append(reference.sample(&run.folder, run.material, &data.sample(), space)?);
+    }
+    for tests in cells {
+        dataset.append(load_cell(tests, space, data.seed)?.sampled(&data.sample()));
     }
     if !data.files.is_empty() {
         let units = &case.settings.units;

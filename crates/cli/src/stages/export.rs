@@ -196,6 +196,18 @@ impl Exporting<'_> {
         let draft = recipe.begin(&self.out.join("plots"))?;
         let steps = Steps::measure(results)?;
         steps.write(&self.out.join(STEPS.name))?;
+        let mut provenance = self.stages.provenance(self.case)?;
+        let mut warnings = self.stages.warnings();
+        if let Some(lattice) = &self.case.lattice {
+            let (mesh, reference) = (&self.stages.mesh.mesh, self.out.join("reference"));
+            let (section, doubts) =
+                super::lattice::describe(self.case, lattice, mesh, &reference, draft.path())?;
+            provenance.add_section(section);
+            doubts
+                .iter()
+                .for_each(|doubt| crate::say(format!("warning: {doubt}")));
+            warnings.extend(doubts);
+        }
         let mut costs = self.stages.costs(self.out)?;
         costs.push(StageCost {
             stage: "export".into(),
@@ -207,11 +219,10 @@ impl Exporting<'_> {
             results,
             steps: &steps,
             data,
-            warnings: &self.stages.warnings(),
+            warnings: &warnings,
             settings: &self.case.listing(),
             costs: &costs,
         };
-        let provenance = self.stages.provenance(self.case)?;
         report.write_with(&provenance, &self.out.join(REPORT.name), draft.path())?;
         let summary = Summary::new(results, &steps)?;
         let details = PlotDetails {

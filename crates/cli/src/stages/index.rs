@@ -5,6 +5,7 @@ use clap::Parser;
 use ddmorph_data::Dataset;
 use ddmorph_data::lift::{Declarations, Lifting};
 use ddmorph_diagnostics::{Error, InFile, Result};
+use ddmorph_lattice::LATTICE_VERSION;
 use ddmorph_phase::{Metric, Supplement, Supplements};
 use ddmorph_search::{IndexSpec, States};
 use ddmorph_store::{Manifest, read_array, write_array};
@@ -12,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dataset::{Import, gather};
 use super::description::Description;
+use super::lattice::write_moduli;
 use super::mesh::StoredMesh;
 use super::recipe::{Origin, Recipe, other_settings};
 use super::reference::{self, refuse_failure};
@@ -96,9 +98,9 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
             &material.key("metric"),
             &material.key("model.moduli"),
         ];
-        let runs = sources.runs(number)?;
+        let (runs, cells) = (sources.runs(number)?, sources.cells(number));
         // A case that says nothing of its data contradicts no index: `--data` may have made it.
-        let has_no_source = runs.is_empty() && data.files.is_empty();
+        let has_no_source = runs.is_empty() && cells.is_empty() && data.files.is_empty();
         if has_no_source
             && case
                 .values_under(&[&data_keys[..], &metric_keys].concat())
@@ -115,6 +117,11 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
             );
         if has_no_source {
             continue;
+        }
+        if !cells.is_empty() {
+            recipe = recipe
+                .with(&name("cells"), &(cells, LATTICE_VERSION), &["lattice"])
+                .and_from("the lattice's cell");
         }
         let run_keys = Vec::from_iter(runs.iter().map(|run| run.reference.inputs().key()));
         recipe = if data.is_own_run() {
@@ -179,7 +186,7 @@ fn check_sources(sources: &Sources) -> Result<Vec<String>> {
     let mut hashes = Vec::new();
     for (number, material) in sources.materials.list.iter().enumerate() {
         let (data, runs) = (&material.spec.data, sources.runs(number)?);
-        if runs.is_empty() && data.files.is_empty() {
+        if runs.is_empty() && sources.cells(number).is_empty() && data.files.is_empty() {
             let missing = Error::new(
                 "there are no data: give a [model] for every material, `files` in [data], or DATA=file",
             );
@@ -201,7 +208,8 @@ fn index_material(sources: &Sources, number: usize, draft: &Path) -> Result<Inde
         _ => case.locate(material.blame("data", error)),
     };
     let (runs, space) = (sources.runs(number)?, case.space(sources.mesh));
-    let gathered = gather(case, &material.spec.data, &runs, space).map_err(locate)?;
+    let cells = sources.cells(number);
+    let gathered = gather(case, &material.spec.data, &runs, &cells, space).map_err(locate)?;
     let indexed = IndexedMaterial {
         region: material.region.clone(),
         folder: match sources.materials.list.len() {
@@ -220,6 +228,9 @@ fn index_material(sources: &Sources, number: usize, draft: &Path) -> Result<Inde
     ));
     let folder = draft.join(&indexed.folder);
     build(gathered.dataset, case, material, &folder)?;
+    if let [tests] = cells[..] {
+        write_moduli(tests, &folder)?;
+    }
     if let Some(plot) = gathered.as_read {
         plot.save(&folder.join(AS_READ_PLOT))?;
     }

@@ -7,6 +7,7 @@ mod dataset;
 pub(crate) mod description;
 mod export;
 pub(crate) mod index;
+mod lattice;
 mod mesh;
 mod provenance;
 pub(crate) mod recipe;

@@ -71,7 +71,10 @@ impl Stages<'_> {
         if self.identification.is_some() {
             sources.push("the identification".into());
         } else if sources.is_empty() {
-            sources.push("the case's own reference run".into());
+            sources.push(match case.lattice {
+                Some(_) => "tests of the lattice's periodic cell".into(),
+                None => "the case's own reference run".into(),
+            });
         }
         format!(
             "{states} states on {paths} path(s), from {}",

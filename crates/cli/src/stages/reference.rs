@@ -7,6 +7,7 @@ use std::path::Path;
 use ddmorph_data::{Dataset, Sample};
 use ddmorph_diagnostics::{Error, InFile, Progress, Result};
 use ddmorph_fem::Discretisation;
+use ddmorph_lattice::LATTICE_VERSION;
 use ddmorph_mesh::Mesh;
 use ddmorph_models::{MODEL_VERSION, Model, Simulation};
 use ddmorph_phase::{Continuum, Space};
@@ -42,7 +43,16 @@ pub(super) const LOAD_KEYS: [&str; 6] = [
     "tie",
 ];
 /// What a run's folder holds, besides its manifest.
-pub(crate) const FILES: [&str; 4] = ["states.npy", "q.npy", "nodal.npy", "steps.parquet"];
+pub(crate) const FILES: [&str; 8] = [
+    "states.npy",
+    "q.npy",
+    "nodal.npy",
+    "steps.parquet",
+    "joints.npy",
+    "joints.parquet",
+    "strut_strains.npy",
+    "struts.parquet",
+];
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct ReferenceDetails {
@@ -61,6 +71,7 @@ pub(crate) struct ReferenceDetails {
 pub(crate) struct Reference<'a> {
     case: &'a Case,
     mesh: &'a Mesh,
+    /// None for a lattice.
     models: Vec<Model>,
     model_of_cell: Vec<usize>,
 }
@@ -69,7 +80,8 @@ impl<'a> Reference<'a> {
     /// None if the case runs no model.
     pub(crate) fn of(case: &'a Case, mesh: &'a Mesh) -> Result<Option<Self>> {
         let materials = case.materials(mesh)?;
-        Ok(case.models(&materials).map(|models| Self {
+        let of_lattice = case.resolved_lattice().map(|_| Vec::new());
+        Ok(case.models(&materials).or(of_lattice).map(|models| Self {
             case,
             mesh,
             models,
@@ -93,7 +105,7 @@ impl<'a> Reference<'a> {
     fn cache_inputs(&self) -> Recipe<'a> {
         let space = self.case.reference_space(self.mesh);
         let models = (&self.models, &self.model_of_cell);
-        Recipe::new(STAGE, self.case)
+        let recipe = Recipe::new(STAGE, self.case)
             .with("mesh", self.mesh, &["mesh"])
             .and_from("the mesh")
             .with("space", &space, &["continuum", "reference_continuum"])
@@ -101,7 +113,15 @@ impl<'a> Reference<'a> {
             .with("models", &models, &["model", "regions"])
             .with("model_version", &MODEL_VERSION, &[])
             .and_from("the version of the models")
-            .naming(self.case.settings.mesh.file.as_slice())
+            .naming(self.case.settings.mesh.file.as_slice());
+        let Some(lattice) = &self.case.lattice else {
+            return recipe;
+        };
+        let struts = (lattice.cell(self.mesh), lattice.placement(self.mesh));
+        recipe
+            .with("lattice", &(struts, LATTICE_VERSION), &["lattice"])
+            .and_from("the lattice's cell")
+            .naming(&lattice.files)
     }
 
     pub(super) fn inputs(&self) -> Recipe<'a> {
@@ -200,6 +220,26 @@ impl<'a> Reference<'a> {
     }
 
     fn simulate(&self, draft: &Draft) -> Result<ReferenceDetails> {
+        let (steps, failure) = match &self.case.lattice {
+            Some(lattice) => (
+                super::lattice::resolve(self.case, lattice, self.mesh, draft)?,
+                None,
+            ),
+            None => self.run_models(draft)?,
+        };
+        let space = self.case.reference_space(self.mesh);
+        Ok(ReferenceDetails {
+            description: Description::new(space, &self.case.settings.units),
+            title: self.case.title(),
+            steps,
+            failure,
+            run_seconds: None,
+            run_peak_memory_mb: None,
+        })
+    }
+
+    /// Gives the number of steps, and why the run stopped early.
+    fn run_models(&self, draft: &Draft) -> Result<(usize, Option<String>)> {
         budget::check_reference(self.case, self.mesh, draft.path())?;
         let (space, loading) = (
             self.case.reference_space(self.mesh),
@@ -249,15 +289,7 @@ impl<'a> Reference<'a> {
         }
         let steps = recorder.steps_done();
         recorder.finish()?;
-        let description = Description::new(space, &self.case.settings.units);
-        Ok(ReferenceDetails {
-            description,
-            title: self.case.title(),
-            steps,
-            failure,
-            run_seconds: None,
-            run_peak_memory_mb: None,
-        })
+        Ok((steps, failure))
     }
 }
 

@@ -1,4 +1,5 @@
-//! Where each material's data come from: the case's own reference run, other cases' runs, and files.
+//! Where each material's data come from: the case's own reference run, other cases' runs, the cells
+//! of lattices, and files.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,7 @@ use ddmorph_mesh::Mesh;
 use ddmorph_store::hash_file;
 
 use super::reference::Reference;
-use crate::case::{Case, Materials};
+use crate::case::{Case, CellTests, Materials};
 use crate::identify::{DATASET, FOLDER};
 
 /// Another case whose reference run is data for one of this case's materials.
@@ -32,6 +33,8 @@ pub(super) struct Sources<'a> {
     out: &'a Path,
     pub(super) materials: Materials,
     pub(super) suppliers: Vec<Supplier>,
+    /// The lattices that supply data, each with its material.
+    cells: Vec<(usize, CellTests)>,
 }
 
 impl<'a> Sources<'a> {
@@ -42,7 +45,15 @@ impl<'a> Sources<'a> {
                 data.files.push(out.join(FOLDER).join(DATASET));
             }
         }
+        let mut cells = Vec::new();
         for (number, material) in materials.list.iter().enumerate() {
+            if let Some(lattice) = case
+                .lattice
+                .as_ref()
+                .filter(|_| material.spec.data.is_own_run())
+            {
+                cells.push((number, lattice.tests(lattice.cell(mesh))));
+            }
             let blame = |error: Error| case.locate(material.blame("data", error.under("cases")));
             for path in &material.spec.data.cases {
                 ddmorph_text::check_file(path).map_err(blame)?;
@@ -51,6 +62,16 @@ impl<'a> Sources<'a> {
                     let name = path.display();
                     let message = format!("{name} has other [units]; use the same in both");
                     return Err(blame(Error::new(message)));
+                }
+                if let Some(lattice) = &supplier.lattice {
+                    // A file of nothing but a lattice is measured against this case's part.
+                    let has_mesh = !supplier.values_under(&["mesh"]).is_empty();
+                    let own = has_mesh.then(|| supplier.build_mesh()).transpose()?;
+                    cells.push((
+                        number,
+                        lattice.tests(lattice.cell(own.as_ref().unwrap_or(mesh))),
+                    ));
+                    continue;
                 }
                 suppliers.push(Supplier {
                     material: number,
@@ -66,7 +87,14 @@ impl<'a> Sources<'a> {
             out,
             materials,
             suppliers,
+            cells,
         })
+    }
+
+    /// The cells that are loaded for a material.
+    pub(super) fn cells(&self, material: usize) -> Vec<&CellTests> {
+        let own = self.cells.iter().filter(|(number, _)| *number == material);
+        own.map(|(_, tests)| tests).collect()
     }
 
     /// The runs that a material is sampled from.
@@ -82,6 +110,7 @@ impl<'a> Sources<'a> {
             }
         }
         if self.materials.list[material].spec.data.is_own_run()
+            && self.case.lattice.is_none()
             && let Some(reference) = Reference::of(self.case, self.mesh)?
         {
             runs.push(SourceRun {

@@ -2,6 +2,7 @@
 
 mod provenance;
 mod sheet;
+mod section;
 mod viewer;
 
 use std::fmt::Write as _;
@@ -20,6 +21,7 @@ use crate::measurement::Overlay;
 use crate::{Results, Steps, Summary};
 pub use provenance::Provenance;
 pub use sheet::Sheet;
+pub use section::Section;
 use viewer::Viewer;
 
 /// What a stage cost.
@@ -57,7 +59,8 @@ impl Report<'_> {
         let at_peak = results.mechanical.frame(peak)?;
         let components = figures::leading_components(results, &at_peak);
         let clouds = figures::clouds(results, self.data, &components)?;
-        for (stem, svg) in &provenance.figures {
+        let added = provenance.sections.iter().flat_map(|added| &added.figures);
+        for (stem, svg) in provenance.figures.iter().chain(added) {
             write_atomically(&plots.join(format!("{stem}.svg")), |file| {
                 file.write_all(svg.as_bytes())
             })?;
@@ -69,6 +72,7 @@ impl Report<'_> {
             self.warning_list(),
             self.measurement(plots)?,
             gallery("Response", histories(results, self.steps)?, plots)?,
+            provenance.sections.iter().map(Section::html).collect(),
             self.fields(&components, plots)?,
             gallery("Data", clouds, plots)?,
             provenance.identification.clone(),

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use ddmorph_diagnostics::Result;
 
-use super::Sheet;
+use super::{Section, Sheet};
 use crate::markup::escape;
 
 /// What the stages recorded about their work. It starts empty.
@@ -20,6 +20,7 @@ pub struct Provenance {
     pub(super) figures: Vec<(String, String)>,
     /// As HTML.
     pub(super) identification: String,
+    pub(super) sections: Vec<Section>,
 }
 
 struct FileRead {
@@ -76,6 +77,11 @@ impl Provenance {
             list("assumptions", &self.assumptions),
             list("notes", &self.observations)
         )
+    }
+
+    /// It is shown after the response.
+    pub fn add_section(&mut self, section: Section) {
+        self.sections.push(section);
     }
 
     pub(super) fn method_section(&self) -> String {

@@ -4,6 +4,7 @@
 //! `elasticity`, `damage`, `plastic`, `uniaxial` and `nonlinear` read the data, `reading` chooses
 //! among them, and `stepping` and `equilibrium` solve a load step.
 
+mod coupled;
 mod damage;
 mod elasticity;
 mod equilibrium;

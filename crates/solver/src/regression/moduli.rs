@@ -184,7 +184,11 @@ fn row_products(a: &Array2<f64>, b: &Array2<f64>) -> Array1<f64> {
 
 /// Least squares for s = M e with M symmetric: M E + E M = X + Xᵀ, where E = Σ e eᵀ and X = Σ s eᵀ.
 /// Open directions get the `mean` stiffness.
-fn fit_block(strains: ArrayView2<f64>, stresses: ArrayView2<f64>, mean: f64) -> Array2<f64> {
+pub(super) fn fit_block(
+    strains: ArrayView2<f64>,
+    stresses: ArrayView2<f64>,
+    mean: f64,
+) -> Array2<f64> {
     let (moments, axes) = symmetric_eigen(&strains.t().dot(&strains));
     let cross = stresses.t().dot(&strains);
     let prior = OPEN_DIRECTION * strains.nrows() as f64;

@@ -4,6 +4,7 @@ use ddmorph_linalg::dense::{norm, solve_positive};
 use ddmorph_phase::{Metric, Supplement};
 use serde::{Deserialize, Serialize};
 
+use super::coupled::Coupled;
 use super::damage::{Damage, has_one_secant};
 use super::elasticity::Elasticity;
 use super::nonlinear::{Nonlinear, Reach};
@@ -33,6 +34,8 @@ pub(super) struct Reading<'a> {
 enum Kind<'a> {
     /// With the size of the greatest whitened strain in the data.
     Linear(f64),
+    /// The same, where the moduli are not block-diagonal.
+    Coupled(Coupled, f64),
     Damage(Box<Damage>),
     Plastic(Box<Plasticity>),
     Uniaxial(Uniaxial),
@@ -89,6 +92,11 @@ impl<'a> Reading<'a> {
         if elasticity.worst_misfit(rows) < LINEAR {
             return Ok(Kind::Linear(elasticity.greatest_strain(rows)));
         }
+        if space.micro_size() > 0
+            && let Some(coupled) = Coupled::read(rows, LINEAR)
+        {
+            return Ok(Kind::Coupled(coupled, elasticity.greatest_strain(rows)));
+        }
         if !rows.material.has_paths {
             return Err("the states lie on no loading paths".into());
         }
@@ -135,7 +143,7 @@ impl<'a> Reading<'a> {
     /// Whether a state that was misread leaves its mark on later ones.
     pub(super) fn has_history(&self) -> bool {
         match &self.kind {
-            Kind::Linear(_) => false,
+            Kind::Linear(_) | Kind::Coupled(..) => false,
             Kind::Nonlinear(nonlinear) => !nonlinear.is_elastic(),
             _ => true,
         }
@@ -167,6 +175,7 @@ impl<'a> Reading<'a> {
         let (old, mut new) = (point.memory, Memory::default());
         match &self.kind {
             Kind::Linear(_) => self.elasticity.stress(strain, stress),
+            Kind::Coupled(coupled, _) => coupled.stress(strain, stress),
             Kind::Damage(damage) => {
                 new.crushing =
                     damage.respond(&self.elasticity, strain, point.damage, old.crushing, stress);
@@ -195,6 +204,9 @@ impl<'a> Reading<'a> {
 
     /// Writes ∂s/∂e, row-major.
     pub(super) fn tangent(&self, strain: &[f64], point: Point, tangent: &mut [f64]) {
+        if let Kind::Coupled(coupled, _) = &self.kind {
+            return tangent.copy_from_slice(&coupled.moduli);
+        }
         let (size, secant) = (strain.len(), self.scalar_secant(point.damage));
         for (entry, modulus) in tangent.iter_mut().zip(self.moduli().stiffness()) {
             *entry = secant.unwrap_or(1.0) * modulus;
@@ -291,7 +303,7 @@ impl<'a> Reading<'a> {
     pub(super) fn doubt(&self, strain: &[f64], point: Point, mean_damage: f64) -> Doubt {
         let elasticity = &self.elasticity;
         match (&self.kind, &point.memory.plastic, &point.memory.legs) {
-            (Kind::Linear(greatest), ..) => self
+            (Kind::Linear(greatest) | Kind::Coupled(_, greatest), ..) => self
                 .beyond_linear_data(strain, *greatest)
                 .or(elasticity.doubt(strain)),
             (Kind::Damage(damage), ..) => damage
@@ -321,6 +333,7 @@ impl<'a> Reading<'a> {
     pub(super) fn describe(&self) -> String {
         match &self.kind {
             Kind::Linear(_) => "linear elasticity".into(),
+            Kind::Coupled(..) => "linear elasticity that couples ε, γ and ζ".into(),
             Kind::Damage(damage) => damage.describe(),
             Kind::Plastic(plasticity) => plasticity.describe(),
             Kind::Uniaxial(uniaxial) => uniaxial.describe(),
