@@ -7,6 +7,7 @@ mod formats;
 mod gauges;
 mod idealisations;
 mod interruptions;
+mod lattices;
 mod lifting;
 mod measured;
 mod own_files;

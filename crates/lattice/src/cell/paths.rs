@@ -16,9 +16,10 @@ use crate::beam::Response;
 /// Each row of a path has this many times the strain of the last, so that a chord misses a smooth
 /// curve by about 0.1%.
 const GROWTH: f64 = 1.2;
-/// A path's first loaded row is where the curves stop being straight, but within these shares of
-/// their ends.
-const FIRST_ROW: [f64; 2] = [0.005, 0.5];
+/// The same while every strut is on the straight start of its curve.
+const LINEAR_GROWTH: f64 = 2.0;
+/// At a path's first loaded row, the most strained fibre is this share of the way along its curve.
+const FIRST_ROW: f64 = 0.002;
 /// A path ends once a fibre is this near the end of its curve.
 const LAST_ROW: f64 = 0.999;
 const MOST_ROWS: usize = 100;
@@ -59,7 +60,7 @@ impl Homogenised<'_> {
             free.clear();
         }
         let mut states = vec![0.0; space.state_size()];
-        let mut factor = self.first_factor(&self.respond_linearly(&values));
+        let mut factor = FIRST_ROW / self.share_used(&self.respond_linearly(&values));
         for _ in 0..MOST_ROWS {
             values.iter_mut().for_each(|value| *value *= factor);
             let responses = self.relax(&mut values, &free)?;
@@ -70,19 +71,19 @@ impl Homogenised<'_> {
             if used >= LAST_ROW {
                 break;
             }
-            factor = GROWTH.min(1.0 / used);
+            let growth = self.linear_reach(&responses).clamp(GROWTH, LINEAR_GROWTH);
+            factor = growth.min(1.0 / used);
         }
         Some(states)
     }
 
-    /// What takes the linear cell from these responses to a path's first loaded row.
-    fn first_factor(&self, responses: &[Response]) -> f64 {
+    /// The factor on these responses at which a first fibre leaves the straight start of its curve.
+    fn linear_reach(&self, responses: &[Response]) -> f64 {
         let struts = self.cell.struts.iter().zip(responses);
-        let to_limits = struts.map(|(strut, response)| {
+        let reaches = struts.map(|(strut, response)| {
             strut.section.curve.linear_limit() / response.greatest_strain()
         });
-        let [least, greatest] = FIRST_ROW.map(|share| share / self.share_used(responses));
-        to_limits.fold(greatest, f64::min).max(least)
+        reaches.fold(f64::INFINITY, f64::min)
     }
 
     fn share_used(&self, responses: &[Response]) -> f64 {

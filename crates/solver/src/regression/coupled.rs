@@ -1,53 +1,141 @@
-//! Linear data whose moduli couple ε, γ and ζ, as those of a lattice without a square's symmetry do.
+//! Moduli that couple ε, γ and ζ, as those of a lattice without a square's symmetry do.
 
-use ddmorph_linalg::dense::{dot, norm, squared_gap, symmetric_eigen};
-use ndarray::{Array2, s};
+use ddmorph_linalg::dense::{dot, map_spectrum, norm, symmetric_eigen};
+use ddmorph_search::{Index, States};
+use ndarray::{Array1, Array2, Axis, s};
 
-use super::fit::root_mean_square;
+use super::fit::median;
 use super::moduli::{OPEN_DIRECTION, fit_block};
 use super::rows::{Rows, SPOT_CHECKS};
+use crate::Material;
 
-/// s = K e, where K is symmetric and positive definite.
-pub(super) struct Coupled {
-    /// K, row-major.
-    pub(super) moduli: Vec<f64>,
+/// Nonlinear data start with the moduli that miss the median first row by less than this share,
+const STARTS_LINEAR: f64 = 0.3;
+/// and a coupling matters to their regression above this share of the moduli that it joins.
+const STRONG_COUPLING: f64 = 0.2;
+
+/// A symmetric, positive-definite matrix K, row-major.
+pub(super) struct Coupled(pub(super) Vec<f64>);
+
+/// The data in coordinates in which their first rows have ŝ = ê. In those of a block-diagonal
+/// metric, a soft coupled mode is a thin sliver, and its stress is lost among its neighbours'.
+pub(super) struct Uncoupled {
+    /// Its states are whitened by `root`, and not by its metric.
+    pub(super) material: Material,
+    /// ê = R e, and s = Rᵀŝ.
+    root: Array2<f64>,
 }
 
-impl Coupled {
-    /// None unless the rows have strains in every direction, and none misses by more than the `tolerance`.
-    pub(super) fn read(rows: Rows, tolerance: f64) -> Option<Self> {
-        let (chosen, size) = (rows.spot_checks(SPOT_CHECKS), rows.space().strain_size());
+/// K as the index's metric whitens it.
+struct Fit {
+    moduli: Array2<f64>,
+    /// Of each row, as a share of its strain, in the norm of the energy.
+    misses: Vec<f64>,
+}
+
+impl Fit {
+    /// None unless the `chosen` rows have strains in every direction.
+    fn of(rows: Rows, chosen: &[usize]) -> Option<Self> {
+        let size = rows.space().strain_size();
+        // Any n rows fit some n × n moduli, so it takes more to show that they are linear.
+        if rows.space().micro_size() == 0 || chosen.len() < 2 * size {
+            return None;
+        }
         let states = Array2::from_shape_fn((chosen.len(), 2 * size), |(row, k)| {
             f64::from(rows.material.states().state(chosen[row])[k])
         });
-        let sizes = states
-            .outer_iter()
-            .map(|state| norm(&state.to_vec()[..size]));
-        let states = &states / root_mean_square(sizes);
+        let states =
+            &states / row_sizes(&states.slice(s![.., ..size]).to_owned()).insert_axis(Axis(1));
         let (strains, stresses) = (states.slice(s![.., ..size]), states.slice(s![.., size..]));
-        let least_moment = symmetric_eigen(&strains.t().dot(&strains)).0[0];
-        // Any n rows fit some n × n moduli, so it takes more to show that they are linear.
-        if chosen.len() < 2 * size || least_moment < OPEN_DIRECTION * chosen.len() as f64 {
+        if symmetric_eigen(&strains.t().dot(&strains)).0[0] < OPEN_DIRECTION * chosen.len() as f64 {
             return None;
         }
-        let whitened = fit_block(strains, stresses, 1.0);
-        let fitted = strains.dot(&whitened);
-        let fits = fitted
-            .outer_iter()
-            .zip(stresses.outer_iter())
-            .all(|(fitted, stress)| {
-                let (fitted, stress) = (fitted.to_vec(), stress.to_vec());
-                squared_gap(&fitted, &stress).sqrt() <= tolerance * norm(&stress)
-            });
-        let root = rows.material.metric.root();
-        fits.then(|| Self {
-            moduli: root.dot(&whitened).dot(root).iter().copied().collect(),
+        let moduli = fit_block(strains, stresses, 1.0);
+        let whitened = strains.dot(&power(&moduli, 0.5));
+        let gaps = stresses.dot(&power(&moduli, -0.5)) - &whitened;
+        let misses = (row_sizes(&gaps) / row_sizes(&whitened)).to_vec();
+        Some(Self { moduli, misses })
+    }
+
+    fn is_strongly_coupled(&self, rows: Rows) -> bool {
+        let (blocks, moduli) = (rows.space().moduli_blocks(), &self.moduli);
+        moduli.indexed_iter().any(|((i, j), entry)| {
+            !blocks
+                .iter()
+                .any(|block| block.contains(&i) && block.contains(&j))
+                && entry.abs() > STRONG_COUPLING * (moduli[[i, i]] * moduli[[j, j]]).sqrt()
         })
+    }
+}
+
+impl Coupled {
+    /// None if a row misses s = K e by more than the `tolerance`.
+    pub(super) fn read(rows: Rows, tolerance: f64) -> Option<Self> {
+        let fit = Fit::of(rows, &rows.spot_checks(SPOT_CHECKS))?;
+        let root = rows.material.metric.root();
+        let is_linear = fit.misses.iter().all(|&miss| miss < tolerance);
+        is_linear.then(|| Self(root.dot(&fit.moduli).dot(root).iter().copied().collect()))
     }
 
     pub(super) fn stress(&self, strain: &[f64], stress: &mut [f64]) {
-        for (stress, row) in stress.iter_mut().zip(self.moduli.chunks(strain.len())) {
+        for (stress, row) in stress.iter_mut().zip(self.0.chunks(strain.len())) {
             *stress = dot(row, strain);
         }
     }
+}
+
+impl Uncoupled {
+    /// None unless the paths start linear, with a strong coupling.
+    pub(super) fn read(rows: Rows) -> Option<Self> {
+        let first_rows =
+            rows.along_paths(|mut path| Vec::from_iter(path.find(|&row| rows.is_strained(row))));
+        let fit = Fit::of(rows, &first_rows)?;
+        if median(fit.misses.iter().copied()) > STARTS_LINEAR || !fit.is_strongly_coupled(rows) {
+            return None;
+        }
+        let (states, size) = (rows.material.states(), rows.space().strain_size());
+        let maps = [0.5, -0.5].map(|exponent| power(&fit.moduli, exponent));
+        let (mut values, mut q, mut paths) = (Vec::new(), Vec::new(), Vec::new());
+        for row in 0..states.rows() {
+            for (map, half) in maps.iter().zip(states.state(row).chunks(size)) {
+                let half = Array1::from_iter(half.iter().map(|&value| f64::from(value)));
+                values.extend(map.dot(&half).iter().map(|&value| value as f32));
+            }
+            q.push(states.q(row) as f32);
+            paths.push(states.path(row));
+        }
+        let index = Index::build(States::new(2 * size, values, q, paths), rows.search.index);
+        Some(Self {
+            material: Material::new(index, rows.material.metric.clone(), None),
+            root: maps[0].dot(rows.material.metric.root()),
+        })
+    }
+
+    pub(super) fn whiten_strain(&self, strain: &[f64], whitened: &mut [f64]) {
+        for (whitened, row) in whitened.iter_mut().zip(self.root.rows()) {
+            *whitened = row
+                .iter()
+                .zip(strain)
+                .map(|(entry, strain)| entry * strain)
+                .sum();
+        }
+    }
+
+    pub(super) fn unwhiten_stress(&self, whitened: &[f64], stress: &mut [f64]) {
+        for (stress, column) in stress.iter_mut().zip(self.root.columns()) {
+            *stress = column
+                .iter()
+                .zip(whitened)
+                .map(|(entry, value)| entry * value)
+                .sum();
+        }
+    }
+}
+
+fn power(matrix: &Array2<f64>, exponent: f64) -> Array2<f64> {
+    map_spectrum(matrix, |value| value.powf(exponent))
+}
+
+fn row_sizes(rows: &Array2<f64>) -> Array1<f64> {
+    rows.map_axis(Axis(1), |row| norm(&row.to_vec()))
 }

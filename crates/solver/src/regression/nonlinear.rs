@@ -5,6 +5,7 @@ use ddmorph_linalg::dense::{add_scaled, dot, norm, solve_positive};
 use ddmorph_search::Query;
 use serde::{Deserialize, Serialize};
 
+use super::coupled::Uncoupled;
 use super::fit::tricube;
 use super::foot::Foot;
 use super::principal::{Axes, turned_paths};
@@ -32,10 +33,31 @@ const TOLERATED_UNLOADING: f64 = 0.1;
 
 pub(super) struct Nonlinear<'a> {
     given: &'a Material,
-    /// The same paths in their principal axes, if the data are isotropic.
-    turned: Option<Box<Material>>,
+    coordinates: Coordinates,
     paths: usize,
     is_elastic: bool,
+}
+
+/// In which the paths are searched and regressed.
+enum Coordinates {
+    Given,
+    /// For isotropic Cauchy data.
+    Principal(Box<Material>),
+    /// For moduli that couple ε, γ and ζ strongly.
+    Uncoupled(Box<Uncoupled>),
+}
+
+impl Coordinates {
+    fn of(rows: Rows) -> Self {
+        if let Some(turned) = turned_paths(rows) {
+            return Self::Principal(Box::new(turned));
+        }
+        Uncoupled::read(rows).map_or(Self::Given, |data| Self::Uncoupled(Box::new(data)))
+    }
+
+    fn are_principal(&self) -> bool {
+        matches!(self, Self::Principal(_))
+    }
 }
 
 /// What a point remembers.
@@ -58,7 +80,7 @@ impl<'a> Nonlinear<'a> {
         };
         (is_elastic || (is_classical && are_tests())).then(|| Self {
             given: rows.material,
-            turned: turned_paths(rows).map(Box::new),
+            coordinates: Coordinates::of(rows),
             paths: rows
                 .search
                 .neighbours
@@ -69,11 +91,15 @@ impl<'a> Nonlinear<'a> {
 
     /// The paths that are searched.
     fn material(&self) -> &Material {
-        self.turned.as_deref().unwrap_or(self.given)
+        match &self.coordinates {
+            Coordinates::Given => self.given,
+            Coordinates::Principal(turned) => turned,
+            Coordinates::Uncoupled(data) => &data.material,
+        }
     }
 
     pub(super) fn respond(&self, strain: &[f64], old: &Reach, stress: &mut [f64]) -> Reach {
-        if self.turned.is_none() {
+        if !self.coordinates.are_principal() {
             return self.regress(strain, old, stress);
         }
         let (axes, mut principal) = (Axes::of(strain), [0.0; 3]);
@@ -99,8 +125,11 @@ impl<'a> Nonlinear<'a> {
             add_scaled(&mut read, -influence * secant, &foot.state);
             q += influence * foot.q;
         }
-        // M^½ whitens a strain, and so it unwhitens a stress.
-        self.material().metric.whiten(&read, stress);
+        match &self.coordinates {
+            Coordinates::Uncoupled(data) => data.unwhiten_stress(&read, stress),
+            // M^½ whitens a strain, and so it unwhitens a stress.
+            _ => self.material().metric.whiten(&read, stress),
+        }
         Reach {
             greatest_size: old.greatest_size.max(norm(whitened)),
             q_gained: if self.is_elastic {
@@ -125,11 +154,10 @@ impl<'a> Nonlinear<'a> {
         } else {
             "proportional tests, which hold while the load rises"
         };
-        let symmetry = match self.turned {
-            Some(_) => {
-                "; stress and strain share their axes, so each path serves in any orientation"
-            }
-            None => "",
+        let symmetry = if self.coordinates.are_principal() {
+            "; stress and strain share their axes, so each path serves in any orientation"
+        } else {
+            ""
         };
         format!(
             "{kind}, on {} path(s){symmetry}",
@@ -139,9 +167,9 @@ impl<'a> Nonlinear<'a> {
 
     pub(super) fn doubt(&self, strain: &[f64], reach: &Reach) -> Doubt {
         let principal = self
-            .turned
-            .as_ref()
-            .map(|_| Axes::of(strain).principal(strain));
+            .coordinates
+            .are_principal()
+            .then(|| Axes::of(strain).principal(strain));
         let strain = principal
             .as_ref()
             .map_or(strain, |principal| &principal[..]);
@@ -177,9 +205,11 @@ impl<'a> Nonlinear<'a> {
 
     fn whiten(&self, strain: &[f64]) -> [f64; MOST_STRAINS] {
         let mut whitened = [0.0; MOST_STRAINS];
-        self.material()
-            .metric
-            .whiten(strain, &mut whitened[..strain.len()]);
+        let used = &mut whitened[..strain.len()];
+        match &self.coordinates {
+            Coordinates::Uncoupled(data) => data.whiten_strain(strain, used),
+            _ => self.material().metric.whiten(strain, used),
+        }
         whitened
     }
 

@@ -92,9 +92,7 @@ impl<'a> Reading<'a> {
         if elasticity.worst_misfit(rows) < LINEAR {
             return Ok(Kind::Linear(elasticity.greatest_strain(rows)));
         }
-        if space.micro_size() > 0
-            && let Some(coupled) = Coupled::read(rows, LINEAR)
-        {
+        if let Some(coupled) = Coupled::read(rows, LINEAR) {
             return Ok(Kind::Coupled(coupled, elasticity.greatest_strain(rows)));
         }
         if !rows.material.has_paths {
@@ -205,7 +203,7 @@ impl<'a> Reading<'a> {
     /// Writes ∂s/∂e, row-major.
     pub(super) fn tangent(&self, strain: &[f64], point: Point, tangent: &mut [f64]) {
         if let Kind::Coupled(coupled, _) = &self.kind {
-            return tangent.copy_from_slice(&coupled.moduli);
+            return tangent.copy_from_slice(&coupled.0);
         }
         let (size, secant) = (strain.len(), self.scalar_secant(point.damage));
         for (entry, modulus) in tangent.iter_mut().zip(self.moduli().stiffness()) {

@@ -39,6 +39,12 @@ impl Settings {
                 "regions",
                 "a [lattice] fills the whole part; for several, give each its own case file, and name those in the regions' `data.cases`",
             )
+        } else if self.loading.control.is_some() {
+            return Err(Error::setting(
+                "control",
+                "a lattice does not snap back, and no probe controls its struts; remove this",
+            )
+            .under("loading"));
         } else if !self.tie.is_empty() {
             (
                 "tie",

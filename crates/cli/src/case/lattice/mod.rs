@@ -15,14 +15,16 @@ use serde::{Deserialize, Serialize};
 use super::Source;
 use strut::{CurveSpec, StrutReader, StrutSpec};
 
+type Shape = fn(f64, Section) -> Drawing;
+
 /// The cells that need no file, each drawn from the length and the section of its struts.
-const SHAPES: [(&str, fn(f64, Section) -> Drawing); 3] = [
+const SHAPES: [(&str, Shape); 3] = [
     ("square", Drawing::square),
     ("triangular", Drawing::triangular),
     ("honeycomb", Drawing::honeycomb),
 ];
-/// Enough paths to show every modulus of a linear cell many times over,
-const LINEAR_PATHS: usize = 200;
+/// Enough paths to show a linear cell's moduli many times over,
+const LINEAR_PATHS: usize = 1000;
 /// and to fill the six strains of a nonlinear one.
 const NONLINEAR_PATHS: usize = 4000;
 const MOST_PATHS: usize = 1_000_000;

@@ -54,10 +54,13 @@ impl Study {
         let mut counts = lattice.study().to_vec();
         counts.sort_by(f64::total_cmp);
         counts.dedup();
+        crate::say(format!(
+            "export: solving the part at {} numbers of cells",
+            counts.len()
+        ));
         // A Cauchy continuum has no length, and so one answer for cells of every size.
         let cauchy = part.predict(lattice.cell(mesh), Continuum::Cauchy)?;
         let row = |cells: f64| {
-            crate::say(format!("export: the study at {cells} cells"));
             let cell = lattice.cell_at(mesh, Some(cells));
             let blame = |error: Error| {
                 let error = Error::setting("study", format!("at {cells} cells, {error}"));
