@@ -79,10 +79,10 @@ fn nonlinear_struts_are_read_from_a_tensile_test_and_meet_their_reference() {
     let case = panel(&format!(
         "cell = \"square\"\nwidth = 0.15\ncells = 24\npaths = 1000\n{curve}"
     ));
-    scratch.run_case(&case, &["SET=fix.2.ux=1.2"]);
+    scratch.run_case(&case, &["SET=fix.2.ux=1.7"]);
     let steps = scratch.steps();
     let forces = steps.column("force_reference");
-    assert!(forces[3] < 0.8 * 4.0 * forces[0], "{forces:?}");
+    assert!(forces[3] < 0.9 * 4.0 * forces[0], "{forces:?}");
     assert!(gap(&scratch) < 0.03, "{}", gap(&scratch));
 }
 

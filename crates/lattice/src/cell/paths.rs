@@ -1,7 +1,7 @@
 //! The tests that make a cell's data: strains that grow in proportion, in many directions.
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_linalg::dense::{add_scaled, map_spectrum, norm};
+use ddmorph_linalg::dense::{add_scaled, map_spectrum};
 use ddmorph_phase::{Continuum, Space};
 use ndarray::{Array1, Array2, s};
 use rand::{Rng, SeedableRng};
@@ -23,9 +23,11 @@ const FIRST_ROW: f64 = 0.002;
 /// A path ends once a fibre is this near the end of its curve.
 const LAST_ROW: f64 = 0.999;
 const MOST_ROWS: usize = 100;
-/// γ and ζ each get a size between these multiples of ε's, in the norm of the energy and evenly in
-/// the logarithm: most of a part is nearly classical, and its boundary layers are not.
-const MICRO_SIZES: [f64; 2] = [0.02, 3.0];
+/// A direction has a normal amount of each mode of ε, with a spread between these, drawn evenly in
+/// the logarithm. So more paths lie where a few modes lead, as they do in a part.
+const CLASSICAL_SPREADS: [f64; 2] = [0.3, 1.0];
+/// The same for γ and ζ: most of a part is nearly classical, and its boundary layers are not.
+const MICRO_SPREADS: [f64; 2] = [0.08, 1.5];
 
 impl Homogenised<'_> {
     /// `count` paths from the unstressed state to the end of a strut's curve, each a state after
@@ -93,7 +95,7 @@ impl Homogenised<'_> {
     }
 }
 
-/// Strains that are spread evenly in the norm of the energy. A lattice is far softer in some
+/// Strains that are drawn in the norm of the energy. A lattice is far softer in some
 /// directions than in others, and a part strains it mostly in those.
 struct Directions {
     /// For each of ε, γ and ζ, the strains that have a unit of energy, as columns.
@@ -122,19 +124,17 @@ impl Directions {
     }
 
     fn draw(&self, space: Space, random: &mut ChaCha8Rng) -> Array1<f64> {
-        let mut along = |block: &Array2<f64>, [least, greatest]: [f64; 2]| {
-            let normal = Vec::from_iter((0..block.ncols()).map(|_| random.sample(StandardNormal)));
-            let size = least * (greatest / least).powf(random.random()) / norm(&normal);
-            block.dot(&Array1::from(normal)) * size
+        let mut along = |block: usize, [least, greatest]: [f64; 2]| {
+            let amounts = Array1::from_shape_simple_fn(self.blocks[block].ncols(), || {
+                let spread = least * (greatest / least).powf(random.random::<f64>());
+                spread * random.sample::<f64, _>(StandardNormal)
+            });
+            self.blocks[block].dot(&amounts)
         };
-        let classical = along(&self.blocks[0], [1.0; 2]);
+        let classical = along(0, CLASSICAL_SPREADS);
         match space.continuum {
             Continuum::Cauchy => classical,
-            _ => {
-                classical
-                    + along(&self.blocks[1], MICRO_SIZES)
-                    + along(&self.blocks[2], MICRO_SIZES)
-            }
+            _ => classical + along(1, MICRO_SPREADS) + along(2, MICRO_SPREADS),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use ddmorph_mesh::Mesh;
 
-use crate::plane::{Vector, cross, difference, dot, in_plane, left_of, length, moved};
+use crate::plane::{Vector, cross, difference, distance, dot, in_plane, left_of, length, moved};
 
 /// Lines are parallel below this sine, and a segment reaches this share past its ends.
 const ROUNDING: f64 = 1e-6;
@@ -125,7 +125,10 @@ impl Outline {
         }
         let nearest = near.iter().min_by(|a, b| a.1.total_cmp(&b.1));
         let are_facing = |a: &Segment, b: &Segment| {
-            let is_tip = a.nodes.iter().any(|node| b.nodes.contains(node));
+            let ends = [(a.nodes[0], a.start), (a.nodes[1], a.end)];
+            let is_tip = ends
+                .iter()
+                .any(|&(node, end)| b.nodes.contains(&node) && distance(end, position) <= reach);
             !is_tip && dot(a.span, b.span) < (ROUNDING - 1.0) * length(a.span) * length(b.span)
         };
         Snapped {

@@ -58,7 +58,7 @@ fn a_clamped_square_lattice_is_as_stiff_in_shear_as_its_recurrence_says() {
 #[test]
 fn every_kind_of_load_pulls_a_square_lattice_along_its_curve() {
     // Coarser and finer than the lattice, and with the sides on struts and between them.
-    for (divisions, origin) in [(6, [0.0, 0.0]), (24, [0.0, 0.0]), (1, [0.5, 0.25])] {
+    for (divisions, origin) in [(6, [0.0, 0.0]), (24, [0.0, 0.0]), (1, [0.5, 0.5])] {
         let mesh = rectangle([6.0, 6.0], divisions);
         let frame = frame(
             &Drawing::square(1.0, yielding(0.1)),

@@ -42,8 +42,8 @@ pub(super) fn read(
     };
     reader.files.push(path.into());
     let file: CellFile = typed(source.table()?).map_err(locate)?;
-    file.refuse_unused(shared).map_err(locate_in_case)?;
     let drawing = file.drawing(shared, reader, &source).map_err(locate)?;
+    file.refuse_unused(shared).map_err(locate_in_case)?;
     Cell::new(&drawing).map_err(|error| locate(file.regroup(error)))
 }
 
@@ -132,7 +132,7 @@ impl Group {
     }
 }
 
-/// A third number would be passed over if the entries were read as arrays of two.
+/// Says which entry has a number too many or too few.
 fn pairs<T: Copy>(key: &str, entries: &[Vec<T>], meaning: &str) -> Result<Vec<[T; 2]>> {
     let pair = |(number, entry): (usize, &Vec<T>)| {
         entry[..].try_into().map_err(|_| {

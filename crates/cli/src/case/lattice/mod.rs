@@ -26,7 +26,7 @@ const SHAPES: [(&str, Shape); 3] = [
 /// Enough paths to show a linear cell's moduli many times over,
 const LINEAR_PATHS: usize = 1000;
 /// and to fill the six strains of a nonlinear one.
-const NONLINEAR_PATHS: usize = 4000;
+const NONLINEAR_PATHS: usize = 8000;
 const MOST_PATHS: usize = 1_000_000;
 
 #[derive(Clone, Deserialize)]

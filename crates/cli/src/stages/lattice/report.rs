@@ -13,7 +13,10 @@ use super::study::{Prediction, Row, Study};
 use crate::case::{Case, Lattice};
 use crate::inspect::unit_names;
 
-/// The section, and a warning for whatever casts doubt on the reference. The study's table is
+/// With fewer cells over a part's height, a continuum misses its force by 5% or more.
+const FEWEST_CELLS: f64 = 10.0;
+
+/// The section, and a warning for whatever casts doubt on the results. The study's table is
 /// written into the folder `plots`.
 pub(in crate::stages) fn describe(
     case: &Case,
@@ -24,6 +27,16 @@ pub(in crate::stages) fn describe(
 ) -> Result<(Section, Vec<String>)> {
     let (mut section, mut warnings) = (Section::new("The lattice"), Vec::new());
     add_cell(&mut section, case, lattice, mesh);
+    for note in &lattice.notes {
+        crate::say(format!("export: the struts' curve is {note}"));
+        section.add_text(note);
+    }
+    let cells = lattice.cells(mesh);
+    if cells < FEWEST_CELLS {
+        warnings.push(format!(
+            "only {cells:.1} cells span the part's height, and a continuum may then be off by 5% or more, even in trusted steps; rely on the resolved struts"
+        ));
+    }
     if case.compares() {
         warnings.extend(add_struts(&mut section, lattice, mesh, reference)?);
     }
@@ -49,9 +62,8 @@ fn add_cell(section: &mut Section, case: &Case, lattice: &Lattice, mesh: &Mesh) 
     let (names, values): (Vec<_>, Vec<_>) = constants.into_iter().unzip();
     section.add_table(
         &names,
-        &[values.iter().map(|value| format!("{value:.5e}")).collect()],
+        &[values.iter().map(|&value| rounded(value)).collect()],
     );
-    lattice.notes.iter().for_each(|note| section.add_text(note));
 }
 
 /// Draws the step of the greatest strain.
@@ -131,7 +143,7 @@ fn add_study(section: &mut Section, case: &Case, study: &Study) {
             "export: at {} cells the {measure} is off by {micropolar} as a micropolar continuum, and by {cauchy} as a Cauchy one",
             row.cells
         ));
-        vec![row.cells.to_string(), format!("{:.5e}", row.resolved), micropolar, cauchy]
+        vec![row.cells.to_string(), rounded(row.resolved), micropolar, cauchy]
     }));
     section.add_text("The same part with smaller and larger cells of the same shape. Each continuum is solved from the cell's data, on the case's mesh.");
     section.add_figure("cells", values.svg());
@@ -143,4 +155,13 @@ fn add_study(section: &mut Section, case: &Case, study: &Study) {
         "Cauchy",
     ];
     section.add_table(&heading.map(String::from), &rows);
+}
+
+/// To six significant digits.
+fn rounded(value: f64) -> String {
+    let text = format!("{value:.5e}");
+    match text.parse::<f64>() {
+        Ok(number) if number == 0.0 || (1e-4..1e6).contains(&number.abs()) => number.to_string(),
+        _ => text,
+    }
 }
