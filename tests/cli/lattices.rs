@@ -54,6 +54,15 @@ fn the_panel_needs_a_micropolar_continuum_and_the_report_shows_it() {
 }
 
 #[test]
+fn very_slender_rungs_still_give_data_that_the_solver_reads() {
+    let scratch = Scratch::new();
+    let settings = format!("SET={COARSE}; lattice.study=[]; lattice.width=0.01");
+    let log = scratch.run(&["lattice", &settings]);
+    assert!(log.contains("linear elasticity that couples"), "{log}");
+    assert!(gap(&scratch) < 0.03, "{}", gap(&scratch));
+}
+
+#[test]
 fn a_cells_dataset_serves_a_case_that_knows_no_lattice() {
     let scratch = Scratch::new();
     let lattice = "cell = \"honeycomb\"\nlength = 2.0\nwidth = 0.2\nyoung = 2000.0";

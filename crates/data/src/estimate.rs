@@ -31,6 +31,10 @@ const FLOORS_COST: f64 = 10.0;
 /// Bounds on the eigenvalues, as multiples of the mean stiffness, that keep a metric well conditioned.
 const MEASURED_SPECTRUM: [f64; 2] = [0.02, 1e3];
 const LINEAR_SPECTRUM: [f64; 2] = [1e-4, 1e4];
+/// A fit that is only compared with another is held to no more than double precision.
+const FREE_SPECTRUM: [f64; 2] = [1e-14, 1e14];
+/// A block is coupled to the others if their strains lower its misfit by this factor.
+const COUPLINGS_GAIN: f64 = 10.0;
 
 impl Dataset {
     /// The symmetric, positive-definite initial moduli, block by block. They are exact if the rows
@@ -40,7 +44,10 @@ impl Dataset {
         let early = self.early_rows();
         let starts = [self.rows_before_q_grows(), self.first_loaded_rows()];
         let blocks = self.space.moduli_blocks();
-        let fitted = (blocks.clone()).map(|block| self.block_moduli(block, &early, &starts));
+        let fitted = blocks.clone().map(|block| {
+            let coupled = self.coupled_block(&starts[1], &block);
+            coupled.or_else(|| self.block_moduli(block, &early, &starts))
+        });
         let Some(classical) = &fitted[0] else {
             return Err(Error::new(
                 "the data give no stiffness, because stress does not rise with strain; check the columns and their signs",
@@ -54,6 +61,31 @@ impl Dataset {
             }
         }
         Metric::from_stiffness(self.space, &stiffness).map_err(Error::new)
+    }
+
+    /// A block's part of the full symmetric moduli, if its stress depends on the other blocks'
+    /// strains, as in a lattice of little symmetry. Fitted alone, it may then show no stiffness.
+    fn coupled_block(&self, rows: &[usize], block: &Range<usize>) -> Option<Array2<f64>> {
+        let size = self.space.strain_size();
+        if block.is_empty() || block.len() == size {
+            return None;
+        }
+        let (own, all) = (self.pairs(rows, block), self.pairs(rows, &(0..size)));
+        let alone = own.fit(ROUNDING_FLOOR, FREE_SPECTRUM);
+        let misfit_alone = alone.map_or(1.0, |moduli| own.misfit(&moduli).min(1.0));
+        if misfit_alone < LINEAR_MISFIT || !all.is_redundant() {
+            return None;
+        }
+        let moduli = all.fit(ROUNDING_FLOOR, FREE_SPECTRUM)?;
+        let with_others = Pairs {
+            strains: all.strains,
+            stresses: own.stresses,
+        };
+        let columns = moduli.slice(s![.., block.clone()]).to_owned();
+        let part = columns.slice(s![block.clone(), ..]).to_owned();
+        let least = LINEAR_SPECTRUM[0] * part.diag().mean()?;
+        let is_coupled = COUPLINGS_GAIN * with_others.misfit(&columns) < misfit_alone;
+        is_coupled.then(|| map_spectrum(&part, |value| value.max(least)))
     }
 
     fn block_moduli(
