@@ -4,6 +4,7 @@ mod case_errors;
 mod control;
 mod costs;
 mod formats;
+mod full_field;
 mod gauges;
 mod idealisations;
 mod interruptions;

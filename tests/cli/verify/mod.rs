@@ -3,6 +3,7 @@
 mod bars;
 mod beam;
 mod continua;
+mod full_field;
 mod lattices;
 mod mirror;
 mod relaxed;

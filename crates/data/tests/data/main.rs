@@ -1,4 +1,5 @@
 mod arrays;
+mod clouds;
 mod datasets;
 mod formats;
 mod headings;

@@ -1,8 +1,8 @@
 //! `report.html`: one file that needs no network.
 
 mod provenance;
-mod sheet;
 mod section;
+mod sheet;
 mod viewer;
 
 use std::fmt::Write as _;
@@ -20,8 +20,8 @@ use crate::markup::escape;
 use crate::measurement::Overlay;
 use crate::{Results, Steps, Summary};
 pub use provenance::Provenance;
-pub use sheet::Sheet;
 pub use section::Section;
+pub use sheet::Sheet;
 use viewer::Viewer;
 
 /// What a stage cost.
