@@ -17,7 +17,9 @@ use crate::plane::{Vector, length};
 
 /// Simpson's rule on so many points gives the stations along a strut, and the fibres across it.
 /// It is exact for a linear material, and has points at the ends and faces, which yield first.
-const POINTS: usize = 9;
+const STATIONS: usize = 9;
+/// With nine, the moment is 2% off once the elastic core is a quarter of the width.
+const FIBRES: usize = 13;
 
 /// (δ, s, b), or the forces that work on them.
 pub(crate) type Triple = [f64; 3];
@@ -54,7 +56,7 @@ struct Station {
 }
 
 /// The places from −½ to ½ of Simpson's rule, each with its weight.
-fn simpson() -> [(f64, f64); POINTS] {
+fn simpson<const POINTS: usize>() -> [(f64, f64); POINTS] {
     let spacing = 1.0 / (POINTS - 1) as f64;
     from_fn(|point| {
         let is_end = point == 0 || point == POINTS - 1;
@@ -114,7 +116,8 @@ impl Section {
         if linear.greatest_strain() <= self.curve.linear_limit() {
             return Some(linear);
         }
-        let mut strains = simpson().map(|(place, _)| linear_strains(length, deformation, place));
+        let mut strains =
+            simpson::<STATIONS>().map(|(place, _)| linear_strains(length, deformation, place));
         let last = minimise(strains.as_flattened_mut(), |strains| {
             self.iterate(length, strains.as_chunks().0)
         })?;
@@ -130,11 +133,11 @@ impl Section {
     /// With (N, M) = Pq and the stations' flexibilities f and forces r, the step f (Pq − r) leaves
     /// v as it is if q = (∫ PᵀfP)⁻¹ ∫ Pᵀf r.
     fn iterate(&self, length: f64, strains: &[[f64; 2]]) -> Option<Iterate<(Triple, [Triple; 3])>> {
-        let stations: [_; POINTS] = from_fn(|point| self.station(strains[point]));
+        let stations: [_; STATIONS] = from_fn(|point| self.station(strains[point]));
         let (mut flexibility, mut energy) = ([[0.0; 3]; 3], 0.0);
         // The first side becomes q, and the others the tangent.
         let mut sides = [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        for (station, (place, weight)) in stations.iter().zip(simpson()) {
+        for (station, (place, weight)) in stations.iter().zip(simpson::<STATIONS>()) {
             let columns = [[1.0, 0.0], [0.0, place], [0.0, 1.0]];
             energy += weight * length * station.energy;
             for (i, &column) in columns.iter().enumerate() {
@@ -147,8 +150,8 @@ impl Section {
         }
         solve_positive(flexibility.as_flattened_mut(), 3, sides.as_flattened_mut()).then_some(())?;
         let [forces, tangent @ ..] = sides;
-        let (mut step, mut promise) = (Vec::with_capacity(2 * POINTS), 0.0);
-        for (station, (place, weight)) in stations.iter().zip(simpson()) {
+        let (mut step, mut promise) = (Vec::with_capacity(2 * STATIONS), 0.0);
+        for (station, (place, weight)) in stations.iter().zip(simpson::<STATIONS>()) {
             let balanced = [forces[0], place * forces[1] + forces[2]];
             let lack = from_fn(|k| balanced[k] - station.forces[k]);
             let change = station.strain_under(lack);
@@ -168,7 +171,7 @@ impl Section {
     fn station(&self, [strain, curvature]: [f64; 2]) -> Station {
         let (mut energy, mut forces) = (0.0, [0.0; 2]);
         let (mut axial, mut mixed, mut bending) = (0.0, 0.0, 0.0);
-        for (place, weight) in simpson() {
+        for (place, weight) in simpson::<FIBRES>() {
             let (arm, area) = (-place * self.width, weight * self.width);
             let fibre = self.curve.at(strain + arm * curvature);
             energy += area * fibre.energy;
@@ -243,7 +246,8 @@ mod tests {
                 let force = (ahead.energy - behind.energy) / 2e-8;
                 assert!((force - response.forces[k]).abs() < 1e-5, "{deformation:?}");
                 let slope = (ahead.forces[k] - behind.forces[k]) / 2e-8;
-                assert!((slope / response.tangent[k][k] - 1.0).abs() < 1e-3);
+                let tangent = response.tangent[k][k];
+                assert!((slope / tangent - 1.0).abs() < 1e-3, "{slope} {tangent}");
             }
         }
     }
