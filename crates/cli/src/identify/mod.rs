@@ -44,7 +44,7 @@ impl crate::Tool for Identify {
     fn run(self) -> Result<()> {
         let (mut case, out) = self.arguments.open()?;
         fs::create_dir_all(&out).map_err(|cause| write_error(&out, cause))?;
-        let _lock = run_folder::enter(&case, &out)?;
+        let _lock = run_folder::enter_to_identify(&case, &out)?;
         if !self.fields.is_empty() || case.settings.fields.has_images() {
             let files = self.fields.iter().flat_map(|list| split_list(list));
             case.take_images(files.collect())?;

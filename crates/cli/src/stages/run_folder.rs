@@ -21,6 +21,8 @@ pub(crate) const STAGE_FOLDERS: [&str; 8] = [
     "vtk",
     "plots",
 ];
+/// A run that identifies nothing leaves these alone, so it may read its data from them.
+const OF_AN_IDENTIFICATION: [&str; 2] = ["images", "identified"];
 
 /// A file that lies outside the stages' folders, and is known by how it begins.
 pub(crate) struct LooseFile {
@@ -43,9 +45,18 @@ pub(crate) const LOOSE_FILES: [LooseFile; 2] = [STEPS, REPORT];
 /// other stage that works there. So no folder changes between its check and its reading, while
 /// the result lives.
 pub(crate) fn enter(case: &Case, out: &Path) -> Result<Option<File>> {
+    enter_to(case.settings.data.is_identified, case, out)
+}
+
+/// The same, for `ddmorph-identify`.
+pub(crate) fn enter_to_identify(case: &Case, out: &Path) -> Result<Option<File>> {
+    enter_to(true, case, out)
+}
+
+fn enter_to(identify: bool, case: &Case, out: &Path) -> Result<Option<File>> {
     // A folder that cannot be written is not locked, and may still be up to date.
     let lock = ddmorph_store::lock(&out.join(LOCK_FILE)).ok();
-    refuse_to_replace_inputs(case, out)?;
+    refuse_to_replace_inputs(case, out, identify)?;
     let is_run = |stage: &&str| out.join(stage).join("manifest.json").exists();
     let holds_run = STAGE_FOLDERS.iter().any(is_run);
     let is_listed = Manifest::read(&out.join("plots")).is_ok();
@@ -60,10 +71,13 @@ pub(crate) fn enter(case: &Case, out: &Path) -> Result<Option<File>> {
     Ok(lock)
 }
 
-fn refuse_to_replace_inputs(case: &Case, out: &Path) -> Result<()> {
+fn refuse_to_replace_inputs(case: &Case, out: &Path, identifies: bool) -> Result<()> {
     let mut written = Vec::from(LOOSE_FILES.map(|file| out.join(file.name)));
-    let stages = STAGE_FOLDERS.map(|stage| out.join(stage));
-    for folder in stages.into_iter().chain(subfolders(&out.join("sources"))) {
+    let stages = STAGE_FOLDERS
+        .iter()
+        .filter(|stage| identifies || !OF_AN_IDENTIFICATION.contains(stage))
+        .map(|stage| out.join(stage));
+    for folder in stages.chain(subfolders(&out.join("sources"))) {
         if let Ok(manifest) = Manifest::read(&folder) {
             written.extend(manifest.outputs.keys().map(|name| folder.join(name)));
         }
