@@ -12,6 +12,9 @@ use crate::Model;
 use crate::law::{Input, Material, Output};
 
 const NEWTON_TOLERANCE: f64 = 1e-9;
+/// An open crack is softer than the error of a differenced tangent. Once a step no longer halves the
+/// residual, this share will do.
+const SLOW_TOLERANCE: f64 = 1e-6;
 /// While the damage is about to change again, one step that balances to this share will do.
 const ROUGH_TOLERANCE: f64 = 1e-3;
 const MOST_NEWTON_ITERATIONS: usize = 40;
@@ -165,12 +168,10 @@ impl<'a> Equilibrium<'a> {
         let mut residual = imbalance(motion, &response);
         // The first residual gives a scale when the load has returned to zero.
         let start = 1e-3 * norm(&residual);
-        for iteration in 0..MOST_NEWTON_ITERATIONS {
-            let tolerance = match setting.is_provisional && iteration > 0 {
-                true => ROUGH_TOLERANCE,
-                false => NEWTON_TOLERANCE,
-            };
-            if norm(&residual) <= tolerance * norm(&response.internal).max(start) {
+        let mut tolerance = NEWTON_TOLERANCE;
+        for _ in 0..MOST_NEWTON_ITERATIONS {
+            let scale = norm(&response.internal).max(start);
+            if norm(&residual) <= tolerance * scale {
                 return Ok(response);
             }
             let direction = self.newton_direction(&response, &residual)?;
@@ -183,8 +184,16 @@ impl<'a> Equilibrium<'a> {
                 is_better.then_some((trial, response, trial_residual))
             };
             let Some(better) = (0..=MOST_HALVINGS).find_map(attempt) else {
+                if norm(&residual) <= SLOW_TOLERANCE * scale {
+                    return Ok(response);
+                }
                 break;
             };
+            if setting.is_provisional {
+                tolerance = ROUGH_TOLERANCE;
+            } else if norm(&better.2) > norm(&residual) / 2.0 {
+                tolerance = SLOW_TOLERANCE;
+            }
             (*motion, response, residual) = better;
         }
         Err(Error::new("Newton's method does not converge"))
