@@ -249,7 +249,9 @@ impl<'a> Stepper<'a> {
             let next =
                 field.improve(of_point, &energies, &last.damage, duration, &fields.damage)?;
             is_settled = field.largest_change(&fields.damage, &next) <= Q_TOLERANCE;
-            fields.damage = match is_settled {
+            // Mixing can stay on an unstable branch for a step or two. It is worth that only where
+            // each turn needs Newton's method.
+            fields.damage = match is_settled || self.equilibrium.is_exact {
                 true => next,
                 false => mixing.next(&fields.damage, next),
             };
