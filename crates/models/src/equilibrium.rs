@@ -19,6 +19,7 @@ const SLOW_TOLERANCE: f64 = 1e-6;
 const ROUGH_TOLERANCE: f64 = 1e-3;
 const MOST_NEWTON_ITERATIONS: usize = 40;
 const MOST_HALVINGS: i32 = 10;
+const MOST_BISECTIONS: usize = 40;
 
 /// What the laws give at every point for one displacement field.
 pub(crate) struct Response {
@@ -67,6 +68,13 @@ pub(crate) struct Setting<'a> {
     pub(crate) memory: &'a [f64],
     /// Whether the damage is about to change again.
     pub(crate) is_provisional: bool,
+}
+
+/// A motion, and the forces that it leaves out of balance.
+struct Iterate {
+    motion: Motion,
+    response: Response,
+    residual: Vec<f64>,
 }
 
 pub(crate) struct Equilibrium<'a> {
@@ -160,43 +168,94 @@ impl<'a> Equilibrium<'a> {
     }
 
     fn solve_by_newton(&mut self, setting: Setting, motion: &mut Motion) -> Result<Response> {
-        let loading = self.loading;
-        let imbalance = |motion: &Motion, response: &Response| {
-            loading.residual(motion.level(setting.time), &response.internal)
-        };
-        let mut response = self.respond(setting, &motion.nodal)?;
-        let mut residual = imbalance(motion, &response);
+        let mut current = self.evaluate(setting, motion.clone())?;
         // The first residual gives a scale when the load has returned to zero.
-        let start = 1e-3 * norm(&residual);
+        let start = 1e-3 * norm(&current.residual);
         let mut tolerance = NEWTON_TOLERANCE;
         for _ in 0..MOST_NEWTON_ITERATIONS {
-            let scale = norm(&response.internal).max(start);
-            if norm(&residual) <= tolerance * scale {
-                return Ok(response);
+            let size = norm(&current.residual);
+            if size <= tolerance * norm(&current.response.internal).max(start) {
+                *motion = current.motion;
+                return Ok(current.response);
             }
-            let direction = self.newton_direction(&response, &residual)?;
-            let attempt = |halvings: i32| {
-                let (mut trial, length) = (motion.clone(), 0.5_f64.powi(halvings));
-                trial.add_scaled(length, &direction);
-                let response = self.respond(setting, &trial.nodal).ok()?;
-                let trial_residual = imbalance(&trial, &response);
-                let is_better = norm(&trial_residual) < (1.0 - 1e-4 * length) * norm(&residual);
-                is_better.then_some((trial, response, trial_residual))
-            };
-            let Some(better) = (0..=MOST_HALVINGS).find_map(attempt) else {
-                if norm(&residual) <= SLOW_TOLERANCE * scale {
-                    return Ok(response);
-                }
+            let direction = self.newton_direction(&current.response, &current.residual)?;
+            let next = self
+                .lower_residual(setting, &current, &direction)
+                .or_else(|| self.lower_energy(setting, &current, &direction));
+            let Some(next) = next else {
                 break;
             };
             if setting.is_provisional {
                 tolerance = ROUGH_TOLERANCE;
-            } else if norm(&better.2) > norm(&residual) / 2.0 {
+            } else if norm(&next.residual) > size / 2.0 {
                 tolerance = SLOW_TOLERANCE;
             }
-            (*motion, response, residual) = better;
+            current = next;
         }
         Err(Error::new("Newton's method does not converge"))
+    }
+
+    fn evaluate(&self, setting: Setting, motion: Motion) -> Result<Iterate> {
+        let response = self.respond(setting, &motion.nodal)?;
+        let level = motion.level(setting.time);
+        Ok(Iterate {
+            residual: self.loading.residual(level, &response.internal),
+            motion,
+            response,
+        })
+    }
+
+    fn try_step(
+        &self,
+        setting: Setting,
+        from: &Iterate,
+        direction: &Motion,
+        length: f64,
+    ) -> Option<Iterate> {
+        let mut motion = from.motion.clone();
+        motion.add_scaled(length, direction);
+        self.evaluate(setting, motion).ok()
+    }
+
+    /// The first of the full step, its half, its quarter and so on that lowers the residual.
+    fn lower_residual(
+        &self,
+        setting: Setting,
+        from: &Iterate,
+        direction: &Motion,
+    ) -> Option<Iterate> {
+        (0..=MOST_HALVINGS).find_map(|halvings| {
+            let length = 0.5_f64.powi(halvings);
+            self.try_step(setting, from, direction, length)
+                .filter(|trial| {
+                    norm(&trial.residual) < (1.0 - 1e-4 * length) * norm(&from.residual)
+                })
+        })
+    }
+
+    /// Where the step closes a crack, the residual rises. This finds the least energy along it by
+    /// bisection, which lies just past the contact. Only a law without a memory has that energy.
+    fn lower_energy(
+        &self,
+        setting: Setting,
+        from: &Iterate,
+        direction: &Motion,
+    ) -> Option<Iterate> {
+        let descent = |at: &Iterate| dot(&direction.nodal, &at.residual);
+        if self.memory_size > 0 || descent(from) <= 0.0 {
+            return None;
+        }
+        let (mut short, mut long) = (0.0, 2.0);
+        for _ in 0..MOST_BISECTIONS {
+            let length = (short + long) / 2.0;
+            let trial = self.try_step(setting, from, direction, length)?;
+            match descent(&trial) / descent(from) {
+                ..-0.5 => long = length,
+                0.5.. if length < 1.0 => short = length,
+                _ => return Some(trial),
+            }
+        }
+        None
     }
 
     fn newton_direction(&mut self, response: &Response, residual: &[f64]) -> Result<Motion> {
