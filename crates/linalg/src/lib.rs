@@ -22,6 +22,7 @@ mod dissection;
 mod fill;
 pub mod hardware;
 mod iterative;
+mod line_search;
 mod links;
 mod lu;
 mod multigrid;
@@ -36,6 +37,7 @@ pub use iterative::generalised_conjugate_residuals as gmres;
 pub use iterative::{
     conjugate_gradients, conjugate_gradients_until, generalised_conjugate_residuals,
 };
+pub use line_search::least_energy_along;
 pub use links::Links;
 pub use lu::Lu;
 pub use multigrid::Multigrid;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Discretisation, Loading, Motion, Operator, Stiffness, Tangent};
 use ddmorph_linalg::dense::{add_scaled, dot, norm};
-
+use ddmorph_linalg::least_energy_along;
 use ddmorph_phase::Space;
 
 use crate::Model;
@@ -19,7 +19,6 @@ const SLOW_TOLERANCE: f64 = 1e-6;
 const ROUGH_TOLERANCE: f64 = 1e-3;
 const MOST_NEWTON_ITERATIONS: usize = 40;
 const MOST_HALVINGS: i32 = 10;
-const MOST_BISECTIONS: usize = 40;
 
 /// What the laws give at every point for one displacement field.
 pub(crate) struct Response {
@@ -233,8 +232,7 @@ impl<'a> Equilibrium<'a> {
         })
     }
 
-    /// Where the step closes a crack, the residual rises. This finds the least energy along it by
-    /// bisection, which lies just past the contact. Only a law without a memory has that energy.
+    /// Where the step closes a crack, the residual rises. A law without a memory has an energy, which falls.
     fn lower_energy(
         &self,
         setting: Setting,
@@ -245,17 +243,11 @@ impl<'a> Equilibrium<'a> {
         if self.memory_size > 0 || descent(from) <= 0.0 {
             return None;
         }
-        let (mut short, mut long) = (0.0, 2.0);
-        for _ in 0..MOST_BISECTIONS {
-            let length = (short + long) / 2.0;
+        least_energy_along(|length| {
             let trial = self.try_step(setting, from, direction, length)?;
-            match descent(&trial) / descent(from) {
-                ..-0.5 => long = length,
-                0.5.. if length < 1.0 => short = length,
-                _ => return Some(trial),
-            }
-        }
-        None
+            let slope = descent(&trial) / descent(from);
+            Some((trial, slope))
+        })
     }
 
     fn newton_direction(&mut self, response: &Response, residual: &[f64]) -> Result<Motion> {

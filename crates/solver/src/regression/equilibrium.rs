@@ -3,6 +3,7 @@
 use ddmorph_diagnostics::Result;
 use ddmorph_fem::{Motion, Operator, Stiffness, Tangent};
 use ddmorph_linalg::dense::{add_scaled, dot, norm};
+use ddmorph_linalg::least_energy_along;
 
 use super::reading::{Memory, Point, Reading};
 use crate::problem::Body;
@@ -203,21 +204,19 @@ impl Equilibrium {
         )
     }
 
-    /// The first of the full step, its half, its quarter and so on that `is_better`.
-    fn backtrack(
+    fn try_step(
         &self,
         setting: Setting,
         from: &Iterate,
         direction: &Motion,
-        is_better: impl Fn(&Iterate, f64) -> bool,
-    ) -> Option<Iterate> {
-        (0..=MOST_HALVINGS).find_map(|halvings| {
-            let (mut motion, length) = (from.motion.clone(), 0.5_f64.powi(halvings));
-            motion.add_scaled(length, direction);
-            Some(self.evaluate(setting, motion)).filter(|trial| is_better(trial, length))
-        })
+        length: f64,
+    ) -> Iterate {
+        let mut motion = from.motion.clone();
+        motion.add_scaled(length, direction);
+        self.evaluate(setting, motion)
     }
 
+    /// The first of the full step, its half, its quarter and so on that lowers the residual.
     fn lower_residual(
         &self,
         setting: Setting,
@@ -226,12 +225,16 @@ impl Equilibrium {
     ) -> Option<Iterate> {
         const SUFFICIENT_DECREASE: f64 = 1e-2;
         let start = norm(&from.residual);
-        self.backtrack(setting, from, direction, |trial, length| {
-            norm(&trial.residual) < (1.0 - SUFFICIENT_DECREASE * length) * start
+        (0..=MOST_HALVINGS).find_map(|halvings| {
+            let length = 0.5_f64.powi(halvings);
+            Some(self.try_step(setting, from, direction, length)).filter(|trial| {
+                norm(&trial.residual) < (1.0 - SUFFICIENT_DECREASE * length) * start
+            })
         })
     }
 
-    /// Past a limit point the residual must rise before it falls, while the energy falls all the way.
+    /// Past a limit point, or where a crack closes, the residual must rise before it falls, while
+    /// the energy falls all the way.
     fn lower_energy(
         &self,
         setting: Setting,
@@ -239,9 +242,13 @@ impl Equilibrium {
         direction: &Motion,
     ) -> Option<Iterate> {
         let descent = dot(&direction.nodal, &from.residual);
-        let is_downhill = |trial: &Iterate, _| {
-            descent > 0.0 && dot(&direction.nodal, &trial.residual) > -descent / 2.0
-        };
-        self.backtrack(setting, from, direction, is_downhill)
+        if descent <= 0.0 {
+            return None;
+        }
+        least_energy_along(|length| {
+            let trial = self.try_step(setting, from, direction, length);
+            let slope = dot(&direction.nodal, &trial.residual) / descent;
+            Some((trial, slope))
+        })
     }
 }
