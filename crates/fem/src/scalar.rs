@@ -10,7 +10,7 @@ const MOST_ACTIVE_SET_ITERATIONS: usize = 200;
 /// Rounding must not move a node on and off its bound for ever.
 const BOUND_SLACK: f64 = 1e-13;
 /// Fewer cells or nodes than this are not worth a thread.
-const LEAST_SHARE: usize = 1024;
+const LEAST_SHARE: usize = 512;
 
 /// The matrix Σ w (a Nᵢ Nⱼ + b ∇Nᵢ·∇Nⱼ) of one nodal field, such as damage.
 pub struct ScalarSystem<'a> {

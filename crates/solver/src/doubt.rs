@@ -47,6 +47,12 @@ pub(crate) struct Doubt {
     pub(crate) energy_at_stake: f64,
 }
 
+impl Default for Doubt {
+    fn default() -> Self {
+        Self::NONE
+    }
+}
+
 impl Doubt {
     pub(crate) const NONE: Self = Self {
         size: 0.0,

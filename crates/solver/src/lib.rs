@@ -22,6 +22,7 @@
 //! # Ok::<(), ddmorph_diagnostics::Error>(())
 //! ```
 
+mod answer;
 mod choice;
 mod doubt;
 mod matching;

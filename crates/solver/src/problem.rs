@@ -5,7 +5,7 @@
 use std::sync::Mutex;
 
 use ddmorph_diagnostics::Result;
-use ddmorph_fem::{Discretisation, Level, Loading, Operator, Stiffness};
+use ddmorph_fem::{Discretisation, Loading, Operator, Stiffness};
 use ddmorph_linalg::dense::{add_scaled, dot};
 use ddmorph_phase::Metric;
 use ddmorph_search::Query;
@@ -15,12 +15,11 @@ use crate::{MOST_STRAINS, Material};
 /// Where a path crosses zero strain under stress, its secant means nothing.
 pub(crate) const SECANT_CEILING: f64 = 100.0;
 
-/// What a method gives for one load step.
+/// What a method that works in whitened states gives for one load step.
 pub(crate) struct Solution {
     pub(crate) nodal: Vec<f64>,
     pub(crate) mechanical: Vec<f64>,
-    /// None if the material states are the mechanical ones.
-    pub(crate) material: Option<Vec<f64>>,
+    pub(crate) material: Vec<f64>,
     pub(crate) points: Vec<PointOutcome>,
     pub(crate) iterations: usize,
     pub(crate) has_converged: bool,
@@ -133,10 +132,10 @@ impl<'a> Body<'a> {
     }
 
     /// The reaction that the stresses of these states give.
-    pub(crate) fn force(&self, level: impl Into<Level>, states: &[f64]) -> f64 {
+    pub(crate) fn force(&self, time: f64, states: &[f64]) -> f64 {
         let half = self.strain_size();
         self.loading.force(
-            level,
+            time,
             &self.forces(|point, stress| {
                 stress.copy_from_slice(&states[(2 * point + 1) * half..][..half])
             }),

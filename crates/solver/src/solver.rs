@@ -1,19 +1,19 @@
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Discretisation, Loading};
 use ndarray::Array2;
-use rayon::prelude::*;
 
+use crate::answer::Answer;
 use crate::choice::{Choice, choose, choose_among_the_others, unused_setting};
 use crate::doubt::Doubt;
 use crate::matching::Matching;
-use crate::problem::{Body, Problem, Recording, Solution};
+use crate::problem::{Body, Problem, Recording};
 use crate::regression::Stepper;
 use crate::tracking::{Smoother, Tracking};
 use crate::trust::{Evidence, Trust};
-use crate::{MOST_STRAINS, Material, Method, QConditions, SolverSpec};
+use crate::{Material, Method, QConditions, SolverSpec};
 
-/// The square of a whitened value above this does not fit in single precision.
-const LARGEST_VALUE: f64 = 1e18;
+/// The square of a whitened state must fit in single precision.
+const LARGEST_SQUARE: f64 = 1e36;
 
 /// The solution at the end of a load step. States hold strains, then stresses, point after point.
 pub struct Step {
@@ -140,14 +140,14 @@ impl<'a> Solver<'a> {
     pub fn advance(&mut self) -> Result<Step> {
         self.step += 1;
         let step = self.step;
-        let (solution, doubts) = self
+        let (answer, doubts) = self
             .solve(step)
             .map_err(|cause| Error::new(format!("step {step}: {cause}")))?;
-        Ok(self.assess(solution, doubts))
+        Ok(self.assess(answer, doubts))
     }
 
     /// Also gives the points' doubts, if the method has its own.
-    fn solve(&mut self, step: usize) -> Result<(Solution, Option<Vec<Doubt>>)> {
+    fn solve(&mut self, step: usize) -> Result<(Answer, Option<Vec<Doubt>>)> {
         let (problem, spec) = (&mut self.problem, self.spec);
         let loading = problem.body.loading;
         let ratio = loading.increment_ratio(
@@ -158,30 +158,27 @@ impl<'a> Solver<'a> {
             .recording
             .iter_mut()
             .for_each(|recording| recording.step = step);
-        let (solution, doubts) = match &mut self.engine {
+        let time = loading.time(step);
+        let (answer, doubts) = match &mut self.engine {
             Engine::Regression(stepper) => {
-                let (solution, doubts) = stepper.advance(problem, step)?;
-                (solution, Some(doubts))
+                let (answer, doubts) = stepper.advance(problem, step)?;
+                (answer, Some(doubts))
             }
-            Engine::Tracking(tracking, smoother) => (
-                tracking.advance(problem, smoother, spec, step, ratio)?,
-                None,
-            ),
-            Engine::Matching(method, matching) => (
-                matching.advance(problem, *method, spec, loading.time(step), ratio)?,
-                None,
-            ),
+            Engine::Tracking(tracking, smoother) => {
+                let solution = tracking.advance(problem, smoother, spec, step, ratio)?;
+                (Answer::new(solution, &problem.body, time), None)
+            }
+            Engine::Matching(method, matching) => {
+                let solution = matching.advance(problem, *method, spec, time, ratio)?;
+                (Answer::new(solution, &problem.body, time), None)
+            }
         };
-        if !solution
-            .mechanical
-            .iter()
-            .all(|value| value.abs() < LARGEST_VALUE)
-        {
+        if !answer.sizes.iter().all(|size| size.square < LARGEST_SQUARE) {
             return Err(Error::new(
                 "the states grow without bound; the data cannot carry this load, so lower it",
             ));
         }
-        Ok((solution, doubts))
+        Ok((answer, doubts))
     }
 
     /// The reasons so far not to trust the solution.
@@ -240,12 +237,12 @@ impl<'a> Solver<'a> {
         )
     }
 
-    fn assess(&mut self, solution: Solution, doubts: Option<Vec<Doubt>>) -> Step {
+    fn assess(&mut self, answer: Answer, doubts: Option<Vec<Doubt>>) -> Step {
         let body = &self.problem.body;
         let evidence = Evidence {
             body,
             step: self.step,
-            solution: &solution,
+            answer: &answer,
             method: self.method(),
         };
         let distances = self.trust.distances(evidence);
@@ -258,46 +255,23 @@ impl<'a> Solver<'a> {
                 .any(|material| material.greatest_q > material.least_q),
         };
         let verdict = self.trust.judge(evidence, &doubts, has_history);
-        let (time, points) = (body.loading.time(self.step), &solution.points);
-        let level = match &self.engine {
-            Engine::Regression(stepper) => stepper.level(),
-            _ => time.into(),
-        };
-        let read = |states: Vec<f64>| (body.force(level, &states), unwhiten(body, states));
-        let (force_mechanical, mechanical) = read(solution.mechanical);
-        let (force_material, material) = solution
-            .material
-            .map_or_else(|| (force_mechanical, mechanical.clone()), read);
+        let points = &answer.points;
         Step {
-            load: body.loading.load(time),
-            force_mechanical,
-            force_material,
+            load: body.loading.load(body.loading.time(self.step)),
+            force_mechanical: answer.mechanical.force,
+            force_material: answer.material.force,
             q: points.iter().map(|point| point.q).collect(),
             distances: distances.of_points,
             data_distance: distances.overall,
             uncovered_points: doubts.iter().filter(|doubt| doubt.is_doubtful()).count(),
             empty_windows: points.iter().filter(|point| point.had_empty_window).count(),
-            iterations: solution.iterations,
+            iterations: answer.iterations,
             doubts: doubts.iter().map(|doubt| doubt.size.max(0.0)).collect(),
             doubtful_share: verdict.doubtful_share,
             is_trusted: verdict.is_trusted,
-            nodal: solution.nodal,
-            mechanical,
-            material,
+            nodal: answer.nodal,
+            mechanical: answer.mechanical.values,
+            material: answer.material.values,
         }
     }
-}
-
-fn unwhiten(body: &Body, mut states: Vec<f64>) -> Vec<f64> {
-    let size = 2 * body.strain_size();
-    states
-        .par_chunks_mut(size)
-        .enumerate()
-        .with_min_len(256)
-        .for_each(|(point, state)| {
-            let whitened = &mut [0.0; 2 * MOST_STRAINS][..size];
-            whitened.copy_from_slice(state);
-            body.material(point).metric.unwhiten(whitened, state);
-        });
-    states
 }

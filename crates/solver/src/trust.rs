@@ -1,11 +1,11 @@
 //! The solver's verdict on a load step, reached without any reference.
 
-use ddmorph_linalg::dense::dot;
 use serde::{Deserialize, Serialize};
 
 use crate::Method;
+use crate::answer::Answer;
 use crate::doubt::{Doubt, Gap};
-use crate::problem::{Body, Solution};
+use crate::problem::Body;
 use crate::warnings::{Kind, Sighting, Warnings};
 
 /// A step is trusted while its doubtful points put less than this share of the energy at stake.
@@ -41,25 +41,18 @@ pub(crate) struct Distances {
     pub(crate) overall: f64,
 }
 
-/// One step's solution, and where and when it is.
+/// One step's answer, and where and when it is.
 #[derive(Clone, Copy)]
 pub(crate) struct Evidence<'a> {
     pub(crate) body: &'a Body<'a>,
     pub(crate) step: usize,
-    pub(crate) solution: &'a Solution,
+    pub(crate) answer: &'a Answer,
     pub(crate) method: Method,
 }
 
 impl Evidence<'_> {
-    fn state(&self, point: usize) -> &[f64] {
-        let size = 2 * self.body.strain_size();
-        &self.solution.mechanical[point * size..][..size]
-    }
-
-    /// ½ |e·s|.
     fn energy(&self, point: usize) -> f64 {
-        let (strain, stress) = self.state(point).split_at(self.body.strain_size());
-        dot(strain, stress).abs() / 2.0
+        self.answer.sizes[point].energy
     }
 
     fn integrate(&self, density: impl Fn(usize) -> f64) -> f64 {
@@ -75,7 +68,7 @@ impl Evidence<'_> {
     /// The doubts of a method that takes its states from the data as they are.
     pub(crate) fn doubts_by_distance(&self, distances: &Distances) -> Vec<Doubt> {
         let doubt = |(point, &distance): (usize, &f64)| {
-            let is_beyond_data = self.solution.points[point].is_beyond_data;
+            let is_beyond_data = self.answer.points[point].is_beyond_data;
             Doubt {
                 size: distance
                     / if is_beyond_data {
@@ -94,12 +87,12 @@ impl Evidence<'_> {
 impl Trust {
     pub(crate) fn distances(&mut self, evidence: Evidence) -> Distances {
         let volume = evidence.integrate(|_| 1.0);
-        let square = |point: usize| dot(evidence.state(point), evidence.state(point));
+        let square = |point: usize| evidence.answer.sizes[point].square;
         let mean_square = (evidence.integrate(square) / volume)
             .max(SMALLEST_SCALE.powi(2) * self.largest_mean_square)
             .max(f64::MIN_POSITIVE);
         self.largest_mean_square = self.largest_mean_square.max(mean_square);
-        let squared_distance = |point: usize| evidence.solution.points[point].squared_distance;
+        let squared_distance = |point: usize| evidence.answer.points[point].squared_distance;
         let relative =
             |point: usize| (squared_distance(point) / square(point).max(mean_square)).sqrt();
         Distances {
@@ -124,7 +117,7 @@ impl Trust {
         let doubtful_share = self.share(evidence, &doubtful, |point| doubts[point].energy_at_stake);
         let is_uncovered = doubtful_share > TOLERATED_SHARE;
         self.warn_of_gaps(evidence, doubts, doubtful, is_uncovered);
-        let outcomes = &evidence.solution.points;
+        let outcomes = &evidence.answer.points;
         let windowless: Vec<_> = (0..doubts.len())
             .filter(|&point| outcomes[point].had_empty_window)
             .collect();
@@ -142,7 +135,7 @@ impl Trust {
                 ..seen
             });
         }
-        let has_stalled = !evidence.solution.has_converged;
+        let has_stalled = !evidence.answer.has_converged;
         if has_stalled {
             self.warnings.note(sighting(evidence, Kind::Stalled, 0));
         }

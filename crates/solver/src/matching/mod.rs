@@ -284,7 +284,7 @@ impl Matching {
         Ok(Solution {
             nodal,
             mechanical,
-            material: Some(material),
+            material,
             points,
             iterations,
             has_converged,

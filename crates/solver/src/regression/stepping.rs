@@ -1,19 +1,19 @@
 //! A load step: equilibrium and the balance of q in turn, until both hold.
 
 use ddmorph_diagnostics::Result;
-use ddmorph_fem::{Level, Motion, Operator, Stiffness};
+use ddmorph_fem::{Motion, Operator, Stiffness};
 use ddmorph_linalg::Anderson;
 use ddmorph_search::Query;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Readings;
-use super::damage::DamageField;
+use super::damage::{DamageField, Field};
 use super::equilibrium::{Equilibrium, Setting};
 use super::foot::Place;
 use super::reading::{Memory, Reading};
+use crate::answer::{Answer, Size, States};
 use crate::doubt::Doubt;
-use crate::problem::{Body, PointOutcome, Problem, Solution};
+use crate::problem::{Body, PointOutcome, Problem};
 use crate::{MOST_STRAINS, QConditions, SolverSpec};
 
 /// The turns end when no node's q changes by more than this share of the data's range.
@@ -101,16 +101,11 @@ impl<'a> Stepper<'a> {
         self.conditions = conditions;
     }
 
-    /// How far the loading has come.
-    pub(crate) fn level(&self) -> Level {
-        self.progress.last.motion.level(self.progress.last.time)
-    }
-
     pub(crate) fn advance(
         &mut self,
         problem: &mut Problem<'a>,
         step: usize,
-    ) -> Result<(Solution, Vec<Doubt>)> {
+    ) -> Result<(Answer, Vec<Doubt>)> {
         let (body, stiffness) = (&problem.body, &mut problem.stiffness);
         let (start, end) = (self.progress.last.time, body.loading.time(step));
         let (parts, mut has_converged) = (self.parts(body, end), true);
@@ -207,6 +202,7 @@ impl<'a> Stepper<'a> {
             (self.extrapolate(body, time), self.duration(body, time));
         let (last, mut is_settled) = (&self.progress.last, self.field.is_none());
         let mut mixing = Anderson::default();
+        let last_damage = damage_at_points(self.field.as_ref(), body, last);
         for turn in 0..=self.most_turns {
             let damage = damage_at_points(self.field.as_ref(), body, &fields);
             let setting = Setting {
@@ -246,8 +242,16 @@ impl<'a> Stepper<'a> {
                 },
             );
             let of_point = |point: usize| setting.reading(point).damage();
+            let previous = Field {
+                at_nodes: &last.damage,
+                at_points: &last_damage,
+            };
+            let guess = Field {
+                at_nodes: &fields.damage,
+                at_points: &damage,
+            };
             let next =
-                field.improve(of_point, &energies, &last.damage, duration, &fields.damage)?;
+                field.improve(of_point, &energies, previous, duration, guess)?;
             is_settled = field.largest_change(&fields.damage, &next) <= Q_TOLERANCE;
             // Mixing can stay on an unstable branch for a step or two. It is worth that only where
             // each turn needs Newton's method.
@@ -273,9 +277,9 @@ impl<'a> Stepper<'a> {
 
     /// Makes `fields` the last increment.
     fn remember(&mut self, body: &Body<'a>, fields: Fields) {
-        let damage = damage_at_points(self.field.as_ref(), body, &fields);
-        let setting = self.setting(body, fields.time, &damage);
         if self.readings.0.iter().any(Reading::remembers) {
+            let damage = damage_at_points(self.field.as_ref(), body, &fields);
+            let setting = self.setting(body, fields.time, &damage);
             let mut memories = vec![Memory::default(); body.points()];
             body.grid.visit(
                 &self.operator,
@@ -312,53 +316,74 @@ impl<'a> Stepper<'a> {
         body: &Body<'a>,
         step: usize,
         has_converged: bool,
-    ) -> (Solution, Vec<Doubt>) {
+    ) -> (Answer, Vec<Doubt>) {
         let (last, size) = (&self.progress.last, self.operator.size());
         let damage = damage_at_points(self.field.as_ref(), body, last);
         let (setting, mean_damage) = (
             self.setting(body, last.time, &damage),
             mean_by_material(body, &damage),
         );
-        let strains = body.grid.strains(&self.operator, &last.motion.nodal);
-        let mut states = vec![0.0; 2 * strains.len()];
-        let judge = |(point, (strain, whitened)): (usize, (&[f64], &mut [f64]))| {
-            let (reading, state) = (
-                setting.reading(point),
-                &mut [0.0; 2 * MOST_STRAINS][..2 * size],
-            );
-            state[..size].copy_from_slice(strain);
-            reading.respond(strain, setting.point(point), &mut state[size..]);
-            body.material(point).metric.whiten(state, whitened);
-            let foot = self.nearest_datum(body, step, point, whitened);
-            let outcome = PointOutcome {
-                q: reading.q(setting.point(point)),
-                squared_distance: foot.squared_distance,
-                ..PointOutcome::default()
-            };
-            let doubt = reading.doubt(
-                strain,
-                setting.point(point),
-                mean_damage[body.material_of_point[point]],
-            );
-            (outcome, (doubt, foot.row))
+        let mut values = vec![0.0; 2 * size * body.points()];
+        let states = values.chunks_mut(2 * size);
+        let mut slots = Vec::from_iter(states.map(|state| (state, Judgement::default())));
+        let internal = body.grid.respond(
+            &self.operator,
+            &last.motion.nodal,
+            &mut slots,
+            1,
+            |point, strain, stress, slot| {
+                let (state, judgement) = &mut slot[0];
+                setting.reading(point).respond(strain, setting.point(point), stress);
+                state[..size].copy_from_slice(strain);
+                state[size..].copy_from_slice(stress);
+                *judgement = self.judge(setting, step, point, state, &mean_damage);
+            },
+        );
+        let judgements = Vec::from_iter(slots.into_iter().map(|(_, judgement)| judgement));
+        let states = States {
+            force: body.loading.force(last.motion.level(last.time), &internal),
+            values,
         };
-        let each_point = strains
-            .par_chunks(size)
-            .zip(states.par_chunks_mut(2 * size))
-            .enumerate()
-            .with_min_len(128);
-        let (points, (doubts, nearest_rows)): (Vec<_>, (Vec<_>, Vec<_>)) =
-            each_point.map(judge).unzip();
-        let solution = Solution {
+        let answer = Answer {
             nodal: last.motion.nodal.clone(),
-            material: None,
-            mechanical: states,
-            points,
+            mechanical: states.clone(),
+            material: states,
+            points: judgements.iter().map(|own| own.outcome).collect(),
+            sizes: judgements.iter().map(|own| own.size).collect(),
             iterations: self.equilibrium.iterations,
             has_converged,
         };
-        self.progress.nearest_rows = nearest_rows;
-        (solution, doubts)
+        self.progress.nearest_rows = judgements.iter().map(|own| own.nearest_row).collect();
+        (answer, judgements.iter().map(|own| own.doubt).collect())
+    }
+
+    /// `mean_damage` holds that of each material.
+    fn judge(
+        &self,
+        setting: Setting,
+        step: usize,
+        point: usize,
+        state: &[f64],
+        mean_damage: &[f64],
+    ) -> Judgement {
+        let (body, reading) = (setting.body, setting.reading(point));
+        let whitened = &mut [0.0; 2 * MOST_STRAINS][..state.len()];
+        body.material(point).metric.whiten(state, whitened);
+        let foot = self.nearest_datum(body, step, point, whitened);
+        Judgement {
+            outcome: PointOutcome {
+                q: reading.q(setting.point(point)),
+                squared_distance: foot.squared_distance,
+                ..PointOutcome::default()
+            },
+            size: Size::of(whitened),
+            doubt: reading.doubt(
+                &state[..state.len() / 2],
+                setting.point(point),
+                mean_damage[body.material_of_point[point]],
+            ),
+            nearest_row: foot.row,
+        }
     }
 
     fn nearest_datum(&self, body: &Body, step: usize, point: usize, state: &[f64]) -> Place {
@@ -374,6 +399,15 @@ impl<'a> Stepper<'a> {
         }
         Place::near(material, row, state)
     }
+}
+
+/// How one point's state stands to the data.
+#[derive(Default)]
+struct Judgement {
+    outcome: PointOutcome,
+    size: Size,
+    doubt: Doubt,
+    nearest_row: usize,
 }
 
 #[derive(PartialEq)]

@@ -294,7 +294,7 @@ impl Tracking {
         Solution {
             nodal: trial.nodal,
             mechanical: trial.states,
-            material: Some(material),
+            material,
             points: outcomes,
             iterations: trial.iterations,
             has_converged: trial.change < STALLED_CHANGE,

@@ -16,6 +16,13 @@ const LEAST_SLOPE: f64 = 0.1;
 /// Without a length in the data, this many h² keep the mass matrix of simplices regular.
 const LEAST_DIFFUSION: f64 = 1e-4;
 
+/// q, in both places where it is needed.
+#[derive(Clone, Copy)]
+pub(in crate::regression) struct Field<'a> {
+    pub(in crate::regression) at_nodes: &'a [f64],
+    pub(in crate::regression) at_points: &'a [f64],
+}
+
 pub(in crate::regression) struct DamageField<'a> {
     system: ScalarSystem<'a>,
     /// The narrowest range of q among the materials' data.
@@ -96,21 +103,21 @@ impl<'a> DamageField<'a> {
         &mut self,
         damage_at: impl Fn(usize) -> Option<&'b Damage> + Sync,
         energies: &[f64],
-        previous: &[f64],
+        previous: Field,
         duration: f64,
-        guess: &[f64],
+        guess: Field,
     ) -> Result<Vec<f64>> {
-        let (at_guess, at_previous) = (self.at_points(guess), self.at_points(previous));
         let linearise = |point: usize| {
             let Some(damage) = damage_at(point) else {
                 return ([0.0; 2], 0.0);
             };
-            let (q, energy) = (at_guess[point], energies[point]);
+            let (q, energy) = (guess.at_points[point], energies[point]);
             let drag = damage.resistance.viscosity() / duration;
             let [resistance, hardening] = damage.resistance.at(q);
-            let drive = -damage.secant.share(q)[1] * energy;
-            let imbalance = resistance + drag * (q - at_previous[point]) - drive;
-            let softening = damage.secant.curvature(q) * energy;
+            let [secant_slope, curvature] = damage.secant.derivatives(q);
+            let drive = -secant_slope * energy;
+            let imbalance = resistance + drag * (q - previous.at_points[point]) - drive;
+            let softening = curvature * energy;
             let least_slope = LEAST_SLOPE
                 * (softening + resistance.abs() / (damage.q_range[1] - damage.q_range[0]));
             let slope = (softening + hardening + drag).max(least_slope);
@@ -128,7 +135,7 @@ impl<'a> DamageField<'a> {
         self.system.assemble(&coefficients);
         let source = self.system.source(&sources);
         self.system
-            .solve_within(&source, previous, &self.ceiling, guess.to_vec())
+            .solve_within(&source, previous.at_nodes, &self.ceiling, guess.at_nodes.to_vec())
             .ok_or_else(|| Error::new("the bounds of q do not settle; use more load steps"))
     }
 }

@@ -13,7 +13,7 @@ use super::elasticity::Elasticity;
 use super::rows::Rows;
 use crate::doubt::{Doubt, Gap};
 use crushing::Crushing;
-pub(super) use field::DamageField;
+pub(super) use field::{DamageField, Field};
 use resistance::Resistance;
 use secant::Secant;
 pub(super) use secant::has_one_secant;

@@ -123,12 +123,13 @@ impl Secant {
         [root * root + RESIDUAL_STIFFNESS, 2.0 * root * slope]
     }
 
-    /// a″, but at least what a straight √a has. Newton's method then never oversteps.
-    pub(super) fn curvature(&self, q: f64) -> f64 {
+    /// a′, and a″ but at least what a straight √a has. Newton's method then never oversteps.
+    pub(super) fn derivatives(&self, q: f64) -> [f64; 2] {
         let [low, high] = self.root.range();
         let step = (high - low) / 100.0;
         let ([root, slope], [_, next_slope]) = (self.root.at(q), self.root.at(q + step));
-        2.0 * slope * slope + (2.0 * root * (next_slope - slope) / step).max(0.0)
+        let bend = (2.0 * root * (next_slope - slope) / step).max(0.0);
+        [2.0 * root.max(0.0) * slope, 2.0 * slope * slope + bend]
     }
 
     /// The q at which no stiffness is left.
