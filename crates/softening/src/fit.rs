@@ -7,11 +7,15 @@
 use ddmorph_diagnostics::Result;
 use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
 
-use crate::table::{FIRST_PIECE, UNKNOWNS};
+use crate::table::{FIRST_PIECE, UNKNOWNS, YOUNG};
 use crate::{Record, Specimen, Table, Trial};
 
 /// Each is a whole solve.
-pub const MOST_TRIALS: usize = 8;
+pub const MOST_TRIALS: usize = 20;
+/// Past this many, trials go on only while all of them together stay within `MOST_WORK`: iterations
+/// times material points, of which two cores do that many in about three minutes.
+const ASSURED_TRIALS: usize = 8;
+const MOST_WORK: usize = 250_000_000;
 /// Misses persist along a curve, so it counts for this many readings, however many steps it has.
 const INDEPENDENT_READINGS: f64 = 20.0;
 /// The scatter of the force is at least this share of the peak: what a mesh and a load cell allow.
@@ -21,6 +25,13 @@ const LEAST_SCATTER: f64 = 0.005;
 const LIKELY_BEND: f64 = 0.38;
 /// No logarithm moves further in a step. A trial that is no better halves this.
 const LONGEST_STEP: f64 = 0.8;
+/// After so many such trials in a row, the slopes no longer point to a better table.
+const MOST_FAILURES: usize = 4;
+/// E stays within this logarithm of what the first slope gives. Further off, it would only stand in
+/// for a softening that is wrong.
+const RANGE_OF_YOUNG: f64 = 0.15;
+/// A force that loses this share of its peak in one step has snapped.
+const SNAP: f64 = 0.15;
 /// The search ends when a step promises less than this: a small part of one standard deviation.
 const LEAST_GAIN: f64 = 0.3;
 /// The step of a finite difference in an unknown.
@@ -69,12 +80,39 @@ impl<'a> Fit<'a> {
         }
         let best = self.best();
         let failures = self.trials.len() - 1 - best;
-        let terms = self.terms(&self.trials[best], 0);
-        let step = step_within(&terms, LONGEST_STEP / 2.0_f64.powi(failures as i32));
+        let from = &self.trials[best];
+        let terms = self.terms(from, 0);
+        let step = self.bounded_step(from, LONGEST_STEP / 2.0_f64.powi(failures as i32));
         let gain = |term: &Term| term.miss.powi(2) - (term.miss + dot(&term.slopes, &step)).powi(2);
-        let goes_on =
-            terms.iter().map(gain).sum::<f64>() > LEAST_GAIN && self.trials.len() < MOST_TRIALS;
-        Ok(goes_on.then(|| self.trials[best].table.moved(&step)))
+        let goes_on = terms.iter().map(gain).sum::<f64>() > LEAST_GAIN
+            && failures < MOST_FAILURES
+            && self.affords_a_trial();
+        Ok(goes_on.then(|| from.table.moved(&step)))
+    }
+
+    fn affords_a_trial(&self) -> bool {
+        let work: usize = self.trials.iter().map(|trial| trial.work).sum();
+        let count = self.trials.len();
+        count < ASSURED_TRIALS || (count < MOST_TRIALS && work + work / count < MOST_WORK)
+    }
+
+    /// E stays in its range.
+    fn bounded_step(&self, from: &Trial, longest: f64) -> Unknowns {
+        const PINNED: f64 = 1e6;
+        let mut terms = self.terms(from, 0);
+        let free = step_within(&terms, longest);
+        let drift = (from.table.young() / self.trials[0].table.young()).ln();
+        let allowed = (drift + free[YOUNG]).clamp(-RANGE_OF_YOUNG, RANGE_OF_YOUNG) - drift;
+        if (drift + free[YOUNG]).abs() <= RANGE_OF_YOUNG {
+            return free;
+        }
+        let mut slopes = [0.0; UNKNOWNS];
+        slopes[YOUNG] = PINNED;
+        terms.push(Term {
+            miss: -PINNED * allowed,
+            slopes,
+        });
+        step_within(&terms, longest)
     }
 
     /// There must be a trial.
@@ -123,17 +161,18 @@ impl<'a> Fit<'a> {
     fn terms(&self, trial: &Trial, column: usize) -> Vec<Term> {
         let least_scatter = LEAST_SCATTER * self.record.peak()[1];
         let repeats = (trial.curve.len() as f64 / INDEPENDENT_READINGS).sqrt();
-        let mut terms = Vec::new();
+        let (mut terms, peak) = (Vec::new(), trial.peak());
         for (step, measured) in trial.measured(self.record).into_iter().enumerate() {
             // The envelopes of a few specimens lie about two standard deviations from their mean.
             let scatter = repeats * least_scatter.hypot((measured[2] - measured[1]) / 4.0);
+            // Across a snap the force has no slope.
+            let is_smooth = f64::from(trial.fall_around(step) < SNAP * trial.curve[peak][1]);
             terms.push(Term {
                 miss: (trial.curve[step][1] - measured[column]) / scatter,
-                slopes: trial.slopes[step].map(|slope| slope / scatter),
+                slopes: trial.slopes[step].map(|slope| is_smooth * slope / scatter),
             });
         }
         // Peaks are what a prediction is asked for, and what a test measures best.
-        let peak = trial.peak();
         let wanted = self.record.peaks()[column];
         terms.push(Term {
             miss: (trial.curve[peak][1] - wanted) / least_scatter,

@@ -34,6 +34,8 @@ pub struct Trial {
     /// ∂force/∂unknown at each step.
     pub(crate) slopes: Vec<[f64; UNKNOWNS]>,
     pub warnings: Vec<String>,
+    /// Iterations times material points.
+    pub(crate) work: usize,
 }
 
 impl Specimen<'_> {
@@ -107,12 +109,13 @@ impl Specimen<'_> {
             .ok_or_else(|| Error::new("a cell has no volume; mend the mesh"))?;
         let solid_of = |table: &Table| self.material(table)?.solid(self.space);
         let mut sensitivity = Sensitivity::new(&table, solid_of)?;
-        let mut curve = Vec::new();
+        let (mut curve, mut work) = (Vec::new(), 0);
         let is_measured = |&step: &usize| self.loading.load(self.loading.time(step)) <= reach;
         for number in (1..=self.loading.steps()).take_while(is_measured) {
             let step = solver.advance()?;
             sensitivity.observe(self.grid.weights(), &step, &laplacian.of(&step.q));
             curve.push([step.load, step.force_mechanical]);
+            work += step.iterations * self.grid.point_count();
             tell(number);
         }
         if curve.len() < UNKNOWNS {
@@ -126,6 +129,7 @@ impl Specimen<'_> {
             slopes: sensitivity.slopes(&curve),
             curve,
             warnings: solver.warnings(),
+            work,
         })
     }
 
@@ -166,6 +170,13 @@ impl Trial {
     pub(crate) fn peak(&self) -> usize {
         let by_force = |&a: &usize, &b: &usize| self.curve[a][1].total_cmp(&self.curve[b][1]);
         (0..self.curve.len()).max_by(by_force).unwrap_or_default()
+    }
+
+    /// The most that the force falls in the step before this one's end, or in the one after.
+    pub(crate) fn fall_around(&self, step: usize) -> f64 {
+        let near = &self.curve[step.saturating_sub(1)..(step + 2).min(self.curve.len())];
+        let falls = near.windows(2).map(|ends| ends[0][1] - ends[1][1]);
+        falls.fold(0.0, f64::max)
     }
 
     /// The root mean square of the force's misses, over the peak.

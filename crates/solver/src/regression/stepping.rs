@@ -250,8 +250,7 @@ impl<'a> Stepper<'a> {
                 at_nodes: &fields.damage,
                 at_points: &damage,
             };
-            let next =
-                field.improve(of_point, &energies, previous, duration, guess)?;
+            let next = field.improve(of_point, &energies, previous, duration, guess)?;
             is_settled = field.largest_change(&fields.damage, &next) <= Q_TOLERANCE;
             // Mixing can stay on an unstable branch for a step or two. It is worth that only where
             // each turn needs Newton's method.
@@ -333,7 +332,9 @@ impl<'a> Stepper<'a> {
             1,
             |point, strain, stress, slot| {
                 let (state, judgement) = &mut slot[0];
-                setting.reading(point).respond(strain, setting.point(point), stress);
+                setting
+                    .reading(point)
+                    .respond(strain, setting.point(point), stress);
                 state[..size].copy_from_slice(strain);
                 state[size..].copy_from_slice(stress);
                 *judgement = self.judge(setting, step, point, state, &mean_damage);

@@ -135,7 +135,12 @@ impl<'a> DamageField<'a> {
         self.system.assemble(&coefficients);
         let source = self.system.source(&sources);
         self.system
-            .solve_within(&source, previous.at_nodes, &self.ceiling, guess.at_nodes.to_vec())
+            .solve_within(
+                &source,
+                previous.at_nodes,
+                &self.ceiling,
+                guess.at_nodes.to_vec(),
+            )
             .ok_or_else(|| Error::new("the bounds of q do not settle; use more load steps"))
     }
 }
