@@ -168,10 +168,11 @@ impl<'a> Job<'a> {
     /// For a stage that holds so many copies of the states.
     fn memory_to_balance(&self, space: Space, copies: f64) -> f64 {
         let mut system = footprint::of_system(self.census, space.fields());
-        if let Some(Model::DruckerPrager(_) | Model::NonlinearElastic(_)) = self.case.settings.model
+        if let Some(Model::DruckerPrager(_) | Model::NonlinearElastic(_) | Model::Cohesive(_)) =
+            self.case.settings.model
         {
             // Newton's method has a system of its own, and a tangent at each point.
-            system += system + self.census.points * space.strain_size().pow(2) as f64 * DOUBLE;
+            system = 2.0 * system + self.census.points * space.strain_size().pow(2) as f64 * DOUBLE;
         }
         footprint::of_grid(self.census) + system + copies * self.states(space) * DOUBLE
     }

@@ -51,8 +51,8 @@ impl Front {
             #[inline(always)]
             || {
                 // These products wait for no pivot, so the processor can overlap them.
-                for j in 0..width {
-                    pivots[j] -= dot(&self.columns[j * height..][width..height], border);
+                for (j, pivot) in pivots.iter_mut().enumerate() {
+                    *pivot -= dot(&self.columns[j * height..][width..height], border);
                 }
                 for j in (0..width).rev() {
                     let column = &self.columns[j * height..][..width];

@@ -101,12 +101,15 @@ pub fn cloud_files(paths: &[PathBuf], other: Option<&Path>) -> Result<Vec<PathBu
     Ok(files)
 }
 
-/// The images in the files' order, and each quantity with the column that the first took it from.
+/// A quantity, and the column that it came from.
+type Origin = (String, String);
+
+/// The images in the files' order, and the columns of the first.
 pub fn read_clouds(
     files: &[PathBuf],
     spec: &CloudSpec,
     target: &Target,
-) -> Result<(Vec<Cloud>, Vec<(String, String)>)> {
+) -> Result<(Vec<Cloud>, Vec<Origin>)> {
     spec.validate(target.space)?;
     let partner = |file: &PathBuf| matrices::partner(file).filter(|other| files.contains(other));
     let partners = Vec::from_iter(files.iter().filter_map(partner));
