@@ -113,6 +113,9 @@ fn a_uniform_field_gives_hookes_law_and_is_flagged() {
             .read("out/identified/report.html")
             .contains("Not to be trusted")
     );
+    let dataset = scratch.path("out/identified/dataset.parquet");
+    let log = Scratch::new().run_case(STRIP, &[&format!("DATA={}", dataset.display())]);
+    assert!(log.contains("of the data, the field is uniform"), "{log}");
 }
 
 #[test]

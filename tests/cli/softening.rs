@@ -59,7 +59,7 @@ fn a_block_cracks_at_its_strength_closes_and_crushes_along_its_own_curve() {
             (stresses[20] / stresses[19] - 0.5).abs() < 0.01,
             "{stresses:?}"
         );
-        // The cracked block is free to bulge, which a band in a part is not. That costs 2%.
+        // The cracked square is free to bulge, which a band in a part is not. That costs 2%.
         for step in 22..36 {
             let gap = stresses[step] / crushing_stress(-strains[step]) + 1.0;
             assert!(gap.abs() < 0.03, "{} at {}", stresses[step], strains[step]);
@@ -121,6 +121,10 @@ fn a_killed_identification_resumes_and_finds_the_law_of_a_beam() {
     );
     test.run(&["beam", &settings, &data, "COMPARE=1"]);
     assert!(test.steps().force_gap().unwrap() < 0.02);
+    assert!(
+        test.read("out/report.html")
+            .contains("linear up to its strength")
+    );
 }
 
 #[test]

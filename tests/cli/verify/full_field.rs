@@ -3,7 +3,7 @@
 use super::{check, run};
 
 #[test]
-#[ignore = "full size"]
+#[ignore = "make verify"]
 fn images_of_a_plate_predict_a_notched_strip() {
     let noisy = run(&["full-field"]);
     check("force, from noisy images", noisy.force_gap(), 0.05);
@@ -17,7 +17,7 @@ fn images_of_a_plate_predict_a_notched_strip() {
 
 /// A real field is no sum of the mesh's shape functions.
 #[test]
-#[ignore = "full size"]
+#[ignore = "make verify"]
 fn images_of_a_finer_mesh_serve_as_well() {
     let case = "CASE=pipelines/full-field-plate.toml";
     let camera = "fields.camera = { spacing = 0.7, noise = 0.001, gaps = 0.03, outliers = 0.01 }";

@@ -6,6 +6,7 @@ use std::path::Path;
 use ddmorph_data::MeasuredCurve;
 use ddmorph_diagnostics::{Error, InFile, Progress, Result};
 use ddmorph_fem::Discretisation;
+use ddmorph_output::Sheet;
 use ddmorph_softening::{Fit, MOST_TRIALS, Record, Specimen, Trial};
 use ddmorph_store::{Draft, SeriesWriter, write_atomically};
 use serde::{Deserialize, Serialize};
@@ -35,6 +36,7 @@ const KEYS: [&str; 11] = [
 #[derive(Serialize, Deserialize)]
 struct Details {
     summary: Vec<String>,
+    sheet: Sheet,
 }
 
 pub(super) fn identify(mut case: Case, out: &Path) -> Result<()> {
@@ -173,8 +175,8 @@ fn write(
     ] {
         write_atomically(&folder.join(name), |file| file.write_all(text.as_bytes()))?;
     }
-    account.write_page(folder)?;
     Ok(Details {
         summary: account.summary(),
+        sheet: account.write_page(folder)?,
     })
 }

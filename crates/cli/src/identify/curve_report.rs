@@ -66,7 +66,7 @@ impl Account<'_> {
         lines
     }
 
-    pub(super) fn write_page(&self, folder: &Path) -> Result<()> {
+    pub(super) fn write_page(&self, folder: &Path) -> Result<Sheet> {
         let mut sheet = Sheet::default();
         sheet.verdict = self.verdict();
         sheet.measures = self.measures();
@@ -92,7 +92,8 @@ impl Account<'_> {
         sheet.write(
             &format!("{}: identified softening", self.case.title()),
             folder,
-        )
+        )?;
+        Ok(sheet)
     }
 
     fn softening(&self) -> Vec<[f64; 2]> {
@@ -214,7 +215,7 @@ impl Account<'_> {
     fn warnings(&self) -> Vec<String> {
         let trial = self.finding.trial;
         let poor = (trial.gap(self.record) > POOR_FIT).then(|| {
-            "no softening that was tried reproduces the test; check the specimen's dimensions, the gauge and the units before using these data".to_owned()
+            "no softening that was tried reproduces the test, so do not rely on these data; check the specimen's dimensions, the gauge and the units, and whether the material is linear up to its strength".to_owned()
         });
         poor.into_iter().chain(trial.warnings.clone()).collect()
     }

@@ -9,7 +9,9 @@ use std::path::PathBuf;
 
 use clap::Parser;
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_store::write_error;
+use ddmorph_output::Sheet;
+use ddmorph_store::{Manifest, write_error};
+use serde::Deserialize;
 
 use crate::arguments::{CaseArguments, split_list};
 use crate::stages::cache::CacheFolder;
@@ -19,6 +21,22 @@ use crate::stages::run_folder;
 pub(crate) const FOLDER: &str = "identified";
 /// Within [`FOLDER`].
 pub(crate) const DATASET: &str = "dataset.parquet";
+
+/// The account of the identification that wrote one of these files, and its folder. None if the
+/// file has been moved or changed since.
+pub(crate) fn sheet_beside(files: &[PathBuf]) -> Option<(Sheet, PathBuf)> {
+    #[derive(Deserialize)]
+    struct Details {
+        sheet: Sheet,
+    }
+    let mut datasets = files.iter().filter(|file| file.ends_with(DATASET));
+    datasets.find_map(|file| {
+        let folder = file.parent()?;
+        let details: Details = Manifest::read(folder).ok()?.details(folder).ok()?;
+        Manifest::read_verified(folder).ok()?;
+        Some((details.sheet, folder.to_owned()))
+    })
+}
 
 /// Identifies data from a measured test, into OUT/identified/dataset.parquet.
 ///

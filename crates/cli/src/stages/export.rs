@@ -83,6 +83,9 @@ impl crate::Tool for Export {
         let _lock = run_folder::enter(&case, &out)?;
         let mesh = StoredMesh::open(&case, &out)?;
         let stages = open_stages(&case, &mesh, &out)?;
+        for warning in stages.warnings_of_identification() {
+            crate::say(format!("warning: {warning}"));
+        }
         let export = Exporting {
             case: &case,
             out: &out,
@@ -112,11 +115,14 @@ fn open_stages<'a>(case: &Case, mesh: &'a StoredMesh, out: &Path) -> Result<Stag
     };
     let index = StoredIndex::open(case, &mesh.mesh, out)?;
     let solution = StoredSolution::open(case, mesh, &index, out)?;
+    let identification = match identify::fields::sheet(case, out)? {
+        Some(own) => Some((own, out.join(identify::FOLDER))),
+        None => identify::sheet_beside(&case.data_files()),
+    };
     Ok(Stages {
         mesh,
         reference,
-        identification: identify::fields::sheet(case, out)?
-            .map(|own| (own, out.join(identify::FOLDER))),
+        identification,
         index,
         solution,
     })

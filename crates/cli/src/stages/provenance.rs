@@ -19,7 +19,7 @@ pub(super) struct Stages<'a> {
     pub(super) mesh: &'a StoredMesh,
     /// The reference to compare with.
     pub(super) reference: Option<Manifest>,
-    /// How the data were identified from images, and the folder of that.
+    /// How the data were identified, and the folder of that.
     pub(super) identification: Option<(Sheet, PathBuf)>,
     pub(super) index: StoredIndex,
     pub(super) solution: StoredSolution,
@@ -68,7 +68,7 @@ impl Stages<'_> {
             files => files.to_vec(),
         };
         let mut sources = Vec::from_iter(files.iter().map(|file| file.display().to_string()));
-        if self.identification.is_some() {
+        if case.settings.data.is_identified {
             sources.push("the identification".into());
         } else if sources.is_empty() {
             sources.push(match case.lattice {
@@ -108,12 +108,16 @@ impl Stages<'_> {
         Ok(())
     }
 
+    pub(super) fn warnings_of_identification(&self) -> impl Iterator<Item = String> {
+        let sheets = self.identification.iter().map(|(sheet, _)| sheet);
+        let warnings = sheets.flat_map(|sheet| &sheet.warnings);
+        warnings.map(|warning| format!("in the identification of the data, {warning}"))
+    }
+
     /// In the order of the stages.
     pub(super) fn warnings(&self) -> Vec<String> {
         let mut warnings = self.mesh.warnings.clone();
-        if let Some((sheet, _)) = &self.identification {
-            warnings.extend_from_slice(&sheet.warnings);
-        }
+        warnings.extend(self.warnings_of_identification());
         for import in self.index.details.imports() {
             warnings.extend(import.warnings());
         }
