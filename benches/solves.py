@@ -1,23 +1,30 @@
 """The parts of the benchmark that time whole stages."""
 
+import shutil
 from collections.abc import Iterator
 
 import calculix
-from stages import OUT, TEN_COPIES, V_NOTCH, Measure, read_steps, run_afresh, run_stages
+from stages import OUT, TEN_COPIES, V_NOTCH, Cost, Measure, read_steps, run_afresh, run_stages
 
 CUBE, CRACK = "benches/cases/cube.toml", "benches/cases/crack.toml"
 SMALL, LARGE = 20, 43
-# The cube's times are the best of so many runs.
+# The times of the V-notch and the cube are the best of so many runs.
 REPEATS = 3
 TO_THE_SOLVE = "mesh synth index solve"
 
 
+def solve_again(name: str, *flags: str) -> Cost:
+    shutil.rmtree(OUT / name / "solution", ignore_errors=True)
+    return run_stages(V_NOTCH, name, "solve", *flags)["solve"]
+
+
 def notch() -> Iterator[Measure]:
-    costs = run_afresh(V_NOTCH, "notch", TO_THE_SOLVE)
-    reference, solve = costs["synth"], costs["solve"]
+    runs = [run_afresh(V_NOTCH, "notch", TO_THE_SOLVE) for _ in range(REPEATS)]
+    reference, solve = (min(run[stage] for run in runs) for stage in ("synth", "solve"))
     yield Measure("V-notch: solve over reference", solve.seconds / reference.seconds, 1, f"{solve} over {reference}")
     data = ["--data", str(OUT / "notch/index/dataset.parquet"), "--set", TEN_COPIES]
-    more = run_afresh(V_NOTCH, "notch-ten-times", "mesh index solve", *data)["solve"]
+    run_afresh(V_NOTCH, "notch-ten-times", "mesh index", *data)
+    more = min(solve_again("notch-ten-times", *data) for _ in range(REPEATS))
     yield Measure("V-notch: solve with ten times the data", more.seconds / solve.seconds, 1.5, f"{more} over {solve}")
 
 
@@ -44,4 +51,6 @@ def crack() -> Iterator[Measure]:
     forces, turns = read_steps("crack", "force_mechanical"), sum(read_steps("crack", "iterations"))
     yield Measure("cracking block: solve [s]", solve.seconds, None, f"{solve} for {turns:.0f} staggered turns")
     yield Measure("cracking block: memory [GB]", solve.gigabytes, None, "the largest resident set")
-    yield Measure("cracking block: last force over peak", forces[-1] / max(forces), 0.1, f"the peak is {max(forces):.0f} N")
+    yield Measure(
+        "cracking block: last force over peak", forces[-1] / max(forces), 0.1, f"the peak is {max(forces):.0f} N"
+    )
