@@ -17,7 +17,7 @@ RUNS, RUN_LENGTH = 40, 500
 BRUTE_FORCE_STRIDE = 41
 # Ten times the V-notch's elements.
 FINE_MESH = "mesh.columns=101; mesh.notch_rows=35; mesh.first_row=0.8; mesh.outer_rows=47; mesh.growth=1.055"
-# Release 0.2.0's tree took 0.045 of SciPy's time, and timings vary by a fifth.
+# Release 0.1.0's tree took 0.045 of SciPy's time, and timings vary by a fifth.
 SHARE_OF_SCIPY = 0.055
 
 

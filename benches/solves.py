@@ -19,12 +19,16 @@ def solve_again(name: str, *flags: str) -> Cost:
 
 
 def notch() -> Iterator[Measure]:
-    runs = [run_afresh(V_NOTCH, "notch", TO_THE_SOLVE) for _ in range(REPEATS)]
-    reference, solve = (min(run[stage] for run in runs) for stage in ("synth", "solve"))
-    yield Measure("V-notch: solve over reference", solve.seconds / reference.seconds, 1, f"{solve} over {reference}")
     data = ["--data", str(OUT / "notch/index/dataset.parquet"), "--set", TEN_COPIES]
-    run_afresh(V_NOTCH, "notch-ten-times", "mesh index", *data)
-    more = min(solve_again("notch-ten-times", *data) for _ in range(REPEATS))
+    runs, larger = [], []
+    # In turn, so that a slow spell of the machine falls on both.
+    for repeat in range(REPEATS):
+        runs.append(run_afresh(V_NOTCH, "notch", TO_THE_SOLVE))
+        if repeat == 0:
+            run_afresh(V_NOTCH, "notch-ten-times", "mesh index", *data)
+        larger.append(solve_again("notch-ten-times", *data))
+    reference, solve, more = min(run["synth"] for run in runs), min(run["solve"] for run in runs), min(larger)
+    yield Measure("V-notch: solve over reference", solve.seconds / reference.seconds, 1, f"{solve} over {reference}")
     yield Measure("V-notch: solve with ten times the data", more.seconds / solve.seconds, 1.5, f"{more} over {solve}")
 
 

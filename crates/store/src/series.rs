@@ -36,7 +36,7 @@ pub struct Checkpoint {
 struct CheckpointHeader {
     key: String,
     steps: usize,
-    /// The steps that each array has left out. Release 0.2.0 left out none.
+    /// The steps that each array has left out. Release 0.1.0 left out none.
     #[serde(default)]
     skipped: Vec<usize>,
     hashes: Vec<String>,

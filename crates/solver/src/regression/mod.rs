@@ -2,8 +2,9 @@
 //!
 //! docs/method.md gives the equations, in the order of these modules:
 //! `elasticity`, `damage`, `plastic`, `uniaxial` and `nonlinear` read the data, `reading` chooses
-//! among them, and `stepping` and `equilibrium` solve a load step.
+//! among them, `stepping` and `equilibrium` solve a load step, and `conclusion` judges it.
 
+mod conclusion;
 mod coupled;
 mod damage;
 mod elasticity;

@@ -3,17 +3,16 @@
 use ddmorph_diagnostics::Result;
 use ddmorph_fem::{Motion, Operator, Stiffness};
 use ddmorph_linalg::Anderson;
-use ddmorph_search::Query;
 use serde::{Deserialize, Serialize};
 
 use super::Readings;
+use super::conclusion::Conclusion;
 use super::damage::{DamageField, Field};
 use super::equilibrium::{Equilibrium, Setting};
-use super::foot::Place;
 use super::reading::{Memory, Reading};
-use crate::answer::{Answer, Size, States};
+use crate::answer::Answer;
 use crate::doubt::Doubt;
-use crate::problem::{Body, PointOutcome, Problem};
+use crate::problem::{Body, Problem};
 use crate::{MOST_STRAINS, QConditions, SolverSpec};
 
 /// The turns end when no node's q changes by more than this share of the data's range.
@@ -25,10 +24,6 @@ const DEFAULT_NEWTON_ITERATIONS: usize = 60;
 const MOST_CUTS: usize = 4;
 /// q grows fast when it gains more than this share of its range in a step.
 const FAST_GROWTH: f64 = 0.005;
-/// Each point asks the index for its nearest datum this many times in a run, and otherwise walks
-/// along that datum's path.
-const SEARCHES: usize = 32;
-
 #[derive(Clone, Serialize, Deserialize)]
 struct Fields {
     time: f64,
@@ -316,35 +311,11 @@ impl<'a> Stepper<'a> {
         step: usize,
         has_converged: bool,
     ) -> (Answer, Vec<Doubt>) {
-        let (last, size) = (&self.progress.last, self.operator.size());
+        let last = &self.progress.last;
         let damage = damage_at_points(self.field.as_ref(), body, last);
-        let (setting, mean_damage) = (
-            self.setting(body, last.time, &damage),
-            mean_by_material(body, &damage),
-        );
-        let mut values = vec![0.0; 2 * size * body.points()];
-        let states = values.chunks_mut(2 * size);
-        let mut slots = Vec::from_iter(states.map(|state| (state, Judgement::default())));
-        let internal = body.grid.respond(
-            &self.operator,
-            &last.motion.nodal,
-            &mut slots,
-            1,
-            |point, strain, stress, slot| {
-                let (state, judgement) = &mut slot[0];
-                setting
-                    .reading(point)
-                    .respond(strain, setting.point(point), stress);
-                state[..size].copy_from_slice(strain);
-                state[size..].copy_from_slice(stress);
-                *judgement = self.judge(setting, step, point, state, &mean_damage);
-            },
-        );
-        let judgements = Vec::from_iter(slots.into_iter().map(|(_, judgement)| judgement));
-        let states = States {
-            force: body.loading.force(last.motion.level(last.time), &internal),
-            values,
-        };
+        let setting = self.setting(body, last.time, &damage);
+        let (states, judgements) = Conclusion::new(setting, step, &self.progress.nearest_rows)
+            .sweep(&self.operator, &last.motion);
         let answer = Answer {
             nodal: last.motion.nodal.clone(),
             mechanical: states.clone(),
@@ -357,58 +328,6 @@ impl<'a> Stepper<'a> {
         self.progress.nearest_rows = judgements.iter().map(|own| own.nearest_row).collect();
         (answer, judgements.iter().map(|own| own.doubt).collect())
     }
-
-    /// `mean_damage` holds that of each material.
-    fn judge(
-        &self,
-        setting: Setting,
-        step: usize,
-        point: usize,
-        state: &[f64],
-        mean_damage: &[f64],
-    ) -> Judgement {
-        let (body, reading) = (setting.body, setting.reading(point));
-        let whitened = &mut [0.0; 2 * MOST_STRAINS][..state.len()];
-        body.material(point).metric.whiten(state, whitened);
-        let foot = self.nearest_datum(body, step, point, whitened);
-        Judgement {
-            outcome: PointOutcome {
-                q: reading.q(setting.point(point)),
-                squared_distance: foot.squared_distance,
-                ..PointOutcome::default()
-            },
-            size: Size::of(whitened),
-            doubt: reading.doubt(
-                &state[..state.len() / 2],
-                setting.point(point),
-                mean_damage[body.material_of_point[point]],
-            ),
-            nearest_row: foot.row,
-        }
-    }
-
-    fn nearest_datum(&self, body: &Body, step: usize, point: usize, state: &[f64]) -> Place {
-        let (material, mut row) = (body.material(point), self.progress.nearest_rows[point]);
-        let steps_left = body.loading.steps() - step;
-        if step == 1 || steps_left.is_multiple_of(body.loading.steps().div_ceil(SEARCHES)) {
-            let query = Query::new(state);
-            body.record(point, &query);
-            row = material
-                .index
-                .nearest(&query, Some(row))
-                .map_or(row, |found| found.row);
-        }
-        Place::near(material, row, state)
-    }
-}
-
-/// How one point's state stands to the data.
-#[derive(Default)]
-struct Judgement {
-    outcome: PointOutcome,
-    size: Size,
-    doubt: Doubt,
-    nearest_row: usize,
 }
 
 #[derive(PartialEq)]
@@ -425,18 +344,4 @@ fn damage_at_points(field: Option<&DamageField>, body: &Body, fields: &Fields) -
         || vec![0.0; body.points()],
         |field| field.at_points(&fields.damage),
     )
-}
-
-fn mean_by_material(body: &Body, values: &[f64]) -> Vec<f64> {
-    let mut sums = vec![[0.0, f64::MIN_POSITIVE]; body.materials.len()];
-    for ((&material, weight), value) in body
-        .material_of_point
-        .iter()
-        .zip(body.grid.weights())
-        .zip(values)
-    {
-        sums[material][0] += weight * value;
-        sums[material][1] += weight;
-    }
-    sums.iter().map(|[sum, volume]| sum / volume).collect()
 }
