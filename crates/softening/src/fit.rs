@@ -1,8 +1,8 @@
 //! Gauss and Newton's method on the table, and what the record leaves undetermined.
 //!
 //! The misfit is the mean square of the force's misses, each over its scatter, counted as a few
-//! independent readings. The peak is one more. To it come the squares of the table's bends, over a likely bend. They decide
-//! only what the record does not.
+//! independent readings. The peak is one more. To it come the squares of the table's bends, over a
+//! likely bend. They decide only what the record does not.
 
 use ddmorph_diagnostics::Result;
 use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
@@ -12,9 +12,10 @@ use crate::{Record, Specimen, Table, Trial};
 
 /// Each is a whole solve.
 pub const MOST_TRIALS: usize = 20;
-/// Past this many, trials go on only while all of them together stay within `MOST_WORK`: iterations
-/// times material points, of which two cores do that many in about three minutes.
+/// So many are made at any cost.
 const ASSURED_TRIALS: usize = 8;
+/// Later ones must fit within this many iterations times material points, all trials together.
+/// That is about three minutes on two cores.
 const MOST_WORK: usize = 250_000_000;
 /// Misses persist along a curve, so it counts for this many readings, however many steps it has.
 const INDEPENDENT_READINGS: f64 = 20.0;
