@@ -1,8 +1,11 @@
-use std::collections::BTreeMap;
+//! The supports and loads of a case, at any level of its history.
+
+mod force;
+mod pattern;
 
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::Links;
-use ddmorph_linalg::dense::{add_scaled, norm};
+use ddmorph_linalg::dense::norm;
 use ddmorph_mesh::Mesh;
 use ddmorph_phase::Space;
 
@@ -11,10 +14,11 @@ use crate::nodal_loads::nodal_loads;
 use crate::nodal_values::prescribed_values;
 use crate::platen::Platen;
 use crate::{Condition, Gauge, History, LoadSpec, Tie, coupling, rigid};
+pub use force::LoadCell;
+use force::{displacement_gauge, driving_platen, support_gauge};
+use pattern::{Pattern, fixed_unknowns};
 
 pub const MOST_STEPS: usize = 1_000_000;
-/// Values whose resultant is a smaller share of their sizes cancel, as a pressure all round does.
-const LEAST_RESULTANT: f64 = 1e-6;
 
 /// How far the loading has come. A time alone will do where no gauge controls the loads.
 #[derive(Debug, Clone, Copy)]
@@ -28,46 +32,6 @@ impl From<f64> for Level {
     fn from(time: f64) -> Self {
         Self { time, factor: 0.0 }
     }
-}
-
-/// Values at some of the unknowns, which a history scales.
-struct Pattern {
-    entries: BTreeMap<usize, f64>,
-    history: History,
-    /// Whether it has the loading's history, and none of its own.
-    is_common: bool,
-}
-
-impl Pattern {
-    fn moves(&self, space: Space) -> bool {
-        self.entries
-            .iter()
-            .any(|(&unknown, &value)| value != 0.0 && unknown % space.fields() < space.dimension)
-    }
-
-    /// The sum of the values along each axis. None if they cancel.
-    fn resultant(&self, space: Space) -> Option<[f64; 3]> {
-        let (mut resultant, mut sizes) = ([0.0; 3], 0.0);
-        for (unknown, value) in &self.entries {
-            if unknown % space.fields() < space.dimension {
-                resultant[unknown % space.fields()] += value;
-                sizes += value.abs();
-            }
-        }
-        (norm(&resultant) > LEAST_RESULTANT * sizes).then_some(resultant)
-    }
-
-    fn is_active(&self) -> bool {
-        self.entries.values().any(|&value| value != 0.0)
-    }
-}
-
-/// What a test knows of its forces: where they act, and one resultant.
-pub struct LoadCell {
-    /// The unknowns that carry a reaction or a load, in ascending order.
-    pub loaded: Vec<usize>,
-    /// The nodal motion whose work the load cell reads. It is zero at all other unknowns.
-    pub motion: Vec<f64>,
 }
 
 /// Supports, loads, platens and ties on a mesh, at load steps 0 to [`Loading::steps`].
@@ -317,56 +281,6 @@ impl Loading {
         self.direction
     }
 
-    /// The reaction along the loading, or the force under the platen that drives, given the
-    /// `internal` forces.
-    pub fn force(&self, level: impl Into<Level>, internal: &[f64]) -> f64 {
-        let level = level.into();
-        let mut reactions = internal.to_vec();
-        add_scaled(&mut reactions, -1.0, &self.external(level));
-        self.links.gather(&mut reactions);
-        let reaction = self
-            .gauge
-            .iter()
-            .map(|&(unknown, weight)| weight * reactions[unknown])
-            .sum();
-        match self.platen_force {
-            // The platen's own force was taken off with the other loads.
-            Some((force, load)) => reaction + force * self.factor(&self.loads[load], level),
-            None => reaction,
-        }
-    }
-
-    /// None if what drives the case has no resultant.
-    pub fn load_cell(&self, space: Space) -> Option<LoadCell> {
-        let mut motion = vec![0.0; self.unknowns];
-        let mut loaded = self.fixed.clone();
-        if self.supports.iter().any(Pattern::is_active) || self.platen_force.is_some() {
-            for &(unknown, weight) in &self.gauge {
-                motion[unknown] = weight;
-            }
-        } else {
-            let (direction, fields) = (self.direction?, space.fields());
-            let driver = self.loads.iter().find(|load| load.is_active())?;
-            for (&unknown, _) in driver.entries.iter().filter(|(_, value)| **value != 0.0) {
-                for axis in (0..space.dimension).filter(|&axis| direction[axis] != 0.0) {
-                    motion[unknown / fields * fields + axis] = direction[axis] / norm(&direction);
-                }
-            }
-        }
-        self.links.spread(&mut motion);
-        for load in &self.loads {
-            let acting = load.entries.iter().filter(|(_, value)| **value != 0.0);
-            loaded.extend(acting.map(|(unknown, _)| unknown));
-        }
-        for (follower, leaders) in self.links.iter() {
-            loaded.extend(leaders.iter().map(|(leader, _)| leader).chain([&follower]));
-        }
-        loaded.extend((0..self.unknowns).filter(|&unknown| motion[unknown] != 0.0));
-        loaded.sort_unstable();
-        loaded.dedup();
-        Some(LoadCell { loaded, motion })
-    }
-
     /// How the load increment from `times[1]` to `times[2]` compares with the one before it:
     /// 1 in even steps, negative at a reversal, and 0 after a hold or at the start.
     pub fn increment_ratio(&self, times: [f64; 3]) -> f64 {
@@ -410,72 +324,4 @@ fn links(
             .map_err(|error| error.under("sets").under(number).under("tie"))?;
     }
     Ok(links)
-}
-
-/// The motions of the first platen with a force. It drives the case unless a support does.
-fn driving_platen<'a>(supports: &[Pattern], platens: &'a [Platen]) -> Vec<&'a Platen> {
-    match platens.iter().find(|platen| platen.force != 0.0) {
-        Some(first) if !supports.iter().any(Pattern::is_active) => {
-            Vec::from_iter(platens.iter().filter(|platen| platen.load == first.load))
-        }
-        _ => Vec::new(),
-    }
-}
-
-/// The work-conjugate of the driver's largest nodal displacement, or micro-deformation.
-fn displacement_gauge(space: Space, driver: &Pattern) -> (f64, Vec<(usize, f64)>) {
-    let is_displacement = |unknown: usize| unknown % space.fields() < space.dimension;
-    let moves = driver.moves(space);
-    let entries = || {
-        driver
-            .entries
-            .iter()
-            .filter(|&(&unknown, _)| is_displacement(unknown) == moves)
-    };
-    let mut squares = BTreeMap::<usize, f64>::new();
-    entries().for_each(|(unknown, value)| {
-        *squares.entry(unknown / space.fields()).or_default() += value * value
-    });
-    let size = squares.into_values().fold(0.0, f64::max).sqrt();
-    (
-        size,
-        entries()
-            .map(|(&unknown, value)| (unknown, value / size))
-            .collect(),
-    )
-}
-
-/// What the supports carry in the direction of the driver's resultant.
-fn support_gauge(space: Space, driver: &Pattern, fixed: &[usize]) -> Vec<(usize, f64)> {
-    let mut resultant = vec![0.0; space.fields()];
-    driver
-        .entries
-        .iter()
-        .for_each(|(unknown, value)| resultant[unknown % space.fields()] += value);
-    resultant[space.dimension..].fill(0.0);
-    let size = norm(&resultant).max(f64::MIN_POSITIVE);
-    fixed
-        .iter()
-        .map(|&unknown| (unknown, -resultant[unknown % space.fields()] / size))
-        .collect()
-}
-
-fn fixed_unknowns(mesh: &Mesh, space: Space, supports: &[Pattern]) -> Result<Vec<usize>> {
-    let mut seen = BTreeMap::<usize, (f64, &History)>::new();
-    for (number, support) in supports.iter().enumerate() {
-        for (&unknown, &value) in &support.entries {
-            if let Some((earlier, history)) = seen.insert(unknown, (value, &support.history))
-                && ((earlier - value).abs() > 1e-9 * value.abs()
-                    || (value != 0.0 && *history != support.history))
-            {
-                let (key, _) = &space.field_names()[unknown % space.fields()];
-                let place = &mesh.nodes[unknown / space.fields()][..space.dimension];
-                let message = format!(
-                    "an earlier [[fix]] gives `{key}` another value at the node {place:?}; keep one of them"
-                );
-                return Err(Error::setting(key, message).under(number).under("fix"));
-            }
-        }
-    }
-    Ok(seen.into_keys().collect())
 }
