@@ -42,6 +42,13 @@ impl Motion {
         self.factor += share * other.factor;
     }
 
+    /// This motion, after a `length` of the step `direction`.
+    pub fn stepped(&self, length: f64, direction: &Self) -> Self {
+        let mut motion = self.clone();
+        motion.add_scaled(length, direction);
+        motion
+    }
+
     /// Goes on from `before` through this motion, by `ratio` times that increment.
     pub fn extrapolated(&self, before: &Self, ratio: f64) -> Self {
         let extend = |old: &f64, new: &f64| new + ratio * (new - old);

@@ -204,18 +204,6 @@ impl<'a> Equilibrium<'a> {
         })
     }
 
-    fn try_step(
-        &self,
-        setting: Setting,
-        from: &Iterate,
-        direction: &Motion,
-        length: f64,
-    ) -> Option<Iterate> {
-        let mut motion = from.motion.clone();
-        motion.add_scaled(length, direction);
-        self.evaluate(setting, motion).ok()
-    }
-
     /// The first of the full step, its half, its quarter and so on that lowers the residual.
     fn lower_residual(
         &self,
@@ -225,7 +213,8 @@ impl<'a> Equilibrium<'a> {
     ) -> Option<Iterate> {
         (0..=MOST_HALVINGS).find_map(|halvings| {
             let length = 0.5_f64.powi(halvings);
-            self.try_step(setting, from, direction, length)
+            self.evaluate(setting, from.motion.stepped(length, direction))
+                .ok()
                 .filter(|trial| {
                     norm(&trial.residual) < (1.0 - 1e-4 * length) * norm(&from.residual)
                 })
@@ -244,7 +233,9 @@ impl<'a> Equilibrium<'a> {
             return None;
         }
         least_energy_along(|length| {
-            let trial = self.try_step(setting, from, direction, length)?;
+            let trial = self
+                .evaluate(setting, from.motion.stepped(length, direction))
+                .ok()?;
             let slope = descent(&trial) / descent(from);
             Some((trial, slope))
         })

@@ -204,18 +204,6 @@ impl Equilibrium {
         )
     }
 
-    fn try_step(
-        &self,
-        setting: Setting,
-        from: &Iterate,
-        direction: &Motion,
-        length: f64,
-    ) -> Iterate {
-        let mut motion = from.motion.clone();
-        motion.add_scaled(length, direction);
-        self.evaluate(setting, motion)
-    }
-
     /// The first of the full step, its half, its quarter and so on that lowers the residual.
     fn lower_residual(
         &self,
@@ -227,7 +215,7 @@ impl Equilibrium {
         let start = norm(&from.residual);
         (0..=MOST_HALVINGS).find_map(|halvings| {
             let length = 0.5_f64.powi(halvings);
-            Some(self.try_step(setting, from, direction, length)).filter(|trial| {
+            Some(self.evaluate(setting, from.motion.stepped(length, direction))).filter(|trial| {
                 norm(&trial.residual) < (1.0 - SUFFICIENT_DECREASE * length) * start
             })
         })
@@ -246,7 +234,7 @@ impl Equilibrium {
             return None;
         }
         least_energy_along(|length| {
-            let trial = self.try_step(setting, from, direction, length);
+            let trial = self.evaluate(setting, from.motion.stepped(length, direction));
             let slope = dot(&direction.nodal, &trial.residual) / descent;
             Some((trial, slope))
         })
