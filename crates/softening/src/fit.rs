@@ -68,6 +68,7 @@ pub struct Fit<'a> {
 }
 
 /// A miss over its scatter, and its slope in each unknown.
+#[derive(Clone)]
 struct Term {
     miss: f64,
     slopes: Unknowns,
@@ -83,7 +84,11 @@ impl<'a> Fit<'a> {
         let failures = self.trials.len() - 1 - best;
         let from = &self.trials[best];
         let terms = self.terms(from, 0);
-        let step = self.bounded_step(from, LONGEST_STEP / 2.0_f64.powi(failures as i32));
+        let step = self.bounded_step(
+            &from.table,
+            &terms,
+            LONGEST_STEP / 2.0_f64.powi(failures as i32),
+        );
         let gain = |term: &Term| term.miss.powi(2) - (term.miss + dot(&term.slopes, &step)).powi(2);
         let goes_on = terms.iter().map(gain).sum::<f64>() > LEAST_GAIN
             && failures < MOST_FAILURES
@@ -98,22 +103,21 @@ impl<'a> Fit<'a> {
     }
 
     /// E stays in its range.
-    fn bounded_step(&self, from: &Trial, longest: f64) -> Unknowns {
+    fn bounded_step(&self, from: &Table, terms: &[Term], longest: f64) -> Unknowns {
         const PINNED: f64 = 1e6;
-        let mut terms = self.terms(from, 0);
-        let free = step_within(&terms, longest);
-        let drift = (from.table.young() / self.trials[0].table.young()).ln();
+        let free = step_within(terms, longest);
+        let drift = (from.young() / self.trials[0].table.young()).ln();
         let allowed = (drift + free[YOUNG]).clamp(-RANGE_OF_YOUNG, RANGE_OF_YOUNG) - drift;
         if (drift + free[YOUNG]).abs() <= RANGE_OF_YOUNG {
             return free;
         }
         let mut slopes = [0.0; UNKNOWNS];
         slopes[YOUNG] = PINNED;
-        terms.push(Term {
+        let pin = Term {
             miss: -PINNED * allowed,
             slopes,
-        });
-        step_within(&terms, longest)
+        };
+        step_within(&[terms, &[pin]].concat(), longest)
     }
 
     /// There must be a trial.

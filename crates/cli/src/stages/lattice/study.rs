@@ -119,7 +119,7 @@ impl Part<'_> {
             ..case.space(mesh)
         };
         let loads = LoadSpec {
-            steps: case.settings.solver.steps.unwrap_or(case.loads.steps),
+            steps: case.solver_steps(),
             ..case.loads_on(continuum)
         };
         let loading = Loading::new(mesh, space, &loads).map_err(|error| case.locate(error))?;
