@@ -9,7 +9,9 @@ use super::Readings;
 use super::conclusion::Conclusion;
 use super::damage::{DamageField, Field};
 use super::equilibrium::{Equilibrium, Setting};
+use super::increments::{Fields, Increments};
 use super::reading::{Memory, Reading};
+use super::relaxation::Relaxation;
 use crate::answer::Answer;
 use crate::doubt::Doubt;
 use crate::problem::{Body, Problem};
@@ -24,20 +26,11 @@ const DEFAULT_NEWTON_ITERATIONS: usize = 60;
 const MOST_CUTS: usize = 4;
 /// q grows fast when it gains more than this share of its range in a step.
 const FAST_GROWTH: f64 = 0.005;
-#[derive(Clone, Serialize, Deserialize)]
-struct Fields {
-    time: f64,
-    motion: Motion,
-    /// At the nodes; empty if nothing can be damaged.
-    damage: Vec<f64>,
-}
 
 /// What the method remembers from step to step.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Progress {
-    /// The last two increments, for extrapolation.
-    before: Fields,
-    last: Fields,
+    increments: Increments,
     memories: Vec<Memory>,
     nearest_rows: Vec<usize>,
 }
@@ -81,8 +74,7 @@ impl<'a> Stepper<'a> {
             conditions: QConditions::default(),
             most_turns: spec.iterations.unwrap_or(DEFAULT_TURNS),
             progress: Progress {
-                before: rest.clone(),
-                last: rest,
+                increments: Increments::from_rest(rest),
                 memories: vec![Memory::default(); body.points()],
                 nearest_rows: vec![0; body.points()],
             },
@@ -102,7 +94,7 @@ impl<'a> Stepper<'a> {
         step: usize,
     ) -> Result<(Answer, Vec<Doubt>)> {
         let (body, stiffness) = (&problem.body, &mut problem.stiffness);
-        let (start, end) = (self.progress.last.time, body.loading.time(step));
+        let (start, end) = (self.last().time, body.loading.time(step));
         let (parts, mut has_converged) = (self.parts(body, end), true);
         self.equilibrium.iterations = 0;
         for part in 1..=parts {
@@ -116,12 +108,16 @@ impl<'a> Stepper<'a> {
         Ok(self.conclude(body, step, has_converged))
     }
 
+    fn last(&self) -> &Fields {
+        &self.progress.increments.last
+    }
+
     /// Into how many parts the step to `time` is cut.
     fn parts(&self, body: &Body, time: f64) -> usize {
         let parts = self.conditions.parts_of_fast_steps;
         let grows_fast = |field: &DamageField| {
-            let (_, expected) = self.extrapolate(body, time);
-            field.largest_change(&self.progress.last.damage, &expected.damage) >= FAST_GROWTH
+            let expected = self.extrapolate(body, time);
+            field.largest_change(&self.last().damage, &expected.damage) >= FAST_GROWTH
         };
         if parts > 1 && self.field.as_ref().is_some_and(grows_fast) {
             parts
@@ -132,33 +128,16 @@ impl<'a> Stepper<'a> {
 
     /// The data's time from the last increment to `time`. A held load still takes a little.
     fn duration(&self, body: &Body, time: f64) -> f64 {
-        let [last, next] = [self.progress.last.time, time].map(|time| body.loading.load(time));
+        let [last, next] = [self.last().time, time].map(|time| body.loading.load(time));
         (next - last).abs().max(1e-12 * next.abs()).max(1e-100) / self.conditions.load_rate
     }
 
-    /// The fields if the last increment went on, and this increment over the last; 0 at a turn.
-    fn extrapolate(&self, body: &Body, time: f64) -> (f64, Fields) {
-        let Progress { before, last, .. } = &self.progress;
-        let ratio = body
-            .loading
-            .increment_ratio([before.time, last.time, time])
-            .max(0.0);
-        let extend = |old: &[f64], new: &[f64]| {
-            Vec::from_iter(
-                old.iter()
-                    .zip(new)
-                    .map(|(old, new)| new + ratio * (new - old)),
-            )
-        };
-        let mut fields = Fields {
-            time,
-            motion: last.motion.extrapolated(&before.motion, ratio),
-            damage: extend(&before.damage, &last.damage),
-        };
-        self.field
-            .iter()
-            .for_each(|field| field.limit(&mut fields.damage, &last.damage));
-        (ratio, fields)
+    fn extrapolate(&self, body: &Body, time: f64) -> Fields {
+        let mut fields = self.progress.increments.extrapolate(body.loading, time);
+        if let Some(field) = &self.field {
+            field.limit(&mut fields.damage, &self.last().damage);
+        }
+        fields
     }
 
     /// Goes on to `time`, in halves if need be. False if some increment did not converge.
@@ -171,12 +150,8 @@ impl<'a> Stepper<'a> {
     ) -> Result<bool> {
         let (fields, outcome) = self.increment(body, stiffness, time)?;
         if outcome == Outcome::Unbalanced && cuts > 0 {
-            let first_half = self.reach(
-                body,
-                stiffness,
-                (self.progress.last.time + time) / 2.0,
-                cuts - 1,
-            )?;
+            let first_half =
+                self.reach(body, stiffness, (self.last().time + time) / 2.0, cuts - 1)?;
             // Once the shortest increment fails, more cuts only cost time.
             return Ok(
                 self.reach(body, stiffness, time, if first_half { cuts - 1 } else { 0 })?
@@ -193,10 +168,10 @@ impl<'a> Stepper<'a> {
         stiffness: &mut Stiffness,
         time: f64,
     ) -> Result<(Fields, Outcome)> {
-        let ((ratio, mut fields), duration) =
-            (self.extrapolate(body, time), self.duration(body, time));
-        let (last, mut is_settled) = (&self.progress.last, self.field.is_none());
-        let mut mixing = Anderson::default();
+        let (mut fields, duration) = (self.extrapolate(body, time), self.duration(body, time));
+        let load_turns = self.progress.increments.ratio(body.loading, time) == 0.0;
+        let (last, mut is_settled) = (&self.progress.increments.last, self.field.is_none());
+        let (mut mixing, mut relaxation) = (Anderson::default(), Relaxation::default());
         let last_damage = damage_at_points(self.field.as_ref(), body, last);
         for turn in 0..=self.most_turns {
             let damage = damage_at_points(self.field.as_ref(), body, &fields);
@@ -208,7 +183,7 @@ impl<'a> Stepper<'a> {
                 damage: &damage,
                 is_provisional: !is_settled,
             };
-            if turn == 0 && ratio == 0.0 {
+            if turn == 0 && load_turns {
                 self.equilibrium
                     .lift(setting, last.time, stiffness, &mut fields.motion)?;
             }
@@ -247,11 +222,17 @@ impl<'a> Stepper<'a> {
             };
             let next = field.improve(of_point, &energies, previous, duration, guess)?;
             is_settled = field.largest_change(&fields.damage, &next) <= Q_TOLERANCE;
-            // Mixing can stay on an unstable branch for a step or two. It is worth that only where
-            // each turn needs Newton's method.
-            fields.damage = match is_settled || self.equilibrium.is_exact {
-                true => next,
-                false => mixing.next(&fields.damage, next),
+            // Faster turns can settle on an unstable state before it has left them, such as a band
+            // that has yet to choose its row of cells. They are worth that risk only where each
+            // turn needs Newton's method, or once a crack has formed.
+            fields.damage = if is_settled {
+                next
+            } else if !self.equilibrium.is_exact {
+                mixing.next(&fields.damage, next)
+            } else if field.has_crack(&next) {
+                relaxation.next(&fields.damage, next)
+            } else {
+                next
             };
             field.limit(&mut fields.damage, &last.damage);
             // So small a change of q leaves the balance as close as a solve would bring it.
@@ -290,7 +271,7 @@ impl<'a> Stepper<'a> {
             );
             self.progress.memories = memories;
         }
-        self.progress.before = std::mem::replace(&mut self.progress.last, fields);
+        self.progress.increments.push(body.loading, fields);
     }
 
     fn setting<'b>(&'b self, body: &'b Body<'b>, time: f64, damage: &'b [f64]) -> Setting<'b> {
@@ -311,7 +292,7 @@ impl<'a> Stepper<'a> {
         step: usize,
         has_converged: bool,
     ) -> (Answer, Vec<Doubt>) {
-        let last = &self.progress.last;
+        let last = self.last();
         let damage = damage_at_points(self.field.as_ref(), body, last);
         let setting = self.setting(body, last.time, &damage);
         let (states, judgements) = Conclusion::new(setting, step, &self.progress.nearest_rows)

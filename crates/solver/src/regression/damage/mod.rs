@@ -29,6 +29,8 @@ pub(super) struct Damage {
     crushing: Option<Crushing>,
     /// The least and the greatest q in the data.
     q_range: [f64; 2],
+    /// a at each of them.
+    shares_at_ends: [f64; 2],
 }
 
 impl Damage {
@@ -37,11 +39,13 @@ impl Damage {
         let crushing = Crushing::read(rows, elasticity);
         let secant = Secant::read(rows, elasticity, crushing.is_some())?;
         let resistance = Resistance::read(rows, elasticity, &secant)?;
+        let q_range = [rows.first_q, rows.material.greatest_q];
         Ok(Self {
+            shares_at_ends: q_range.map(|q| secant.share(q)[0]),
             secant,
             resistance,
             crushing,
-            q_range: [rows.first_q, rows.material.greatest_q],
+            q_range,
         })
     }
 
@@ -124,19 +128,18 @@ impl Damage {
         let whitened = &elasticity.whiten(strain)[..strain.len()];
         let [least, greatest] = self.q_range;
         let margin = Q_MARGIN * (greatest - least);
+        let ([share, _], energy) = (self.secant.share(q), dot(whitened, whitened) / 2.0);
         // The energy that the point would hold in addition, had q stopped there.
-        let released_since = |earlier: f64| {
-            (self.secant.share(earlier)[0] - self.secant.share(q)[0]).abs()
-                * dot(whitened, whitened)
-                / 2.0
-        };
+        let [released_since_least, released_since_greatest] = self
+            .shares_at_ends
+            .map(|earlier| (earlier - share).abs() * energy);
         let beyond_data = Doubt {
             size: (q - greatest) / margin,
             gap: Gap::Damage {
                 reached: q,
                 in_data: greatest,
             },
-            energy_at_stake: released_since(greatest),
+            energy_at_stake: released_since_greatest,
         };
         let unsure_resistance = Doubt {
             size: match self.resistance.relative_error() {
@@ -144,9 +147,9 @@ impl Damage {
                 None => unevenness / margin,
             },
             gap: Gap::Length,
-            energy_at_stake: released_since(least),
+            energy_at_stake: released_since_least,
         };
-        let unsure_stress = self.secant.doubt(whitened, q);
+        let unsure_stress = self.secant.doubt(whitened, (1.0 - share).abs() * energy);
         beyond_data.or(unsure_resistance).or(unsure_stress)
     }
 }

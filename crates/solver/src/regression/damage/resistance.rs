@@ -20,9 +20,9 @@ const LONGEST_GROWTH: f64 = 0.05;
 /// Where q grows while the point unloads, some of its neighbours rest and hold it back. Such a row
 /// counts for this much.
 const UNLOADING_WEIGHT: f64 = 0.03;
+
 pub(super) struct Resistance {
     fit: Fit,
-
     paths: usize,
 }
 

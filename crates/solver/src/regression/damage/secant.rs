@@ -177,8 +177,8 @@ impl Secant {
         (dot(strain, strain) - kept).max(0.0) / 2.0
     }
 
-    pub(super) fn doubt(&self, strain: &[f64], q: f64) -> Doubt {
-        let released = (1.0 - self.share(q)[0]).abs() * dot(strain, strain) / 2.0;
+    /// For a point whose damage has `released` this energy.
+    pub(super) fn doubt(&self, strain: &[f64], released: f64) -> Doubt {
         let scatter = Doubt {
             size: self.misfit / TOLERATED_MISFIT,
             gap: Gap::Scatter { share: self.misfit },

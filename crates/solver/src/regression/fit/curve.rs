@@ -96,6 +96,7 @@ impl Curve {
     }
 
     /// The value and the slope.
+    #[inline(always)]
     pub(in crate::regression) fn at(&self, x: f64) -> [f64; 2] {
         let [low, high] = self.range();
         if !(x > low && x < high) {
