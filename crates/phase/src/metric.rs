@@ -131,8 +131,8 @@ impl Metric {
                 let (input, output) = (&input[block.clone()], &mut output[block.clone()]);
                 // The compiler unrolls a product whose size it knows.
                 match block.len() {
-                    3 => multiply(entries, size, &input[..3], &mut output[..3]),
-                    6 => multiply(entries, size, &input[..6], &mut output[..6]),
+                    3 => multiply_sized::<3>(entries, size, input, output),
+                    6 => multiply_sized::<6>(entries, size, input, output),
                     _ => multiply(entries, size, input, output),
                 }
             }
@@ -166,10 +166,24 @@ fn check_block(key: &str, block: &Array2<f64>, size: usize) -> Result<()> {
     }
 }
 
-/// By the square matrix whose rows start `stride` apart.
+/// By the symmetric matrix whose rows start `stride` apart. They are its columns too, and a sum of
+/// columns suits vector instructions.
 #[inline(always)]
 fn multiply(entries: &[f64], stride: usize, input: &[f64], output: &mut [f64]) {
-    for (row, output) in output.iter_mut().enumerate() {
-        *output = dense::dot(&entries[row * stride..][..input.len()], input);
+    output.fill(0.0);
+    for (column, &factor) in input.iter().enumerate() {
+        dense::add_scaled(output, factor, &entries[column * stride..][..input.len()]);
     }
+}
+
+#[inline(always)]
+fn multiply_sized<const SIZE: usize>(
+    entries: &[f64],
+    stride: usize,
+    input: &[f64],
+    output: &mut [f64],
+) {
+    let mut sums = [0.0; SIZE];
+    multiply(entries, stride, &input[..SIZE], &mut sums);
+    output[..SIZE].copy_from_slice(&sums);
 }
