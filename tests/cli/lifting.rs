@@ -71,14 +71,6 @@ impl Scratch {
             .zip(steps.column("force_mechanical"));
         rows.map(|(&load, &force)| [load, force]).collect()
     }
-
-    fn peak_force(&self) -> f64 {
-        self.steps()
-            .column("force_mechanical")
-            .iter()
-            .copied()
-            .fold(0.0, f64::max)
-    }
 }
 
 #[test]
@@ -145,7 +137,7 @@ fn a_strip_with_a_hole_yields_at_its_net_section_and_the_assumptions_come_first(
         "{said}"
     );
     // The plateau is at 280 MPa, and in plane stress a hole constrains it by at most 2/√3.
-    let constraint = scratch.peak_force() / (280.0 * (40.0 - 12.0) * 3.0);
+    let constraint = scratch.peak("force_mechanical") / (280.0 * (40.0 - 12.0) * 3.0);
     assert!((0.98..1.15).contains(&constraint), "{constraint}");
     let report = scratch.read("out/report.html");
     let places = [
@@ -179,7 +171,7 @@ fn a_sand_is_predicted_between_its_cell_pressures() {
         &[&data, "SET=mesh.divisions=[1, 1]"],
     );
     let area = std::f64::consts::PI * 19.0 * 19.0;
-    let gap = scratch.peak_force() / area / sand_peak() - 1.0;
+    let gap = scratch.peak("force_mechanical") / area / sand_peak() - 1.0;
     assert!(gap.abs() < 0.03, "{gap}");
     // At a strain of 10% the file's law gives 82% of the peak, and a gain of volume of 2.9%.
     let last = scratch.trusted_response().pop().unwrap()[1] / area / sand_peak();
@@ -206,7 +198,7 @@ fn a_sand_is_as_strong_in_plane_strain_as_in_the_triaxial_cell() {
         "triaxial",
         "SET=mesh.idealisation=plane-strain; mesh.divisions=[1, 1]",
     ]);
-    let gap = scratch.peak_force() / 19.0 / sand_peak() - 1.0;
+    let gap = scratch.peak("force_mechanical") / 19.0 / sand_peak() - 1.0;
     assert!(gap.abs() < 0.03, "{gap}");
 }
 
@@ -216,7 +208,7 @@ fn a_softening_curve_cracks_the_v_notch() {
     let said = scratch.run(&["v-notch", "DATA=data/softening.csv", SMALL_NOTCH]);
     assert!(said.contains("the data show damage"), "{said}");
     // The ligament is 140 mm wide, and the curve's strength 3 MPa.
-    let peak = scratch.peak_force();
+    let peak = scratch.peak("force_mechanical");
     assert!((0.6..1.1).contains(&(peak / (3.0 * 140.0))), "{peak}");
     assert!(scratch.last("force_mechanical") < 0.5 * peak);
 }

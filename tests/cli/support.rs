@@ -104,6 +104,12 @@ impl Scratch {
         *self.steps().column(column).last().unwrap()
     }
 
+    pub fn peak(&self, column: &str) -> f64 {
+        let values = self.steps().column(column).to_vec();
+        assert!(!values.is_empty() && values.iter().all(|value| value.is_finite()));
+        values.into_iter().fold(0.0, f64::max)
+    }
+
     /// The last step of an array of the run.
     pub fn field(&self, file: &str) -> Vec<f64> {
         let series = Series::open(&self.path("out").join(file)).unwrap();

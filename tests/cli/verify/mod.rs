@@ -62,10 +62,6 @@ impl Scratch {
         values.into_iter().fold(0.0, f64::max)
     }
 
-    fn peak(&self, column: &str) -> f64 {
-        self.greatest_up_to(column, f64::INFINITY)
-    }
-
     fn force_gap(&self) -> f64 {
         self.steps().force_gap().unwrap()
     }

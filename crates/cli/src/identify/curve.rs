@@ -12,6 +12,7 @@ use ddmorph_store::{Draft, SeriesWriter, write_atomically};
 use serde::{Deserialize, Serialize};
 
 use super::curve_report::Account;
+use super::material::IdentifiedMaterial;
 use super::{DATASET, FOLDER};
 use crate::case::Case;
 use crate::stages::recipe::Recipe;
@@ -37,6 +38,7 @@ const KEYS: [&str; 11] = [
 struct Details {
     summary: Vec<String>,
     sheet: Sheet,
+    material: IdentifiedMaterial,
 }
 
 pub(super) fn identify(mut case: Case, out: &Path) -> Result<()> {
@@ -178,5 +180,10 @@ fn write(
     Ok(Details {
         summary: account.summary(),
         sheet: account.write_page(folder)?,
+        material: IdentifiedMaterial {
+            brittle: material,
+            space: specimen.space,
+            units: case.settings.units.clone(),
+        },
     })
 }

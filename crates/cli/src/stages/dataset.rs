@@ -1,7 +1,9 @@
 //! Gathers one material's dataset from its sources.
 
+use std::path::PathBuf;
+
 use ddmorph_data::lift::{Declarations, Imported, Lifting, import_for};
-use ddmorph_data::{Dataset, FileReport};
+use ddmorph_data::{Dataset, FileReport, Units};
 use ddmorph_diagnostics::Result;
 use ddmorph_output::Plot;
 use ddmorph_phase::Space;
@@ -10,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::lattice::load_cell;
 use super::sources::SourceRun;
 use crate::case::{Case, CellTests, DataSpec};
+use crate::identify::lift_anew;
 use crate::inspect::{plot, unit_names};
 use crate::lifting;
 
@@ -73,6 +76,46 @@ pub(super) struct Gathered {
     pub(super) lifting: Option<Lifting>,
 }
 
+impl Gathered {
+    fn import(&mut self, files: &[PathBuf], data: &DataSpec, units: &Units) -> Result<()> {
+        let (space, declared) = (self.dataset.space(), data.declarations());
+        let (imported, reports) = import_for(files, space, &data.import, units, &declared)?;
+        self.add_reports(reports);
+        match imported {
+            Imported::States(states) => {
+                if declared != Declarations::default() {
+                    crate::say(
+                        "index: the files hold the case's own states, so nothing is lifted and the declarations in [data] are not used",
+                    );
+                }
+                self.add_states(states, data, units);
+            }
+            Imported::Tests(tests) => {
+                self.as_read = Some(plot(&tests.as_read(), &unit_names(units)));
+                let (lifted, account) = tests.lift(&data.sample())?;
+                lifting::tell(self.lifting.insert(account));
+                self.add(lifted);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_reports(&mut self, reports: Vec<FileReport>) {
+        let imports = reports.into_iter().map(Import::new);
+        self.imports.extend(imports.inspect(Import::tell));
+    }
+
+    fn add_states(&mut self, states: Dataset, data: &DataSpec, units: &Units) {
+        self.as_read = Some(plot(&states, &unit_names(units)));
+        self.add(sample_paths(states, data));
+    }
+
+    fn add(&mut self, imported: Dataset) {
+        self.is_q_derived |= imported.is_q_derived();
+        self.dataset.append(imported);
+    }
+}
+
 pub(super) fn gather(
     case: &Case,
     data: &DataSpec,
@@ -87,40 +130,29 @@ pub(super) fn gather(
         is_q_derived: false,
         lifting: None,
     };
-    let dataset = &mut gathered.dataset;
     for run in runs {
         let reference = &run.reference;
-        dataset.append(reference.sample(&run.folder, run.material, &data.sample(), space)?);
+        let sampled = reference.sample(&run.folder, run.material, &data.sample(), space)?;
+        gathered.dataset.append(sampled);
     }
     for tests in cells {
-        dataset.append(load_cell(tests, space, data.seed)?.sampled(&data.sample()));
+        let loaded = load_cell(tests, space, data.seed)?;
+        gathered.dataset.append(loaded.sampled(&data.sample()));
     }
-    if !data.files.is_empty() {
-        let units = &case.settings.units;
-        let declared = data.declarations();
-        let (imported, reports) = import_for(&data.files, space, &data.import, units, &declared)?;
-        gathered.imports = reports.into_iter().map(Import::new).collect();
-        gathered.imports.iter().for_each(Import::tell);
-        let imported = match imported {
-            Imported::States(states) => {
-                gathered.as_read = Some(plot(&states, &unit_names(units)));
-                if declared != Declarations::default() {
-                    crate::say(
-                        "index: the files hold the case's own states, so nothing is lifted and the declarations in [data] are not used",
-                    );
-                }
-                sample_paths(states, data)
+    let (units, mut files) = (&case.settings.units, Vec::new());
+    for file in &data.files {
+        match lift_anew(file, space, units)? {
+            Some((states, report)) => {
+                gathered.add_reports(vec![report]);
+                gathered.add_states(states, data, units);
             }
-            Imported::Tests(tests) => {
-                gathered.as_read = Some(plot(&tests.as_read(), &unit_names(units)));
-                let (lifted, account) = tests.lift(&data.sample())?;
-                lifting::tell(gathered.lifting.insert(account));
-                lifted
-            }
-        };
-        gathered.is_q_derived = imported.is_q_derived();
-        dataset.append(imported);
+            None => files.push(file.clone()),
+        }
     }
+    if !files.is_empty() {
+        gathered.import(&files, data, units)?;
+    }
+    let dataset = &mut gathered.dataset;
     if !data.history {
         dataset.forget_order();
     }

@@ -11,8 +11,10 @@ mod tension;
 
 use ddmorph_diagnostics::{Error, Result, require_positive};
 use ddmorph_phase::{Moduli, Space};
+use serde::{Deserialize, Serialize};
 
-use crate::Dataset;
+use crate::units::Quantity;
+use crate::{Dataset, Units};
 use band::Band;
 pub use rows::BrittleSolid;
 
@@ -22,7 +24,7 @@ const MICRO_COUPLING: f64 = 0.01;
 const COMPLETE: f64 = 0.05;
 
 /// What is known of a brittle material.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Brittle {
     young: f64,
     poisson: f64,
@@ -84,6 +86,25 @@ impl Brittle {
             softening: softening.to_vec(),
             compression: Vec::new(),
         })
+    }
+
+    /// The same material in other units. A number without a unit stays as it is.
+    pub fn converted(&self, from: &Units, to: &Units) -> Self {
+        let [length, stress] = [Quantity::Length, Quantity::Stress].map(|quantity| {
+            let sizes = from.size(quantity).zip(to.size(quantity));
+            sizes.map_or(1.0, |(from, to)| from / to)
+        });
+        let scaled = |curve: &[[f64; 2]], abscissa: f64| {
+            Vec::from_iter(curve.iter().map(|&[x, y]| [x * abscissa, y * stress]))
+        };
+        Self {
+            young: self.young * stress,
+            poisson: self.poisson,
+            material_length: self.material_length * length,
+            hardening: scaled(&self.hardening, 1.0 / stress),
+            softening: scaled(&self.softening, length),
+            compression: scaled(&self.compression, 1.0),
+        }
     }
 
     /// The material in one space.
