@@ -75,6 +75,22 @@ fn a_block_cracks_at_its_strength_closes_and_crushes_along_its_own_curve() {
     }
 }
 
+#[test]
+fn a_block_cracks_at_its_strength_however_narrow_the_band() {
+    let data = format!("DATA={ROOT}/data/concrete-tension.csv");
+    // The first ten steps end at the strength, and the next ten pass it by a fifth.
+    let loading = "loading.steps=20; loading.history=[[0,0],[1,1.09375e-4],[2,1.3125e-4]]";
+    for (width, limit) in [(50, 0.01), (10, 0.01), (5, 0.01), (2, 0.02)] {
+        let (block, settings) = (
+            Scratch::new(),
+            format!("SET={loading}; data.material_length={width}"),
+        );
+        block.run_case(SQUARE, &[&data, &settings]);
+        let peak = block.peak("force_mechanical");
+        assert!((peak / 3.5 - 1.0).abs() < limit, "{peak} at {width}");
+    }
+}
+
 impl Scratch {
     /// Writes the reference's force against its opening, and gives the setting MEASURED.
     pub(crate) fn as_measured(&self) -> String {
@@ -125,6 +141,38 @@ fn a_killed_identification_resumes_and_finds_the_law_of_a_beam() {
         test.read("out/report.html")
             .contains("linear up to its strength")
     );
+    check_in_other_spaces(&data, &table);
+    check_in_si_units(&data, &test);
+}
+
+/// A pulled block cracks at the table's strength, and softens.
+fn check_in_other_spaces(data: &str, table: &str) {
+    let first_row = table.lines().nth(1).unwrap();
+    let strength: f64 = first_row.split(',').nth(1).unwrap().parse().unwrap();
+    let loading = "loading.steps=120; loading.history=[[0,0],[5,2e-4],[6,2e-3]]";
+    for (case, continuum) in [(CUBE, "cauchy"), (SQUARE, "microstrain")] {
+        let block = Scratch::new();
+        let settings = format!("SET={loading}; continuum={continuum}");
+        let said = block.run_case(case, &[data, &settings]);
+        assert!(said.contains("lifted anew"), "{said}");
+        let peak = block.peak("force_mechanical");
+        assert!((peak / strength - 1.0).abs() < 0.01, "{peak}");
+        assert!(block.last("force_mechanical") < 0.9 * peak);
+    }
+}
+
+/// The same beam in metres and pascals carries the same newtons.
+fn check_in_si_units(data: &str, in_millimetres: &Scratch) {
+    let settings = "SET=units.length=m; units.stress=Pa; data.material_length=0.01; \
+        mesh.length=0.3; mesh.span=0.24; mesh.depth=0.05; mesh.thickness=0.05; \
+        mesh.notch_depth=0.025; mesh.notch_width=0.002; mesh.refinement=0.4; \
+        loading.steps=20; loading.control.reach=0.00012";
+    let in_metres = Scratch::new();
+    in_metres.run(&["beam", data, settings]);
+    for of in [Scratch::peak, Scratch::last] {
+        let [found, expected] = [&in_metres, in_millimetres].map(|run| of(run, "force_mechanical"));
+        assert!((found / expected - 1.0).abs() < 0.005, "{found} {expected}");
+    }
 }
 
 #[test]

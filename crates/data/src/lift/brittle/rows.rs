@@ -15,7 +15,7 @@ use crate::Dataset;
 
 /// Paths whose crack opens freely. Between them they visit every level of q.
 const OPEN_PATHS: usize = 200;
-/// The levels of q are even, and each open path takes this many.
+/// The levels are even in √q, since a(q) bends most at its start. Each open path takes its share.
 const LEVELS: usize = 2000;
 const ROWS_OF_A_PATH: usize = 50;
 /// Paths at even angles from compaction to the open crack, a third of a degree apart.
@@ -24,7 +24,7 @@ const CLOSING_PATHS: usize = 450;
 const CLOSING_SECANTS: [f64; 3] = [0.8, 0.5, 0.2];
 /// Paths in uniaxial compression, each about its own axis.
 const CRUSHING_PATHS: usize = 4;
-/// The step in q over which a′ is taken.
+/// The step in q over which a′ is taken, unless it would pass q = 0.
 const DIFFERENCE: f64 = 1e-6;
 
 /// The energy of a brittle solid, ψ = a(q) ψ₊ + ψ₋ + w(q) + ½ c |∇q|².
@@ -97,7 +97,8 @@ impl BrittleSolid {
     /// Paths until a band carries only `last_share` of the strength.
     pub(super) fn cracking_paths(&self, last_share: f64) -> Dataset {
         let last_q = self.band.centre_at(last_share);
-        let level = |number: usize| self.level(last_q * (number as f64 + 0.5) / LEVELS as f64);
+        let root = |number: usize| (number as f64 + 0.5) / LEVELS as f64;
+        let level = |number: usize| self.level(last_q * root(number).powi(2));
         let levels = Vec::from_iter((0..LEVELS).map(level));
         let (mut paths, mut random) = (self.no_paths(), ChaCha8Rng::seed_from_u64(0));
         let open = self.split.range[1];
@@ -137,8 +138,8 @@ impl BrittleSolid {
     }
 
     fn level(&self, q: f64) -> Level {
-        let slope =
-            (self.secant(q + DIFFERENCE) - self.secant(q - DIFFERENCE)) / (2.0 * DIFFERENCE);
+        let step = DIFFERENCE.min(q / 2.0);
+        let slope = (self.secant(q + step) - self.secant(q - step)) / (2.0 * step);
         [q, self.secant(q), slope]
     }
 

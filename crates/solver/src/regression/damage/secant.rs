@@ -24,6 +24,11 @@ const TOLERATED_MISFIT: f64 = 0.1;
 const ENVELOPE_PASSES: usize = 3;
 /// A pass takes rows within this of √a to be on the fit.
 const ENVELOPE_SLACK: f64 = 1e-3;
+/// Rows with less than this share of the greatest openness are left out. Many of them at one q would
+/// crowd the open ones out of the regression's neighbourhood.
+const LEAST_OPENNESS: f64 = 1e-3;
+/// a″ is taken over this share of the range of q, or of the shorter one in which √a would fall by 1.
+const BEND_STEP: f64 = 0.01;
 
 pub(super) struct Secant {
     /// √a against q. It stays smooth as a nears 0, and its square cannot turn negative.
@@ -86,13 +91,7 @@ impl Secant {
             softest.retain(|seen| seen.y <= root.at(seen.x)[0] + ENVELOPE_SLACK);
             root = fit(softest.clone())?;
         }
-        let first_closure = close(&root);
-        let weigh = |(seen, row): (Observation, &DamagedRow)| Observation {
-            weight: seen.weight
-                / (1.0 + (first_closure.kept_share(&row.strain) / ENVELOPE_SLACK).powi(4)),
-            ..seen
-        };
-        let root = fit(all.into_iter().zip(damaged).map(weigh).collect())?;
+        let root = fit(keeping_nothing(all, damaged, &close(&root)))?;
         let closure = close(&root);
         Some(Self::new(root, Some(closure), damaged, rows))
     }
@@ -125,9 +124,9 @@ impl Secant {
 
     /// a′, and a″ but at least what a straight √a has. Newton's method then never oversteps.
     pub(super) fn derivatives(&self, q: f64) -> [f64; 2] {
-        let [low, high] = self.root.range();
-        let step = (high - low) / 100.0;
-        let ([root, slope], [_, next_slope]) = (self.root.at(q), self.root.at(q + step));
+        let ([low, high], [root, slope]) = (self.root.range(), self.root.at(q));
+        let step = BEND_STEP * (high - low).min(slope.abs().recip());
+        let [_, next_slope] = self.root.at(q + step);
         let bend = (2.0 * root * (next_slope - slope) / step).max(0.0);
         [2.0 * root.max(0.0) * slope, 2.0 * slope * slope + bend]
     }
@@ -246,6 +245,24 @@ fn roots(damaged: &[DamagedRow], components: std::ops::Range<usize>) -> Vec<Obse
         }
     };
     damaged.iter().map(observe).collect()
+}
+
+/// Weighs the observation of each row by its openness, which falls from 1 as the row keeps stress.
+fn keeping_nothing(
+    all: Vec<Observation>,
+    damaged: &[DamagedRow],
+    closure: &Closure,
+) -> Vec<Observation> {
+    let openness_of = |row: &DamagedRow| {
+        (1.0 + (closure.kept_share(&row.strain) / ENVELOPE_SLACK).powi(4)).recip()
+    };
+    let openness = Vec::from_iter(damaged.iter().map(openness_of));
+    let [_, greatest] = range(openness.iter().copied());
+    let weigh = |(seen, openness): (Observation, f64)| {
+        let weight = seen.weight * openness;
+        (openness >= LEAST_OPENNESS * greatest).then_some(Observation { weight, ..seen })
+    };
+    all.into_iter().zip(openness).filter_map(weigh).collect()
 }
 
 impl DamagedRow {

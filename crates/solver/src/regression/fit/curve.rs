@@ -7,6 +7,10 @@ use super::{LeastSquares, tricube};
 /// `POOLS_PER_CELL`. A stretch that was logged densely then counts no more than any other.
 const CELLS: f64 = 200.0;
 const POOLS_PER_CELL: usize = 3;
+/// A response may bend sharply where it sets in, as the stiffness of a narrow crack band does. From
+/// this share of the range on, each factor of e in the distance from the start adds `ONSET_CELLS`.
+const ONSET: f64 = 1e-3;
+const ONSET_CELLS: f64 = 3.0;
 /// Pools nearer to each other than this share of the range are one.
 const RESOLUTION: f64 = 1e-4;
 /// Even parts of the range, more of them than there can be knots.
@@ -133,7 +137,10 @@ impl Curve {
 fn pool(observations: &[Observation]) -> Option<Vec<Observation>> {
     let low = observations.first()?.x;
     let width = (observations.last()?.x - low).max(f64::MIN_POSITIVE);
-    let cell_of = |seen: &Observation| (CELLS * ((seen.x - low) / width)) as usize;
+    let cell_of = |seen: &Observation| {
+        let share = (seen.x - low) / width;
+        (CELLS * share + ONSET_CELLS * (share / ONSET).ln_1p()) as usize
+    };
     let mut pools: Vec<Observation> = Vec::new();
     for cell in observations.chunk_by(|a, b| cell_of(a) == cell_of(b)) {
         for group in cell.chunks(cell.len().div_ceil(POOLS_PER_CELL)) {
