@@ -21,6 +21,10 @@ use crate::{MOST_STRAINS, QConditions, SolverSpec};
 const Q_TOLERANCE: f64 = 1e-5;
 /// A crack that runs through the specimen in one step takes about one turn for each element.
 const DEFAULT_TURNS: usize = 5000;
+/// Far from the solution, mixed turns can overshoot in a cycle. Each run of them is therefore
+/// followed by plain ones, which come near enough to break it.
+const MIXED_TURNS: usize = 80;
+const PLAIN_TURNS: usize = 20;
 const DEFAULT_NEWTON_ITERATIONS: usize = 60;
 /// How many times a step that stays out of balance is halved.
 const MOST_CUTS: usize = 4;
@@ -228,6 +232,9 @@ impl<'a> Stepper<'a> {
             fields.damage = if is_settled {
                 next
             } else if !self.equilibrium.is_exact {
+                if turn % (MIXED_TURNS + PLAIN_TURNS) >= MIXED_TURNS {
+                    mixing = Anderson::default();
+                }
                 mixing.next(&fields.damage, next)
             } else if field.has_crack(&next) {
                 relaxation.next(&fields.damage, next)
