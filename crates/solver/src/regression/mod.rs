@@ -17,7 +17,6 @@ mod nonlinear;
 mod plastic;
 mod principal;
 mod reading;
-mod relaxation;
 mod rows;
 mod stepping;
 mod uniaxial;

@@ -11,7 +11,6 @@ use super::damage::{DamageField, Field};
 use super::equilibrium::{Equilibrium, Setting};
 use super::increments::{Fields, Increments};
 use super::reading::{Memory, Reading};
-use super::relaxation::Relaxation;
 use crate::answer::Answer;
 use crate::doubt::Doubt;
 use crate::problem::{Body, Problem};
@@ -175,7 +174,7 @@ impl<'a> Stepper<'a> {
         let (mut fields, duration) = (self.extrapolate(body, time), self.duration(body, time));
         let load_turns = self.progress.increments.ratio(body.loading, time) == 0.0;
         let (last, mut is_settled) = (&self.progress.increments.last, self.field.is_none());
-        let (mut mixing, mut relaxation) = (Anderson::default(), Relaxation::default());
+        let mut mixing = Anderson::default();
         let last_damage = damage_at_points(self.field.as_ref(), body, last);
         for turn in 0..=self.most_turns {
             let damage = damage_at_points(self.field.as_ref(), body, &fields);
@@ -228,18 +227,14 @@ impl<'a> Stepper<'a> {
             is_settled = field.largest_change(&fields.damage, &next) <= Q_TOLERANCE;
             // Faster turns can settle on an unstable state before it has left them, such as a band
             // that has yet to choose its row of cells. They are worth that risk only where each
-            // turn needs Newton's method, or once a crack has formed.
-            fields.damage = if is_settled {
+            // turn needs Newton's method.
+            fields.damage = if is_settled || self.equilibrium.is_exact {
                 next
-            } else if !self.equilibrium.is_exact {
+            } else {
                 if turn % (MIXED_TURNS + PLAIN_TURNS) >= MIXED_TURNS {
                     mixing = Anderson::default();
                 }
                 mixing.next(&fields.damage, next)
-            } else if field.has_crack(&next) {
-                relaxation.next(&fields.damage, next)
-            } else {
-                next
             };
             field.limit(&mut fields.damage, &last.damage);
             // So small a change of q leaves the balance as close as a solve would bring it.

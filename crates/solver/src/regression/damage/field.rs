@@ -15,8 +15,6 @@ use super::Damage;
 const LEAST_SLOPE: f64 = 0.1;
 /// Without a length in the data, this many h² keep the mass matrix of simplices regular.
 const LEAST_DIFFUSION: f64 = 1e-4;
-/// A node is broken within this share of the data's range of the q that leaves no stiffness.
-const BROKEN: f64 = 1e-3;
 
 /// q, in both places where it is needed.
 #[derive(Clone, Copy)]
@@ -86,15 +84,6 @@ impl<'a> DamageField<'a> {
 
     pub(in crate::regression) fn at_points(&self, q: &[f64]) -> Vec<f64> {
         self.system.at_points(q)
-    }
-
-    /// Whether some node is broken.
-    pub(in crate::regression) fn has_crack(&self, q: &[f64]) -> bool {
-        let is_broken = |node: usize| {
-            let ceiling = self.ceiling[node];
-            ceiling > self.start[node] && q[node] > ceiling - BROKEN * self.q_span
-        };
-        (0..q.len()).any(is_broken)
     }
 
     /// The largest change of q at a node, as a share of the range of q in the data.
