@@ -104,10 +104,21 @@ impl Scratch {
         *self.steps().column(column).last().unwrap()
     }
 
-    pub fn peak(&self, column: &str) -> f64 {
-        let values = self.steps().column(column).to_vec();
+    pub fn greatest_up_to(&self, column: &str, load: f64) -> f64 {
+        let steps = self.steps();
+        let values: Vec<_> = steps
+            .column("load")
+            .iter()
+            .zip(steps.column(column))
+            .filter(|row| *row.0 <= load)
+            .map(|row| *row.1)
+            .collect();
         assert!(!values.is_empty() && values.iter().all(|value| value.is_finite()));
         values.into_iter().fold(0.0, f64::max)
+    }
+
+    pub fn peak(&self, column: &str) -> f64 {
+        self.greatest_up_to(column, f64::INFINITY)
     }
 
     /// The last step of an array of the run.

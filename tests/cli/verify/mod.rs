@@ -49,19 +49,6 @@ impl Scratch {
             .1
     }
 
-    fn greatest_up_to(&self, column: &str, load: f64) -> f64 {
-        let steps = self.steps();
-        let values: Vec<_> = steps
-            .column("load")
-            .iter()
-            .zip(steps.column(column))
-            .filter(|row| *row.0 <= load)
-            .map(|row| *row.1)
-            .collect();
-        assert!(!values.is_empty() && values.iter().all(|value| value.is_finite()));
-        values.into_iter().fold(0.0, f64::max)
-    }
-
     fn force_gap(&self) -> f64 {
         self.steps().force_gap().unwrap()
     }
