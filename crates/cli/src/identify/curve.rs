@@ -12,9 +12,8 @@ use ddmorph_store::{Draft, SeriesWriter, write_atomically};
 use serde::{Deserialize, Serialize};
 
 use super::curve_report::Account;
-use super::material::IdentifiedMaterial;
-use super::{DATASET, FOLDER};
 use crate::case::Case;
+use crate::stages::identified::{DATASET, FOLDER, IdentifiedMaterial};
 use crate::stages::recipe::Recipe;
 use crate::stages::sources::file_hashes;
 

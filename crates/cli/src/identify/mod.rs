@@ -2,49 +2,17 @@
 
 mod curve;
 mod curve_report;
-pub(crate) mod fields;
-mod material;
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Parser;
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_output::Sheet;
-use ddmorph_store::{Manifest, write_error};
-use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use ddmorph_store::write_error;
 
 use crate::arguments::{CaseArguments, split_list};
 use crate::stages::cache::CacheFolder;
-use crate::stages::run_folder;
-pub(crate) use material::lift_anew;
-
-/// Within a run's folder.
-pub(crate) const FOLDER: &str = "identified";
-/// Within [`FOLDER`].
-pub(crate) const DATASET: &str = "dataset.parquet";
-
-/// What the identification that wrote this file recorded. None if the file has been moved or
-/// changed since.
-fn details_beside<T: DeserializeOwned>(file: &Path) -> Option<T> {
-    let folder = file.parent().filter(|_| file.ends_with(DATASET))?;
-    let details = Manifest::read(folder).ok()?.details(folder).ok()?;
-    Manifest::read_verified(folder).ok()?;
-    Some(details)
-}
-
-/// The account of the identification that wrote one of these files, and its folder.
-pub(crate) fn sheet_beside(files: &[PathBuf]) -> Option<(Sheet, PathBuf)> {
-    #[derive(Deserialize)]
-    struct Details {
-        sheet: Sheet,
-    }
-    files.iter().find_map(|file| {
-        let details: Details = details_beside(file)?;
-        Some((details.sheet, file.parent()?.to_owned()))
-    })
-}
+use crate::stages::{fields, run_folder};
 
 /// Identifies data from a measured test, into OUT/identified/dataset.parquet.
 ///

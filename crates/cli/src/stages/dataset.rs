@@ -9,10 +9,10 @@ use ddmorph_output::Plot;
 use ddmorph_phase::Space;
 use serde::{Deserialize, Serialize};
 
+use super::identified::lift_anew;
 use super::lattice::load_cell;
 use super::sources::SourceRun;
 use crate::case::{Case, CellTests, DataSpec};
-use crate::identify::lift_anew;
 use crate::inspect::{plot, unit_names};
 use crate::lifting;
 

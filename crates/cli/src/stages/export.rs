@@ -18,9 +18,9 @@ use super::reference::Reference;
 use super::run_folder::{self, LOOSE_FILES, REPORT, STEPS};
 use super::solve::StoredSolution;
 use super::sources::file_hashes;
+use super::{fields, identified};
 use crate::arguments::CaseArguments;
 use crate::case::Case;
-use crate::identify;
 
 const CLOUD_STATES: usize = 2000;
 /// Steps of this size through the rows share no rhythm with the length of the paths.
@@ -115,9 +115,9 @@ fn open_stages<'a>(case: &Case, mesh: &'a StoredMesh, out: &Path) -> Result<Stag
     };
     let index = StoredIndex::open(case, &mesh.mesh, out)?;
     let solution = StoredSolution::open(case, mesh, &index, out)?;
-    let identification = match identify::fields::sheet(case, out)? {
-        Some(own) => Some((own, out.join(identify::FOLDER))),
-        None => identify::sheet_beside(&case.data_files()),
+    let identification = match fields::sheet(case, out)? {
+        Some(own) => Some((own, out.join(identified::FOLDER))),
+        None => identified::sheet_beside(&case.data_files()),
     };
     Ok(Stages {
         mesh,

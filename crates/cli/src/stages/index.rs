@@ -155,7 +155,7 @@ impl crate::Tool for Index {
         let _lock = run_folder::enter(&case, &out)?;
         let mesh = StoredMesh::open(&case, &out)?.mesh;
         let sources = Sources::of(&case, &mesh, &out)?;
-        crate::identify::fields::sheet(&case, &out)?;
+        super::fields::sheet(&case, &out)?;
         let sampled = check_sources(&sources)?;
         let folder = out.join("index");
         let mut has_read_files = false;

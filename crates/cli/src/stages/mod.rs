@@ -6,6 +6,8 @@ pub(crate) mod cache;
 mod dataset;
 pub(crate) mod description;
 mod export;
+pub(crate) mod fields;
+pub(crate) mod identified;
 pub(crate) mod index;
 mod lattice;
 mod mesh;

@@ -7,9 +7,9 @@ use ddmorph_diagnostics::{Error, Result};
 use ddmorph_mesh::Mesh;
 use ddmorph_store::hash_file;
 
+use super::identified::{DATASET, FOLDER};
 use super::reference::Reference;
 use crate::case::{Case, CellTests, Materials};
-use crate::identify::{DATASET, FOLDER};
 
 /// Another case whose reference run is data for one of this case's materials.
 pub(super) struct Supplier {

@@ -45,7 +45,7 @@ impl crate::Tool for Synth {
             )?;
         }
         if case.settings.data.is_identified {
-            crate::identify::fields::provide(&case, &out, &self.cache.path)?;
+            super::fields::provide(&case, &out, &self.cache.path)?;
         }
         match Reference::of(&case, &mesh)? {
             Some(reference) => {

@@ -1,25 +1,53 @@
-//! The material behind an identified dataset, which lets it serve a case of any space and units.
+//! What an identification leaves beside its dataset: its account, and the material, which lets it
+//! serve a case of any space and units.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use ddmorph_data::{Brittle, Dataset, FileReport, Units};
 use ddmorph_diagnostics::{InFile, Result};
+use ddmorph_output::Sheet;
 use ddmorph_phase::Space;
+use ddmorph_store::Manifest;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::details_beside;
+/// Within a run's folder.
+pub(crate) const FOLDER: &str = "identified";
+/// Within [`FOLDER`].
+pub(crate) const DATASET: &str = "dataset.parquet";
+
+/// What the identification that wrote this file recorded. None if the file has been moved or
+/// changed since.
+fn details_beside<T: DeserializeOwned>(file: &Path) -> Option<T> {
+    let folder = file.parent().filter(|_| file.ends_with(DATASET))?;
+    let details = Manifest::read(folder).ok()?.details(folder).ok()?;
+    Manifest::read_verified(folder).ok()?;
+    Some(details)
+}
+
+/// The account of the identification that wrote one of these files, and its folder.
+pub(super) fn sheet_beside(files: &[PathBuf]) -> Option<(Sheet, PathBuf)> {
+    #[derive(Deserialize)]
+    struct Details {
+        sheet: Sheet,
+    }
+    files.iter().find_map(|file| {
+        let details: Details = details_beside(file)?;
+        Some((details.sheet, file.parent()?.to_owned()))
+    })
+}
 
 /// With the space and the units that its dataset was written in.
 #[derive(Serialize, Deserialize)]
-pub(super) struct IdentifiedMaterial {
-    pub(super) brittle: Brittle,
-    pub(super) space: Space,
-    pub(super) units: Units,
+pub(crate) struct IdentifiedMaterial {
+    pub(crate) brittle: Brittle,
+    pub(crate) space: Space,
+    pub(crate) units: Units,
 }
 
 /// The rows that an identification would have written for this space and these units. None if
 /// `file` has them already, or does not lie where a force curve's identification wrote it.
-pub(crate) fn lift_anew(
+pub(super) fn lift_anew(
     file: &Path,
     space: Space,
     units: &Units,

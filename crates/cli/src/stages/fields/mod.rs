@@ -16,7 +16,7 @@ use ddmorph_store::{Manifest, Series, write_array};
 use ndarray::{Array2, Array3};
 use serde::{Deserialize, Serialize};
 
-use super::{DATASET, FOLDER};
+use super::identified::{DATASET, FOLDER};
 use crate::case::Case;
 use crate::stages::description::Description;
 use crate::stages::recipe::{Origin, Recipe};
