@@ -6,7 +6,7 @@ use std::path::Path;
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_linalg::dense::dot;
 use ddmorph_material::{
-    Doubt, Gap, GradientDamage, Increment, Material, Point, Response, ShorterStep,
+    Doubt, Gap, GradientDamage, Increment, Material, Point, Response, ShorterStep, Start,
 };
 use ddmorph_phase::Metric;
 use ddmorph_search::IndexSpec;
@@ -186,6 +186,14 @@ impl Material for Learned {
             &own,
             &mut Response::new(response.stress, new, response.tangent.as_deref_mut()),
         )
+    }
+
+    fn start(&self, start: &Start, state: &mut [f64]) -> bool {
+        self.material.start(start, &mut state[..self.own_state])
+    }
+
+    fn band_width(&self) -> Option<f64> {
+        self.material.band_width()
     }
 
     fn q(&self, point: &Point) -> f64 {

@@ -6,7 +6,7 @@ use ddmorph_phase::{Metric, Space};
 use ndarray::Array2;
 
 use crate::mixed::{Mixed, Vector, eliminate};
-use crate::{Doubt, Increment, MOST_STRAINS, Material, Point, Response, ShorterStep};
+use crate::{Doubt, Increment, MOST_STRAINS, Material, Point, Response, ShorterStep, Start};
 
 /// A sheet or a bar of a solid material: the solid, at the lateral strains e_z that leave no
 /// stress on the free faces.
@@ -177,6 +177,14 @@ impl Material for FreeFaces {
             }
         }
         outcome
+    }
+
+    fn start(&self, start: &Start, state: &mut [f64]) -> bool {
+        self.solid.start(start, &mut state[..self.solid_state])
+    }
+
+    fn band_width(&self) -> Option<f64> {
+        self.solid.band_width()
     }
 
     fn q(&self, point: &Point) -> f64 {

@@ -3,6 +3,7 @@
 use ddmorph_linalg::dense::dot;
 use ddmorph_phase::{Metric, Space};
 
+use crate::tensor::Tensor;
 use crate::{Doubt, GradientDamage};
 
 /// A material at one point, in one continuum.
@@ -24,6 +25,17 @@ pub trait Material: Send + Sync {
     /// A name for each number of the state.
     fn state_names(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    /// Turns a `state` of zeros into that of a point which is found as `start` says. False if the
+    /// material cannot start from that stress.
+    fn start(&self, start: &Start, _state: &mut [f64]) -> bool {
+        start.stress == [0.0; 6]
+    }
+
+    /// The width of its shear bands, if that is its own and not the mesh's.
+    fn band_width(&self) -> Option<f64> {
+        None
     }
 
     /// The scalar q that tells how far a point has yielded or been damaged.
@@ -70,6 +82,19 @@ pub trait Material: Send + Sync {
         let mut names = self.space().component_names();
         names.split_off(self.space().strain_size())
     }
+}
+
+/// How a point is found before its first increment, from which its strains count.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Start {
+    /// σ.
+    pub stress: Tensor,
+    /// A soil's volume of pores over that of its grains.
+    pub void_ratio: Option<f64>,
+    /// How wide a band is that runs through one row of cells. A classical material with a
+    /// [`Material::band_width`] scales its softening by it.
+    pub cell_size: Option<f64>,
 }
 
 /// One increment of a point's history.

@@ -45,7 +45,7 @@ pub use damage::{Balance, DamageStep, GradientDamage};
 pub use doubt::{Doubt, Gap};
 pub use driver::{Driver, Target};
 pub use free_faces::FreeFaces;
-pub use interface::{Increment, Material, Point, Response, ShorterStep};
+pub use interface::{Increment, Material, Point, Response, ShorterStep, Start};
 pub use turned::Turned;
 
 /// The most strains that a point has: those of a full micromorphic continuum in 3D.

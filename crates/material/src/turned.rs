@@ -5,9 +5,10 @@ use ddmorph_linalg::dense::{add_scaled, dot};
 use ddmorph_phase::Metric;
 
 use crate::mixed::Vector;
+use crate::tensor::deviator;
 use crate::{
     Balance, DamageStep, Doubt, GradientDamage, Increment, MOST_STRAINS, Material, Point, Response,
-    ShorterStep,
+    ShorterStep, Start,
 };
 
 /// A material in other axes. With the orthogonal matrix T, its own strain is T e, and s = Tᵀ(its own stress).
@@ -105,6 +106,18 @@ impl Material for Turned {
             }
         }
         outcome
+    }
+
+    fn start(&self, start: &Start, state: &mut [f64]) -> bool {
+        // Its own axes see a pressure as the part's do, and no other stress.
+        deviator(&start.stress)
+            .iter()
+            .all(|entry| entry.abs() <= 1e-12 * start.stress[0].abs())
+            && self.own.start(start, state)
+    }
+
+    fn band_width(&self) -> Option<f64> {
+        self.own.band_width()
     }
 
     fn q(&self, point: &Point) -> f64 {

@@ -1,6 +1,8 @@
 //! A classical solid, in the space of any data.
 
-use ddmorph_material::{Doubt, FreeFaces, Increment, Material, Point, Response, ShorterStep};
+use ddmorph_material::{
+    Doubt, FreeFaces, Increment, Material, Point, Response, ShorterStep, Start,
+};
 use ddmorph_phase::{Continuum, Idealisation, Metric, Space};
 use ndarray::{Array2, s};
 
@@ -125,6 +127,14 @@ impl Material for ElasticGradients {
             }
         }
         outcome
+    }
+
+    fn start(&self, start: &Start, state: &mut [f64]) -> bool {
+        self.classical.start(start, state)
+    }
+
+    fn band_width(&self) -> Option<f64> {
+        self.classical.band_width()
     }
 
     fn q(&self, point: &Point) -> f64 {
