@@ -31,6 +31,7 @@ mod nodal_loads;
 mod nodal_values;
 mod operator;
 mod platen;
+mod recovery;
 mod rigid;
 mod scalar;
 mod stepping;

@@ -196,6 +196,10 @@ impl Material for Learned {
         self.material.band_width()
     }
 
+    fn q_meaning(&self) -> Option<&'static str> {
+        self.material.q_meaning()
+    }
+
     fn q(&self, point: &Point) -> f64 {
         self.material.q(&self.own_point(point))
     }

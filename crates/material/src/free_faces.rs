@@ -187,6 +187,10 @@ impl Material for FreeFaces {
         self.solid.band_width()
     }
 
+    fn q_meaning(&self) -> Option<&'static str> {
+        self.solid.q_meaning()
+    }
+
     fn q(&self, point: &Point) -> f64 {
         self.ask_solid(point, |solid, point| solid.q(point))
     }

@@ -43,6 +43,11 @@ pub trait Material: Send + Sync {
         0.0
     }
 
+    /// What [`Material::q`] measures, as a noun. None if it is the data's own q, whatever that is.
+    fn q_meaning(&self) -> Option<&'static str> {
+        self.damage().map(|_| "damage")
+    }
+
     /// How far a point lies outside what the material is known for. It is apart from
     /// [`Material::update`] because only the last iteration of a step needs it.
     fn doubt(&self, _point: &Point) -> Doubt {

@@ -120,6 +120,10 @@ impl Material for Turned {
         self.own.band_width()
     }
 
+    fn q_meaning(&self) -> Option<&'static str> {
+        self.own.q_meaning()
+    }
+
     fn q(&self, point: &Point) -> f64 {
         self.ask(point, |point| self.own.q(point))
     }

@@ -75,7 +75,35 @@ impl Breach {
 /// A breach, with the point where it is worst.
 pub(crate) type Finding = (Breach, usize);
 
-pub(crate) fn large_rotation(body: &Body, answer: &Answer) -> Option<Finding> {
+/// What the case has chosen, and so what is left to be checked.
+#[derive(Default)]
+pub(crate) struct Premises {
+    pub(crate) doubts_full_integration: bool,
+    /// Whether the solve follows large strains and rotations.
+    pub(crate) has_finite_kinematics: bool,
+}
+
+impl Premises {
+    /// Only regression has a `stepper`.
+    pub(crate) fn breaches(
+        &self,
+        body: &Body,
+        answer: &Answer,
+        stepper: Option<&Stepper>,
+    ) -> Vec<Finding> {
+        let mut breaches = Vec::new();
+        if !self.has_finite_kinematics {
+            breaches.extend(large_rotation(body, answer));
+        }
+        if let Some(own) = stepper {
+            breaches.extend(coarse_band(body, own));
+            breaches.extend(locking(body, own, answer, !self.doubts_full_integration));
+        }
+        breaches
+    }
+}
+
+fn large_rotation(body: &Body, answer: &Answer) -> Option<Finding> {
     let (rotations, weights) = (body.grid.rotations(&answer.nodal), body.grid.weights());
     let turned = || (0..rotations.len()).filter(|&point| rotations[point] > LARGE_ROTATION);
     let worst = turned().max_by(|&a, &b| rotations[a].total_cmp(&rotations[b]))?;

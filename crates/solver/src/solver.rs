@@ -7,7 +7,7 @@ use crate::choice::{
     Choice, Learning, choose, choose_among_the_others, in_material, learn_each, unused_setting,
 };
 use crate::matching::Matching;
-use crate::premises::{coarse_band, large_rotation, locking};
+use crate::premises::Premises;
 use crate::problem::{Body, Problem, Recording};
 use crate::regression::Regression;
 use crate::tracking::{Smoother, Tracking};
@@ -75,7 +75,7 @@ pub struct Solver<'a> {
     notes: Vec<String>,
     step: usize,
     trust: Trust,
-    accepts_full_integration: bool,
+    premises: Premises,
 }
 
 impl<'a> Solver<'a> {
@@ -149,7 +149,7 @@ impl<'a> Solver<'a> {
             notes,
             step: 0,
             trust: Trust::default(),
-            accepts_full_integration: true,
+            premises: Premises::default(),
         })
     }
 
@@ -175,7 +175,7 @@ impl<'a> Solver<'a> {
     /// Withholds trust where fully integrated quadrilaterals and hexahedra lock. Otherwise those are
     /// taken to be the caller's choice.
     pub fn doubting_full_integration(mut self) -> Self {
-        self.accepts_full_integration = false;
+        self.premises.doubts_full_integration = true;
         self
     }
 
@@ -318,17 +318,12 @@ impl<'a> Solver<'a> {
                 .iter()
                 .any(|material| material.greatest_q > material.least_q),
         };
-        let mut breaches = Vec::from_iter(large_rotation(body, &answer));
-        if let Engine::Regression(_, own) = &self.engine {
-            breaches.extend(coarse_band(body, &own.stepper));
-            breaches.extend(locking(
-                body,
-                &own.stepper,
-                &answer,
-                self.accepts_full_integration,
-            ));
-        }
-        let verdict = self.trust.judge(evidence, &doubts, &breaches, has_history);
+        let stepper = match &self.engine {
+            Engine::Regression(_, own) => Some(&own.stepper),
+            _ => None,
+        };
+        let (trust, premises) = (&mut self.trust, &self.premises);
+        let verdict = trust.judge(evidence, &doubts, premises, stepper, has_history);
         let points = &answer.points;
         Step {
             load: body.loading.load(body.loading.time(self.step)),

@@ -1,10 +1,11 @@
 //! The solver's verdict on a load step, reached without any reference.
 
+use ddmorph_fem::Stepper;
 use serde::{Deserialize, Serialize};
 
 use crate::Method;
 use crate::answer::Answer;
-use crate::premises::Finding;
+use crate::premises::Premises;
 use crate::problem::Body;
 use crate::warnings::{Kind, Sighting, Warnings};
 use ddmorph_material::{Doubt, Gap};
@@ -107,9 +108,11 @@ impl Trust {
         &mut self,
         evidence: Evidence,
         doubts: &[Doubt],
-        breaches: &[Finding],
+        premises: &Premises,
+        stepper: Option<&Stepper>,
         has_history: bool,
     ) -> Verdict {
+        let breaches = premises.breaches(evidence.body, evidence.answer, stepper);
         self.largest_energy = self
             .largest_energy
             .max(evidence.integrate(|point| evidence.energy(point)));

@@ -137,6 +137,10 @@ impl Material for ElasticGradients {
         self.classical.band_width()
     }
 
+    fn q_meaning(&self) -> Option<&'static str> {
+        self.classical.q_meaning()
+    }
+
     fn q(&self, point: &Point) -> f64 {
         self.classical.q(&self.classical_point(point))
     }

@@ -8,6 +8,9 @@ use ddmorph_output::Measurement;
 use super::Case;
 use super::control::ControlSpec;
 
+#[derive(Default, serde::Deserialize)]
+pub(crate) struct MeasuredSpec {}
+
 impl Case {
     /// None unless a measured curve was given.
     pub(crate) fn measurement(&self, loading: &Loading) -> Result<Option<Measurement>> {

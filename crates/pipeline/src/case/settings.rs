@@ -20,6 +20,7 @@ use super::axes::Axes;
 use super::control::ControlSpec;
 use super::fields::FieldsSpec;
 use super::lattice::LatticeSpec;
+use super::measured::MeasuredSpec;
 use super::metric::MetricSpec;
 use super::probe::ProbeSpec;
 use super::source::typed;
@@ -53,6 +54,7 @@ pub(crate) struct Settings {
     pub(crate) index: IndexSpec,
     pub(crate) solver: SolverSpec,
     pub(crate) export: ExportSpec,
+    pub(crate) measured: MeasuredSpec,
 }
 
 /// How a cell's strains follow from its nodes' values.

@@ -97,6 +97,13 @@ impl Material for Solid {
     }
 
     /// The equivalent plastic strain, or else the greatest strain where that damages.
+    fn q_meaning(&self) -> Option<&'static str> {
+        match (&self.law.flow, &self.law.loss_by_strain) {
+            (None, Some(_)) => Some("greatest strain"),
+            _ => Some("plastic strain"),
+        }
+    }
+
     fn q(&self, point: &ddmorph_material::Point) -> f64 {
         match (&self.law.flow, &self.law.loss_by_strain) {
             (None, Some(_)) => point.state[GREATEST_STRAIN],

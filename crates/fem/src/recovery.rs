@@ -1,0 +1,1 @@
+//! Smooth fields recovered from the points' values.
