@@ -8,15 +8,16 @@ use ddmorph_linalg::dense::dot;
 use ddmorph_material::{
     Doubt, Gap, GradientDamage, Increment, Material, Point, Response, ShorterStep, Start,
 };
-use ddmorph_phase::Metric;
+use ddmorph_phase::{Metric, Space};
 use ddmorph_search::IndexSpec;
 use ddmorph_store::write_error;
 use serde::{Deserialize, Serialize};
 
 use crate::data::{Data, Table};
-use crate::forms::load;
+use crate::forms::{in_space, load};
 use crate::pace::Pace;
 use crate::proof::{Proof, TOLERATED_ERROR, thinned};
+use crate::spaces;
 
 const MAGIC: &[u8] = b"ddmorph material\n";
 const FORMAT_VERSION: u32 = 1;
@@ -35,7 +36,7 @@ pub struct Learned {
     watches_pace: bool,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Header {
     pub(crate) form: String,
     pub(crate) proof: Option<Proof>,
@@ -44,7 +45,7 @@ pub(crate) struct Header {
     pub(crate) sample: Sample,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sample(Table);
 
 impl Sample {
@@ -92,20 +93,42 @@ impl Learned {
 
     /// Some of the paths that it was learned from, by which a state's distance from the data is told.
     pub fn sample(&self) -> Data {
-        self.header.sample.0.clone().indexed(&IndexSpec::default())
+        let table = match &self.header.sample.0 {
+            own if own.metric.space() == self.space() => own.clone(),
+            other => spaces::replayed(other, self),
+        };
+        table.indexed(&IndexSpec::default())
+    }
+
+    /// The same material in another space, or a copy of it in its own. None unless it is a law for
+    /// whole tensors that was learned in 2D or 3D, and the other space is classical.
+    pub fn in_space(&self, space: Space) -> Option<Self> {
+        let mut header = self.header.clone();
+        if space == self.space() {
+            return Self::new(header, self.bytes.clone());
+        }
+        let bytes = in_space(
+            &header.form,
+            &self.bytes,
+            spaces::naming(self.space(), space)?,
+        )?;
+        header.pace = (header.pace).map(|pace| pace.with_components(space.strain_size()));
+        Self::new(header, bytes)
     }
 
     /// Writes a file that [`Learned::load`] reads, in this release and every later one.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (path, mut body) = (path.as_ref(), Vec::new());
-        ciborium::into_writer(&self.header, &mut body).in_file(path)?;
+        let path = path.as_ref();
+        fs::write(path, self.to_bytes()).map_err(|cause| write_error(path, cause))
+    }
+
+    /// What [`Learned::save`] writes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut body = Vec::new();
+        ciborium::into_writer(&self.header, &mut body).expect("a vector has room");
         body.extend_from_slice(&self.bytes);
         let hash = blake3::hash(&body);
-        fs::write(
-            path,
-            [MAGIC, &FORMAT_VERSION.to_le_bytes(), hash.as_bytes(), &body].concat(),
-        )
-        .map_err(|cause| write_error(path, cause))
+        [MAGIC, &FORMAT_VERSION.to_le_bytes(), hash.as_bytes(), &body].concat()
     }
 
     /// Reads what [`Learned::save`] wrote.
@@ -114,7 +137,8 @@ impl Learned {
         Self::from_bytes(&fs::read(path).in_file(path)?).in_file(path)
     }
 
-    fn from_bytes(bytes: &[u8]) -> Result<Self> {
+    /// Reads what [`Learned::to_bytes`] gave.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let damaged = || {
             Error::new(
                 "the file is damaged or cut short; copy it again, or learn the material again",

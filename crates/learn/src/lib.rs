@@ -36,6 +36,7 @@ mod necking;
 mod pace;
 mod proof;
 mod rows;
+mod spaces;
 
 pub use data::Data;
 pub use hints::Hints;

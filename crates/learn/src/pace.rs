@@ -49,6 +49,11 @@ impl Pace {
         })
     }
 
+    /// For a part whose ε has so many components.
+    pub(crate) fn with_components(self, classical: usize) -> Self {
+        Self { classical, ..self }
+    }
+
     pub(crate) fn update(&self, step: &Increment, old: &[f64], new: &mut [f64]) {
         let travel = squared_gap(
             &step.after[..self.classical],

@@ -1,6 +1,7 @@
 //! What a form must do.
 
 use ddmorph_material::Material;
+use ddmorph_phase::Metric;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -14,6 +15,16 @@ pub(crate) type Refusal = Option<String>;
 /// same whether it has just been learned or is loaded.
 pub(crate) trait Saved: Serialize + DeserializeOwned {
     fn into_material(self) -> Box<dyn Material>;
+
+    /// The same law in the classical space that these moduli name, if it is one for whole tensors.
+    fn in_space(self, _naming: Metric) -> Option<Self> {
+        None
+    }
+
+    fn bytes_in_space(bytes: &[u8], naming: Metric) -> Option<Vec<u8>> {
+        let own: Self = ciborium::from_reader(bytes).ok()?;
+        Some(own.in_space(naming)?.to_bytes())
+    }
 
     fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::new();

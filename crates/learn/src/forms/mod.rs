@@ -14,6 +14,7 @@ mod solid;
 mod uniaxial;
 
 use ddmorph_material::Material;
+use ddmorph_phase::Metric;
 
 use crate::elasticity::Elasticity;
 use crate::rows::Rows;
@@ -35,6 +36,7 @@ pub(crate) struct Entry {
     pub(crate) name: &'static str,
     pub(crate) learn: fn(Rows, &Elasticity) -> Result<Vec<u8>, Refusal>,
     load: fn(&[u8]) -> Option<Box<dyn Material>>,
+    in_space: fn(&[u8], Metric) -> Option<Vec<u8>>,
 }
 
 impl Entry {
@@ -43,7 +45,16 @@ impl Entry {
             name,
             learn: |rows, elasticity| Ok(F::learn(rows, elasticity)?.to_bytes()),
             load: F::load,
+            in_space: F::bytes_in_space,
         }
+    }
+}
+
+/// The saved form in the space that these moduli name. None if it has no meaning there.
+pub(crate) fn in_space(name: &str, bytes: &[u8], naming: Metric) -> Option<Vec<u8>> {
+    match name {
+        GENERAL => general::General::bytes_in_space(bytes, naming),
+        _ => (FORMS.iter().find(|entry| entry.name == name)?.in_space)(bytes, naming),
     }
 }
 

@@ -57,8 +57,14 @@ impl Case {
 
     /// Reads a case file, with changes to it.
     pub fn open_with(path: impl AsRef<Path>, changes: &Changes) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_text(&ddmorph_text::read_text(path)?, path, changes)
+    }
+
+    /// Reads the `text` of a case as if it were the file at `path`, which need not exist.
+    pub fn from_text(text: &str, path: &Path, changes: &Changes) -> Result<Self> {
         let outside_files = changes.data.clone();
-        let mut source = Source::open(path.as_ref(), changes.overrides()?)?;
+        let mut source = Source::new(path, text.to_owned(), changes.overrides()?);
         source.outside_files.clone_from(&outside_files);
         let mut case = Self::read(source)?;
         case.compare = changes.compare;

@@ -101,18 +101,17 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn open(path: &Path, overrides: Vec<Override>) -> Result<Self> {
-        Ok(Self {
-            path: path.to_owned(),
-            text: ddmorph_text::read_text(path)?,
-            overrides,
-            outside_files: Vec::new(),
-        })
+        Ok(Self::new(path, ddmorph_text::read_text(path)?, overrides))
     }
 
     pub(crate) fn blank(overrides: Vec<Override>) -> Self {
+        Self::new(Path::new("--set"), String::new(), overrides)
+    }
+
+    pub(super) fn new(path: &Path, text: String, overrides: Vec<Override>) -> Self {
         Self {
-            path: "--set".into(),
-            text: String::new(),
+            path: path.to_owned(),
+            text,
             overrides,
             outside_files: Vec::new(),
         }

@@ -38,6 +38,15 @@ pub(crate) struct General {
 }
 
 impl Saved for General {
+    fn in_space(self, moduli: Metric) -> Option<Self> {
+        // A plane problem needs a mirror in its plane, which an anisotropic solid may lack.
+        let is_anisotropic = [Piece::ElasticAnisotropy, Piece::YieldAnisotropy]
+            .iter()
+            .any(|piece| self.pieces.contains(piece));
+        let may_lack_mirror = is_anisotropic && self.moduli.space().dimension == 3;
+        (!may_lack_mirror).then_some(Self { moduli, ..self })
+    }
+
     fn into_material(self) -> Box<dyn Material> {
         let mut words = Vec::from_iter(
             self.pieces

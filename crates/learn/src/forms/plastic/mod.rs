@@ -81,6 +81,10 @@ impl Form for Plasticity {
 }
 
 impl Saved for Plasticity {
+    fn in_space(self, moduli: Metric) -> Option<Self> {
+        Some(Self { moduli, ..self })
+    }
+
     fn into_material(self) -> Box<dyn Material> {
         solid::in_space_of(&self.moduli.clone(), |space| {
             let moduli = solid::moduli_of(space, |strain| self.isotropic.stress(strain));
