@@ -59,6 +59,34 @@ impl Discretisation {
 
     /// B*ᵀ at each of the cell's points: a row of strains for each of the cell's unknowns.
     fn assume(&self, cell: usize, space: Space, poisson: f64) -> Option<Vec<f64>> {
+        let operator = Operator::new(space);
+        let own = self
+            .points_of(cell)
+            .map(|point| strains_of(&operator, self.jets(point)));
+        let assumed = self.assume_for(cell, space, poisson, own.collect())?;
+        Some(assumed.into_iter().flatten().collect())
+    }
+
+    /// Aᵀ, row after row, where B* = A B over all the cell's points.
+    pub(crate) fn mixing(&self, cell: usize, space: Space, poisson: f64) -> Option<Vec<f64>> {
+        let (size, points) = (space.strain_size(), self.points_of(cell).len());
+        let unit = Array2::eye(size * points);
+        let own = unit
+            .axis_chunks_iter(Axis(1), size)
+            .map(|columns| columns.to_owned());
+        let assumed = self.assume_for(cell, space, poisson, own.collect())?;
+        let row = |row: usize| assumed.iter().flat_map(move |own| own.row(row).to_vec());
+        Some((0..size * points).flat_map(row).collect())
+    }
+
+    /// The assumed strains for the points' own `strains`, which have a row for each deformation.
+    fn assume_for(
+        &self,
+        cell: usize,
+        space: Space,
+        poisson: f64,
+        mut strains: Vec<Array2<f64>>,
+    ) -> Option<Vec<Array2<f64>>> {
         let (operator, points) = (Operator::new(space), self.points_of(cell));
         let moduli = Moduli::new(1.0, poisson, 1.0, 1.0).metric(space).ok()?;
         let weights = &self.weights()[points.clone()];
@@ -70,11 +98,6 @@ impl Discretisation {
                 .for_each(|(matrix, &weight)| sum.scaled_add(weight, matrix));
             sum / weights.iter().sum::<f64>()
         };
-        let mut strains = Vec::from_iter(
-            points
-                .clone()
-                .map(|point| strains_of(&operator, self.jets(point))),
-        );
         let kind = self.mesh().cells[cell].kind;
         let mut modes =
             Vec::from_iter(points.map(|point| {
@@ -102,7 +125,7 @@ impl Discretisation {
                 *strain = varying * bending_factor(space, poisson) + &mean_strain;
             }
         }
-        Some(strains.into_iter().flatten().collect())
+        Some(strains)
     }
 
     /// B*ᵀ at the `number`-th point of a cell that has it.

@@ -124,22 +124,34 @@ impl Tangent {
         at_point: impl Fn(usize) -> &'a [f64] + Sync,
         residual: &[f64],
     ) -> Option<Motion> {
-        let mut step = Motion {
-            nodal: self.solve(grid, operator, &at_point, loading.fixed(), residual)?,
-            factor: 0.0,
-        };
-        let Some((mut unit, mut forces)) = loading.controlled_loads() else {
-            return Some(step);
-        };
-        if unit.iter().any(|&value| value != 0.0) {
+        let nodal = self.solve(grid, operator, &at_point, loading.fixed(), residual)?;
+        let mut controlled = loading.controlled_loads();
+        if let Some((unit, forces)) = &mut controlled
+            && unit.iter().any(|&value| value != 0.0)
+        {
             let respond = |point: usize, strain: &[f64], stress: &mut [f64], _: &mut [()]| {
                 for (stress, row) in stress.iter_mut().zip(at_point(point).chunks(strain.len())) {
                     *stress = dot(row, strain);
                 }
             };
-            let internal = grid.respond(operator, &unit, &mut [], 0, respond);
-            add_scaled(&mut forces, -1.0, &internal);
+            let internal = grid.respond(operator, unit, &mut [], 0, respond);
+            add_scaled(forces, -1.0, &internal);
         }
+        self.keep_reading(loading, nodal, controlled)
+    }
+
+    /// Adds to the step `nodal` the change of the factor that keeps the gauge's reading. A unit of
+    /// it has the `controlled` prescribed values, and leaves those forces out of balance.
+    pub(crate) fn keep_reading(
+        &mut self,
+        loading: &Loading,
+        nodal: Vec<f64>,
+        controlled: Option<(Vec<f64>, Vec<f64>)>,
+    ) -> Option<Motion> {
+        let mut step = Motion { nodal, factor: 0.0 };
+        let Some((mut unit, mut forces)) = controlled else {
+            return Some(step);
+        };
         loading.keep_free(&mut forces);
         add_scaled(&mut unit, 1.0, &self.solve_again(&forces)?);
         let gap = -loading.control_reading(&step.nodal);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::Operator;
 
 /// u and a full χ in 3D.
-const MOST_FIELDS: usize = 12;
+pub(crate) const MOST_FIELDS: usize = 12;
 /// Work is shared out in runs of this many cells, whatever the number of threads.
 const CELLS_PER_TASK: usize = 64;
 
@@ -28,6 +28,7 @@ pub struct Discretisation {
     tasks: Vec<Task>,
     /// B*ᵀ at the points of each cell that has assumed strains. Empty if none has.
     pub(crate) assumed: Vec<Vec<f64>>,
+    is_finite: bool,
 }
 
 /// A run of cells, with its own numbering of the nodes that they touch.
@@ -113,7 +114,20 @@ impl Discretisation {
             incidence,
             tasks,
             assumed: Vec::new(),
+            is_finite: false,
         }
+    }
+
+    /// A [`crate::Stepper`] then balances the body in its deformed shape. B stays that of small strain.
+    #[must_use]
+    pub fn with_finite_strain(mut self) -> Self {
+        self.is_finite = true;
+        self
+    }
+
+    /// See [`Discretisation::with_finite_strain`].
+    pub fn is_finite(&self) -> bool {
+        self.is_finite
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -334,17 +348,26 @@ impl Discretisation {
     }
 }
 
-#[inline]
-fn gather(operator: &Operator, shapes: &[Jet], nodes: &[usize], nodal: &[f64], strain: &mut [f64]) {
+/// Each field's value and gradient at a point.
+#[inline(always)]
+pub(crate) fn field_jets(
+    fields: usize,
+    shapes: &[Jet],
+    nodes: &[usize],
+    nodal: &[f64],
+) -> [Jet; MOST_FIELDS] {
     let mut jets = [[0.0; 4]; MOST_FIELDS];
     for (shape, &node) in shapes.iter().zip(nodes) {
-        for (jet, value) in jets
-            .iter_mut()
-            .zip(&nodal[node * operator.fields..][..operator.fields])
-        {
+        for (jet, value) in jets.iter_mut().zip(&nodal[node * fields..][..fields]) {
             *jet = std::array::from_fn(|k| jet[k] + value * shape[k]);
         }
     }
+    jets
+}
+
+#[inline]
+fn gather(operator: &Operator, shapes: &[Jet], nodes: &[usize], nodal: &[f64], strain: &mut [f64]) {
+    let jets = field_jets(operator.fields, shapes, nodes, nodal);
     strain.fill(0.0);
     operator
         .terms

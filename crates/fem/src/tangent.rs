@@ -1,4 +1,4 @@
-use ddmorph_linalg::{Links, Lu, generalised_conjugate_residuals};
+use ddmorph_linalg::{Links, Lu, SparseMatrix, generalised_conjugate_residuals};
 
 use crate::inverse::{Inverse, Reuse};
 use crate::system::System;
@@ -52,6 +52,24 @@ impl Tangent {
         residual: &[f64],
     ) -> Option<Vec<f64>> {
         grid.assemble(&mut self.system.assembled, operator, at_point);
+        self.solve_assembled(fixed, residual)
+    }
+
+    /// The matrix, for a caller that assembles it.
+    pub(crate) fn assembled(&mut self) -> &mut SparseMatrix {
+        &mut self.system.assembled
+    }
+
+    /// Whether the symmetric part of the last matrix was positive definite.
+    pub(crate) fn is_positive(&self) -> bool {
+        self.is_prepared
+    }
+
+    pub(crate) fn solve_assembled(
+        &mut self,
+        fixed: &[usize],
+        residual: &[f64],
+    ) -> Option<Vec<f64>> {
         self.system.constrain(fixed);
         self.is_prepared = self
             .inverse

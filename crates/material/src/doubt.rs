@@ -89,6 +89,8 @@ pub enum Gap {
         /// Its miss, as a share of the stress.
         error: f64,
     },
+    /// What a metal does once it has begun to break.
+    Fracture,
 }
 
 /// How far a point lies outside what its material is known for.
@@ -206,6 +208,7 @@ impl Gap {
                 "the load is held until the time {}, and no test was so slow",
                 rounded(time)
             ),
+            Self::Fracture => "the metal is strained past its fracture".into(),
             Self::Misfit { error } => format!(
                 "the learned material misses the data's stress by {:.0}%",
                 100.0 * error
@@ -240,6 +243,7 @@ impl Gap {
             Self::Confinement { reached, .. } => format!("Add a triaxial test at a cell pressure near {}", rounded(reached.max(0.0))),
             Self::Rate { reached, .. } => format!("Add a test at a rate of strain near {}", rounded(reached)),
             Self::Hold { time } => format!("Add a creep or relaxation test that lasts about {}", rounded(time)),
+            Self::Fracture => "No test here shows how the crack runs on, so take the first such step for the part's limit".into(),
             Self::Misfit { .. } => {
                 "The fault is ddmorph's and not the data's: none of its forms holds this material. The report shows where it misses".into()
             }

@@ -2,7 +2,7 @@
 //!
 //! A [`Material`] takes an [`Increment`] of strain and writes a [`Response`]. [`FreeFaces`] puts a
 //! solid into plane or uniaxial stress, [`Turned`] into other axes, and a [`Driver`] takes a point
-//! along any history.
+//! along any history. [`finite`] takes any material to finite strain.
 //!
 //! ```
 //! use ddmorph_material::{Driver, Increment, Material, Response, ShorterStep, Target};
@@ -35,8 +35,10 @@
 mod damage;
 mod doubt;
 mod driver;
+pub mod finite;
 mod free_faces;
 mod interface;
+pub mod metal;
 mod mixed;
 pub mod tensor;
 mod turned;

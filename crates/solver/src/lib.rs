@@ -24,6 +24,7 @@
 
 mod answer;
 mod choice;
+mod finite;
 mod matching;
 mod material;
 mod premises;

@@ -6,6 +6,7 @@ use crate::answer::Answer;
 use crate::choice::{
     Choice, Learning, choose, choose_among_the_others, in_material, learn_each, unused_setting,
 };
+use crate::finite::{Fracture, stake_by_work};
 use crate::matching::Matching;
 use crate::premises::Premises;
 use crate::problem::{Body, Problem, Recording};
@@ -76,6 +77,7 @@ pub struct Solver<'a> {
     step: usize,
     trust: Trust,
     premises: Premises,
+    fracture: Option<Fracture>,
 }
 
 impl<'a> Solver<'a> {
@@ -122,6 +124,12 @@ impl<'a> Solver<'a> {
                     "only regression can follow `loading.control`, and it does not run, because {why}; mend that, or move the part with a [[fix]]"
                 )));
             }
+            Choice::Other(reason) if grid.is_finite() => {
+                let why = reason.unwrap_or("solver.method names another".into());
+                return Err(Error::new(format!(
+                    "only regression solves at finite strain, and it does not run, because {why}; mend that, or remove `kinematics`"
+                )));
+            }
             Choice::Other(reason) => {
                 let mut problem = Box::new(Problem::new(body, material_of_cell));
                 let method = choose_among_the_others(&mut problem, spec)?;
@@ -149,7 +157,11 @@ impl<'a> Solver<'a> {
             notes,
             step: 0,
             trust: Trust::default(),
-            premises: Premises::default(),
+            premises: Premises {
+                has_finite_kinematics: grid.is_finite(),
+                ..Premises::default()
+            },
+            fracture: None,
         })
     }
 
@@ -199,7 +211,12 @@ impl<'a> Solver<'a> {
         let (answer, doubts) = self
             .solve(step)
             .map_err(|cause| Error::new(format!("step {step}: {cause}")))?;
-        Ok(self.assess(answer, doubts))
+        let mut step = self.assess(answer, doubts);
+        if let Engine::Regression(_, own) = &self.engine {
+            own.stepper.turn_to_space(&mut step.mechanical);
+            step.material.copy_from_slice(&step.mechanical);
+        }
+        Ok(step)
     }
 
     /// Also gives the points' doubts, if the method has its own.
@@ -215,7 +232,14 @@ impl<'a> Solver<'a> {
         let time = loading.time(step);
         let (answer, doubts) = match &mut self.engine {
             Engine::Regression(body, regression) => {
-                let (answer, doubts) = regression.advance(body)?;
+                let before = body.grid.is_finite().then(|| regression.stepper.states());
+                let (answer, mut doubts) = regression.advance(body)?;
+                if let Some(before) = before {
+                    stake_by_work(body, &before, &answer, &mut doubts);
+                }
+                if self.fracture.is_none() {
+                    self.fracture = Fracture::find(body, step, &answer, &doubts);
+                }
                 (answer, Some(doubts))
             }
             Engine::Tracking(problem, tracking, smoother) => {
@@ -237,7 +261,8 @@ impl<'a> Solver<'a> {
 
     /// The reasons so far not to trust the solution.
     pub fn warnings(&self) -> Vec<String> {
-        self.trust.warnings.texts()
+        let fracture = self.fracture.iter().map(Fracture::words);
+        fracture.chain(self.trust.warnings.texts()).collect()
     }
 
     /// All that [`Solver::restore`] needs to go on, bit for bit.
@@ -249,6 +274,7 @@ impl<'a> Solver<'a> {
                 &own.nearest_rows,
                 own.is_overloaded,
                 own.stepper.snapshot(),
+                &self.fracture,
             )),
             Engine::Tracking(problem, own, _) => {
                 postcard::to_stdvec(&(shared, problem.stiffness.factorised_at(), own))
@@ -266,9 +292,10 @@ impl<'a> Solver<'a> {
             postcard::take_from_bytes(snapshot).map_err(Error::new)?;
         let problem = match &mut self.engine {
             Engine::Regression(_, own) => {
-                let of_stepper: Vec<u8>;
-                (own.nearest_rows, own.is_overloaded, of_stepper) =
-                    postcard::from_bytes(rest).map_err(Error::new)?;
+                let (of_stepper, tail): (Vec<u8>, _);
+                ((own.nearest_rows, own.is_overloaded, of_stepper), tail) =
+                    postcard::take_from_bytes(rest).map_err(Error::new)?;
+                self.fracture = postcard::from_bytes(tail).unwrap_or_default();
                 return own.stepper.restore(&of_stepper);
             }
             Engine::Tracking(problem, own, _) => {

@@ -1,5 +1,6 @@
 //! The supports and loads of a case, at any level of its history.
 
+mod follower;
 mod force;
 mod pattern;
 
@@ -14,6 +15,7 @@ use crate::nodal_loads::nodal_loads;
 use crate::nodal_values::prescribed_values;
 use crate::platen::Platen;
 use crate::{Condition, Gauge, History, LoadSpec, Tie, coupling, rigid};
+use follower::Pressed;
 pub use force::LoadCell;
 use force::{displacement_gauge, driving_platen, support_gauge};
 use pattern::{Pattern, fixed_unknowns};
@@ -39,6 +41,7 @@ pub struct Loading {
     times: Vec<f64>,
     supports: Vec<Pattern>,
     loads: Vec<Pattern>,
+    pressed: Vec<Pressed>,
     fixed: Vec<usize>,
     links: Links,
     /// The size of the driving condition, and its history.
@@ -127,6 +130,7 @@ impl Loading {
             times,
             supports,
             loads,
+            pressed: Pressed::all(mesh, &spec.load)?,
             fixed,
             links,
             drive,

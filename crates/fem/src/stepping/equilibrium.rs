@@ -9,7 +9,7 @@ use ddmorph_material::Response;
 
 use super::points::Points;
 use super::settings::Accuracy;
-use crate::kinematics::Kinematics;
+use crate::kinematics::{Kinematics, Linearisation};
 use crate::{Loading, Motion, Stiffness};
 
 /// While the damage is about to change again, one step that balances to this share will do.
@@ -20,6 +20,8 @@ const SLOW_TOLERANCE: f64 = 1e-6;
 /// As a share of the way to a collapse.
 const LONGEST_STEP: f64 = 0.1;
 const MOST_HALVINGS: i32 = 8;
+/// A step that turns a stiff part stretches it too, which the next few take out again.
+const STEPS_AHEAD: usize = 4;
 /// A step of the length t must lower the residual by t times this share.
 const SUFFICIENT_DECREASE: f64 = 1e-2;
 
@@ -110,7 +112,7 @@ impl Equilibrium<'_> {
     /// Improves the guess `motion`.
     pub(super) fn solve(&mut self, setting: Setting, motion: &mut Motion) -> Result<Ending> {
         self.iterations += 1;
-        if let Some(secants) = setting.secants() {
+        if let Some(secants) = setting.secants().filter(|_| self.kinematics.is_linear()) {
             self.stiffness
                 .balance_at(setting.loading, setting.time, &secants, motion)?;
             return Ok(Ending::Exact);
@@ -122,10 +124,10 @@ impl Equilibrium<'_> {
     }
 
     /// The points' new records, and the internal forces.
-    pub(super) fn records(&self, setting: Setting, nodal: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    pub(super) fn records(&self, setting: Setting, motion: &Motion) -> (Vec<f64>, Vec<f64>) {
         let mut records = vec![0.0; setting.points.records.len()];
-        let internal = self.kinematics.internal_forces(
-            nodal,
+        let mut internal = self.kinematics.internal_forces(
+            &motion.nodal,
             &mut records,
             &|point, strain, stress, record| {
                 let (strain_and_stress, state) = record.split_at_mut(2 * strain.len());
@@ -134,7 +136,13 @@ impl Equilibrium<'_> {
                 strain_and_stress[strain.len()..].copy_from_slice(stress);
             },
         );
+        self.follow_surface(setting, motion, &mut internal);
         (records, internal)
+    }
+
+    fn follow_surface(&self, setting: Setting, motion: &Motion, internal: &mut [f64]) {
+        let level = motion.level(setting.time);
+        (self.kinematics).follow_surface(setting.loading, level, &motion.nodal, internal);
     }
 
     fn solve_by_newton(&mut self, setting: Setting, motion: &mut Motion) -> Ending {
@@ -151,7 +159,8 @@ impl Equilibrium<'_> {
             let Some(direction) = self.direction(setting, &current) else {
                 break;
             };
-            let mut next = self.lower_residual(setting, &current, &direction);
+            let mut next = (self.look_ahead(setting, &current, &direction))
+                .or_else(|| self.lower_residual(setting, &current, &direction));
             if next.is_none() && imbalance(&current) > self.accuracy.acceptable {
                 next = self.lower_energy(setting, &current, &direction);
             }
@@ -173,7 +182,8 @@ impl Equilibrium<'_> {
     }
 
     fn evaluate(&self, setting: Setting, motion: Motion) -> Iterate {
-        if motion.nodal.iter().any(|value| value.abs() > self.farthest) {
+        let has_collapsed = motion.nodal.iter().any(|value| value.abs() > self.farthest);
+        if has_collapsed || self.kinematics.is_inverted(&motion.nodal) {
             return Iterate {
                 residual: vec![f64::NAN; motion.nodal.len()],
                 motion,
@@ -183,7 +193,7 @@ impl Equilibrium<'_> {
         }
         let mut states = vec![0.0; setting.points.count() * setting.points.state_size];
         let is_integrated = AtomicBool::new(true);
-        let internal = self.kinematics.internal_forces(
+        let mut internal = self.kinematics.internal_forces(
             &motion.nodal,
             &mut states,
             &|point, strain, stress, state| {
@@ -192,6 +202,7 @@ impl Equilibrium<'_> {
                 }
             },
         );
+        self.follow_surface(setting, &motion, &mut internal);
         Iterate {
             residual: setting
                 .loading
@@ -204,19 +215,22 @@ impl Equilibrium<'_> {
 
     fn direction(&mut self, setting: Setting, at: &Iterate) -> Option<Motion> {
         let (points, size) = (setting.points, setting.points.size);
-        let mut tangents = vec![0.0; points.count() * size * size];
-        self.kinematics.visit(
-            &at.motion.nodal,
-            &mut tangents,
-            &|point, strain, tangent| {
-                let mut room = vec![0.0; size + points.state_size];
-                let (stress, state) = room.split_at_mut(size);
+        let mut slots = vec![0.0; points.count() * (size * size + size)];
+        self.kinematics
+            .visit(&at.motion.nodal, &mut slots, &|point, strain, slots| {
+                let (tangent, stress) = slots.split_at_mut(size * size);
+                let state = &mut vec![0.0; points.state_size];
                 setting.update(point, strain, Response::new(stress, state, Some(tangent)));
-            },
-        );
+            });
+        let linearisation = Linearisation {
+            level: at.motion.level(setting.time),
+            nodal: &at.motion.nodal,
+            slots: &slots,
+            residual: &at.residual,
+        };
         let step = self
             .kinematics
-            .newton_step(setting.loading, &tangents, &at.residual)?;
+            .newton_step(setting.loading, &linearisation)?;
         // On a plateau the tangent all but vanishes, and its step is no guide to the length.
         let longest = step
             .nodal
@@ -224,6 +238,30 @@ impl Equilibrium<'_> {
             .fold(0.0_f64, |longest, value| longest.max(value.abs()));
         let share = (LONGEST_STEP * self.farthest / longest).min(1.0);
         Some(Motion::rest(step.nodal.len()).stepped(share, &step))
+    }
+
+    /// At finite strain, the first of a few full steps that lowers the residual.
+    fn look_ahead(
+        &mut self,
+        setting: Setting,
+        from: &Iterate,
+        direction: &Motion,
+    ) -> Option<Iterate> {
+        if self.kinematics.is_linear() {
+            return None;
+        }
+        let mut ahead = self.evaluate(setting, from.motion.stepped(1.0, direction));
+        let is_lower =
+            |at: &Iterate| norm(&at.residual) < (1.0 - SUFFICIENT_DECREASE) * norm(&from.residual);
+        for _ in 1..STEPS_AHEAD {
+            if is_lower(&ahead) || norm(&ahead.residual).is_nan() {
+                break;
+            }
+            self.iterations += 1;
+            let direction = self.direction(setting, &ahead)?;
+            ahead = self.evaluate(setting, ahead.motion.stepped(1.0, &direction));
+        }
+        Some(ahead).filter(is_lower)
     }
 
     /// The first of the full step, its half, its quarter and so on that lowers the residual.

@@ -30,8 +30,14 @@ impl Stepper<'_> {
             self.equilibrium.stiffness.factorised_at(),
         );
         let factors = last_two.map(|fields| fields.motion.factor);
-        postcard::to_stdvec(&(head, factors, &increments.earliest, increments.is_curved))
-            .expect("vectors can be serialised")
+        let curvature = (&increments.earliest, increments.is_curved);
+        postcard::to_stdvec(&(
+            head,
+            factors,
+            curvature,
+            self.equilibrium.kinematics.memory(),
+        ))
+        .expect("vectors can be serialised")
     }
 
     /// Goes back to a [`Stepper::snapshot`] of the same body. The next step gives the stresses.
@@ -49,8 +55,9 @@ impl Stepper<'_> {
             },
         };
         let (before, last) = (fields(before, factors[0]), fields(last, factors[1]));
-        let (earliest, is_curved) =
-            postcard::from_bytes(rest).unwrap_or_else(|_| (before.clone(), false));
+        let ((earliest, is_curved), rest) =
+            postcard::take_from_bytes(rest).unwrap_or_else(|_| ((before.clone(), false), &[]));
+        let memory: Vec<u8> = postcard::from_bytes(rest).unwrap_or_default();
 
         let (points, own) = (&mut self.points, &self.increments.last);
         let lengths = |fields: &Fields| [fields.motion.nodal.len(), fields.damage.len()];
@@ -60,6 +67,7 @@ impl Stepper<'_> {
             ));
         }
         let (size, state_size) = (points.size, points.state_size);
+        self.equilibrium.kinematics.recall(&memory)?;
         self.equilibrium.kinematics.visit(
             &last.motion.nodal,
             &mut points.records,
@@ -68,6 +76,7 @@ impl Stepper<'_> {
                 record[2 * size..].copy_from_slice(&states[point * state_size..][..state_size]);
             },
         );
+        self.equilibrium.kinematics.accept(&last.motion.nodal);
         self.step = step;
         self.damage = self.damage_at_points(&last);
         self.increments = Increments {

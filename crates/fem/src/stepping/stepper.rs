@@ -10,8 +10,7 @@ use super::equilibrium::{Ending, Equilibrium, Setting};
 use super::increments::{Fields, Increments};
 use super::points::Points;
 use super::settings::{Accuracy, Clock};
-use crate::kinematics::SmallStrain;
-use crate::{Discretisation, Loading, Motion, Operator, Stiffness};
+use crate::{Discretisation, Loading, Motion, Stiffness, kinematics};
 
 /// The turns end when no node's q changes by more than this share of its range.
 const Q_TOLERANCE: f64 = 1e-5;
@@ -72,6 +71,11 @@ impl<'a> Stepper<'a> {
         let moduli = Vec::from_iter(materials.iter().map(|material| material.moduli()));
         let damage_of_cell =
             Vec::from_iter(material_of_cell.iter().map(|&own| materials[own].damage()));
+        let of_cell = Vec::from_iter(
+            material_of_cell
+                .iter()
+                .map(|&own| &*materials[own] as &dyn Material),
+        );
         let field = DamageField::new(grid, &damage_of_cell);
         let rest = Fields {
             time: 0.0,
@@ -85,7 +89,7 @@ impl<'a> Stepper<'a> {
         let mut stepper = Self {
             loading,
             equilibrium: Equilibrium {
-                kinematics: Box::new(SmallStrain::new(grid, Operator::new(space))),
+                kinematics: kinematics::of(grid, &of_cell),
                 stiffness: Stiffness::under(loading, grid, &moduli, material_of_cell),
                 accuracy,
                 farthest: if loading.is_force_driven() {
@@ -173,6 +177,20 @@ impl<'a> Stepper<'a> {
         states
     }
 
+    /// Turns the [`Stepper::states`] into the true strains and stresses, in the axes of space.
+    /// At small strain they are that already.
+    pub fn turn_to_space(&self, states: &mut [f64]) {
+        self.equilibrium
+            .kinematics
+            .turn_to_space(self.nodal(), states);
+    }
+
+    /// Whether the last balance is one that the least disturbance would leave, as in a perfect
+    /// column past its buckling load. Small strain knows of none.
+    pub fn is_unstable(&self) -> bool {
+        self.equilibrium.kinematics.is_unstable()
+    }
+
     /// A point's material, and the point as it is now. Its mean damage is its own.
     pub fn point(&self, point: usize) -> (&dyn Material, Point<'_>) {
         let ([strain, stress, state], damage) = (self.points.record(point), self.damage[point]);
@@ -204,8 +222,11 @@ impl<'a> Stepper<'a> {
 
     /// Goes on to `time`, in halves if need be.
     fn reach(&mut self, time: f64, cuts: usize) -> Result<Failure> {
+        let was_unstable = self.is_unstable();
         let outcome = self.increment(time);
-        if cuts > 0 && !matches!(outcome, Ok((_, None))) {
+        // A long increment can pass the point where the stable branch turns off.
+        let has_strayed = self.is_unstable() && !was_unstable;
+        if cuts > 0 && (has_strayed || !matches!(outcome, Ok((_, None)))) {
             let first_half = self.reach((self.increments.last.time + time) / 2.0, cuts - 1)?;
             // Once the shortest increment fails, more cuts only cost time.
             let cuts = if first_half.is_none() { cuts - 1 } else { 0 };
@@ -302,7 +323,8 @@ impl<'a> Stepper<'a> {
             is_provisional: false,
         };
         let internal;
-        (self.points.records, internal) = self.equilibrium.records(setting, &fields.motion.nodal);
+        (self.points.records, internal) = self.equilibrium.records(setting, &fields.motion);
+        self.equilibrium.kinematics.accept(&fields.motion.nodal);
         self.force = self
             .loading
             .force(fields.motion.level(fields.time), &internal);

@@ -13,6 +13,7 @@ impl Case {
     /// only a mesh passes.
     pub(crate) fn check(&self, mesh: &Mesh) -> Result<()> {
         self.check_lattice(mesh)?;
+        self.check_kinematics()?;
         let (space, materials) = (self.space(mesh), self.materials(mesh)?);
         for (key, space) in [
             ("continuum", space),

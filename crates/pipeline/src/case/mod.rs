@@ -6,6 +6,7 @@ mod checks;
 mod control;
 mod fields;
 mod keys;
+mod kinematics;
 mod lattice;
 mod material;
 mod measured;
@@ -182,7 +183,7 @@ impl Case {
 
     /// Whether the results are compared with the case's model, if it has one.
     pub(crate) fn compares(&self) -> bool {
-        self.compare.unwrap_or(self.source.outside_files.is_empty())
+        !self.is_finite() && self.compare.unwrap_or(self.source.outside_files.is_empty())
     }
 
     pub(crate) fn locate(&self, error: Error) -> Error {
@@ -223,11 +224,10 @@ impl Case {
                 .regions
                 .values()
                 .any(|region| region.model.is_some());
-        settings
-            .integration
-            .map_or(!has_model && self.lattice.is_none(), |own| {
-                own == Integration::AssumedStrain
-            })
+        settings.integration.map_or(
+            self.is_finite() || (!has_model && self.lattice.is_none()),
+            |own| own == Integration::AssumedStrain,
+        )
     }
 
     /// The mesh's points, with each cell's entry of the `moduli`. Those of a material that cracks

@@ -19,6 +19,7 @@ use toml::{Table, Value};
 use super::axes::Axes;
 use super::control::ControlSpec;
 use super::fields::FieldsSpec;
+use super::kinematics::Kinematics;
 use super::lattice::LatticeSpec;
 use super::measured::MeasuredSpec;
 use super::metric::MetricSpec;
@@ -29,6 +30,7 @@ use super::source::typed;
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Settings {
     pub(crate) title: Option<String>,
+    pub(crate) kinematics: Kinematics,
     pub(crate) continuum: Option<Continuum>,
     /// The model's continuum, where a Cauchy case takes its data from a richer one.
     pub(crate) reference_continuum: Option<Continuum>,

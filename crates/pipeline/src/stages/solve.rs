@@ -102,6 +102,11 @@ fn inputs<'a>(case: &'a Case, mesh: &StoredMesh, index: &StoredIndex) -> Result<
         .iter()
         .any(|(young, axes)| young.is_some() || axes.is_some());
     Ok(problem_inputs(case, mesh, index)?
+        .with_optional(
+            "kinematics",
+            case.is_finite().then_some("finite"),
+            &["kinematics"],
+        )
         .with_optional("duration", loading.duration, &["loading.duration"])
         .with_optional(
             "use of the data",
@@ -251,7 +256,10 @@ fn fill(
             .map(|material| Some(material.data().metric()))
             .collect(),
     };
-    let grid = case.grid(mesh, &moduli, &of_cell);
+    let mut grid = case.grid(mesh, &moduli, &of_cell);
+    if case.is_finite() {
+        grid = grid.with_finite_strain();
+    }
     let mut solver =
         Solver::with_learning(&grid, &loading, &materials, &of_cell, spec, || learning)?
             .with_q_conditions(q_conditions);
