@@ -18,4 +18,6 @@ pub struct Hints<'a> {
     pub least_confinement: Option<f64>,
     /// The uniaxial tests of a ductile material, as they were measured.
     pub ductile_tests: Option<&'a Data>,
+    /// The metal that was found from those tests at finite strain, and whose flow curve was lifted.
+    pub metal: Option<&'a ddmorph_material::metal::Metal>,
 }

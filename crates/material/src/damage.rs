@@ -33,6 +33,8 @@ pub struct DamageStep<'a> {
     pub q: f64,
     /// The time that the increment takes, which is positive.
     pub duration: f64,
+    /// The material's state at its start.
+    pub state: &'a [f64],
 }
 
 impl<'a> DamageStep<'a> {
@@ -44,7 +46,15 @@ impl<'a> DamageStep<'a> {
             previous,
             q,
             duration,
+            state: &[],
         }
+    }
+
+    /// For a material that has a state.
+    #[inline]
+    #[must_use]
+    pub fn with_state(self, state: &'a [f64]) -> Self {
+        Self { state, ..self }
     }
 }
 

@@ -102,12 +102,8 @@ impl<'a> DamageField<'a> {
                 return;
             };
             let q = setting.damage[point];
-            let balance = damage.balance(&DamageStep::new(
-                strain,
-                previous.at_points[point],
-                q,
-                setting.duration,
-            ));
+            let step = DamageStep::new(strain, previous.at_points[point], q, setting.duration);
+            let balance = damage.balance(&step.with_state(setting.points.record(point)[2]));
             let diffusion = match balance.gradient_modulus > 0.0 {
                 true => balance.gradient_modulus,
                 false => LEAST_DIFFUSION * balance.slope * self.cell_sizes[point].powi(2),

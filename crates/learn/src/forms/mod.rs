@@ -7,6 +7,7 @@ mod differences;
 pub(crate) mod form;
 pub(crate) mod general;
 mod linear;
+mod metal;
 mod nonlinear;
 mod plastic;
 mod principal;
@@ -23,6 +24,7 @@ use form::{Form, Refusal, Saved};
 
 /// In the order in which they are tried. Files hold the names.
 pub(crate) const FORMS: &[Entry] = &[
+    Entry::of::<metal::FlowTable>("flow-table"),
     Entry::of::<damage::Damage>("gradient-damage"),
     Entry::of::<uniaxial::Uniaxial>("uniaxial-records"),
     Entry::of::<linear::Linear>("linear"),
