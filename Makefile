@@ -3,9 +3,12 @@ CAMPAIGN ?= pipelines/campaigns/notch-depths.toml
 CARGO ?= cargo
 TOOLS := $(or $(CARGO_TARGET_DIR),$(CURDIR)/target)/release/
 VENV := .venv
+HEADER := bindings/c/include/ddmorph.h
+CBINDGEN_VERSION := 0.29.4
 CONVERGENCE_SAMPLES := 0.13 0.25 0.5 0.75 1
 
 .PHONY: $(CASES) test verify lint check-api check-outputs check-docs check-install check-slurm convergence bench dist
+.PHONY: library header wheel python check-bindings check-calculix bench-drive
 
 help::
 	@echo 'Cases, each run from pipelines/CASE.toml into out/CASE:'
@@ -24,13 +27,39 @@ help::
 		check-api 'Hold the public items against every release, and build their docs' \
 		check-outputs 'Read the outputs with vtk, meshio, pyarrow, numpy and Chromium' \
 		check-docs 'Run the commands that the docs show' \
-		check-install 'Install from git and from the archive, and run a case' \
+		check-bindings 'Test the Python package, the C library and the UMAT' \
+		check-calculix 'Build CalculiX from source, and run the UMAT in it' \
+		check-install 'Install from git, the archive and the wheel, and run a case' \
 		check-slurm 'Run a campaign on a one-node Slurm' \
 		bench 'Time solves against CalculiX, and the indexes against SciPy and FAISS' \
-		dist 'Build the release archive'
+		bench-drive 'Time a material from Python against the same work in Rust'
+	@echo 'Packages:'
+	@printf '  make %-20s %s\n' \
+		dist 'Build the release archive' \
+		wheel 'Build the Python wheel into dist/' \
+		library 'Build the C library into target/release' \
+		header 'Generate its header anew'
 
 tools:
-	@$(CARGO) build --release --locked --workspace
+	@$(CARGO) build --release --locked
+
+# With the root package beside it, its dependencies get the features of every other build, and are built once.
+library:
+	@$(CARGO) build --release --locked --lib -p ddmorph -p ddmorph-c
+
+umat: library
+
+header:
+	$(CARGO) install --quiet --debug --locked cbindgen@$(CBINDGEN_VERSION) --root '$(TOOLS)../cbindgen'
+	'$(TOOLS)../cbindgen/bin/cbindgen' --quiet $(HEADER_FLAGS) --config bindings/c/cbindgen.toml --output $(HEADER) bindings/c/src/lib.rs
+
+wheel: | $(VENV)/bin/pip
+	rm -f dist/ddmorph-*.whl
+	MATURIN_PEP517_ARGS='--compatibility pypi' $(VENV)/bin/pip wheel --quiet --no-deps --wheel-dir dist .
+
+# The wheel, installed for the checks.
+python: wheel $(VENV)/tests.installed
+	$(VENV)/bin/pip install --quiet --no-deps --force-reinstall dist/ddmorph-*.whl
 
 $(CASES): %: tools
 	$(call refuse,CASE,use make run CASE=file.toml)
@@ -54,17 +83,20 @@ test:
 verify:
 	$(CARGO) test --release --locked --workspace --test cli -- --ignored --test-threads=1 --nocapture
 
-$(VENV)/%.installed: %/requirements.txt
-	test -x $(VENV)/bin/pip || python3 -m venv $(VENV)
+$(VENV)/bin/pip:
+	python3 -m venv $(VENV)
+
+$(VENV)/%.installed: %/requirements.txt | $(VENV)/bin/pip
 	$(VENV)/bin/pip install --quiet --requirement $<
 	touch $@
 
 lint: $(VENV)/tests.installed
 	$(CARGO) fmt --check
-	$(CARGO) clippy --release --locked --workspace --all-targets -- -D warnings
+	$(CARGO) clippy --release --locked --workspace --all-targets --features ddmorph-python/extension -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy benches tests/api
+	$(VENV)/bin/mypy bindings/python examples
 
 # Only an unstable flag makes rustdoc write JSON.
 check-api:
@@ -76,10 +108,18 @@ check-api:
 check-outputs: tools $(VENV)/tests.installed
 	$(VENV)/bin/pytest -q --tb=short tests/python --ignore tests/python/test_docs.py
 
-check-docs: tools $(VENV)/tests.installed
+check-docs: tools python
 	$(VENV)/bin/pytest -q --tb=short tests/python/test_docs.py
 
-check-install: dist
+check-bindings: python
+	$(MAKE) --no-print-directory header HEADER_FLAGS=--verify
+	$(VENV)/bin/pytest -q --tb=short tests/bindings --ignore tests/bindings/test_calculix.py
+
+check-calculix: python
+	bindings/c/calculix/build.sh '$(TOOLS)../calculix'
+	CCX='$(TOOLS)../calculix/ccx' $(VENV)/bin/pytest -q -s --tb=short tests/bindings/test_calculix.py
+
+check-install: dist wheel
 	tests/install.sh
 
 check-slurm: tools
@@ -88,9 +128,14 @@ check-slurm: tools
 bench: tools $(VENV)/benches.installed
 	$(VENV)/bin/python benches/run.py
 
-dist: tools
+bench-drive: python
+	$(CARGO) build --release --locked -p ddmorph-python --example drive
+	$(VENV)/bin/python bindings/python/examples/drive.py '$(TOOLS)examples/drive'
+
+dist: tools library
 	@set -e; name=ddmorph-$$($(call tool,new) --version | cut -d' ' -f2)-$$(rustc -vV | sed -n 's/^host: //p'); \
-	rm -rf dist; mkdir -p dist/$$name/bin; \
+	rm -rf dist/$$name dist/ddmorph-*.tar.gz; mkdir -p dist/$$name/bin dist/$$name/lib dist/$$name/include; \
+	cp $$(ls "$${TOOLS}"libddmorph_c.* | grep -v '\.d$$') dist/$$name/lib; cp $(HEADER) dist/$$name/include; \
 	for source in crates/cli/src/bin/*.rs; do cp $(call tool,$$(basename $$source .rs)) dist/$$name/bin; done; \
 	cp -R README.md LICENSE CITATION.cff docs dist/$$name; \
 	tar -C dist -czf dist/$$name.tar.gz $$name; rm -r dist/$$name; echo "wrote dist/$$name.tar.gz"

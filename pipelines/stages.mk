@@ -10,7 +10,7 @@ export $(SETTINGS)
 
 # A misspelt setting is only a warning, as an outer make hands its own variables down.
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(filter command,$(origin $(name))),$(name)))
-$(foreach name,$(filter-out TOOLS LAUNCHER CARGO CARGO_% DDMORPH_% SHELL,$(GIVEN)),\
+$(foreach name,$(filter-out TOOLS LAUNCHER CARGO CARGO_% DDMORPH_% HEADER_FLAGS SHELL,$(GIVEN)),\
 	$(warning warning: $(name) is not a setting; see make help))
 
 # TOOLS is the binaries' folder with a trailing slash, or empty to search the PATH.
@@ -48,6 +48,7 @@ help::
 		identify 'Find data from the test of CASE, in FIELDS and MEASURED' \
 		learn 'Learn the material of CASE, and save it' \
 		point 'Drive a saved MATERIAL, or that of CASE, along HISTORY at one point' \
+		umat 'Write the material of CASE into OUT, for Abaqus and CalculiX' \
 		inspect 'Show what is read from DATA, or else from the files that CASE names' \
 		campaign 'Run and merge CAMPAIGN=file.toml; takes -j and LAUNCHER=srun' \
 		member-NAME 'Run one member of the campaign' \
@@ -89,6 +90,12 @@ point: tools
 	@test -z "$$CASE" || $(MAKE) --no-print-directory --old-file=tools learn
 	@name=$${CASE##*/}; name=$${name%.*}; out=$${OUT:-out/$${name:-point}}; \
 		$(call tool,point) "--history=$$HISTORY" "--out=$$out" $${STEPS:+"--steps=$$STEPS"} -- "$${MATERIAL:-$$out/material/material.ddm}"
+
+.PHONY: umat
+umat: tools
+	$(call require,CASE,file.toml)
+	$(call refuse,STEPS MEASURED FIELDS MATERIAL HISTORY,it solves no part and takes a saved material as DATA)
+	@$(call tool,umat) $(CASE_FLAGS) $(CACHE_FLAG) -- "$$CASE"
 
 .PHONY: identify
 identify: tools

@@ -12,7 +12,9 @@ mod new;
 mod point;
 mod stages;
 mod terminal;
+mod umat;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use ddmorph_diagnostics::Result;
@@ -28,6 +30,7 @@ pub use {
     new::New,
     point::Point,
     stages::{Export, Index, Learn, Mesh, Solve, Synth},
+    umat::Umat,
 };
 
 /// A binary's arguments, and what it does with them.
@@ -38,11 +41,40 @@ pub trait Tool: clap::Parser {
 
 #[doc(hidden)]
 pub fn run<T: Tool>() -> ExitCode {
-    match T::parse().run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            terminal::say(format!("error: {error}"));
-            ExitCode::FAILURE
-        }
+    match succeeds::<T>(std::env::args_os().collect()) {
+        true => ExitCode::SUCCESS,
+        false => ExitCode::FAILURE,
     }
+}
+
+/// Whether the tool `ddmorph-NAME` succeeds with these arguments, of which the first is its own. None if
+/// there is no such tool. It serves the Python package, which holds every tool in one library.
+#[doc(hidden)]
+pub fn run_named(name: &str, arguments: Vec<OsString>) -> Option<bool> {
+    let tool = match name {
+        "cache" => succeeds::<Cache>,
+        "campaign" => succeeds::<Campaign>,
+        "clean" => succeeds::<Clean>,
+        "compare" => succeeds::<Compare>,
+        "export" => succeeds::<Export>,
+        "identify" => succeeds::<Identify>,
+        "index" => succeeds::<Index>,
+        "inspect" => succeeds::<Inspect>,
+        "learn" => succeeds::<Learn>,
+        "mesh" => succeeds::<Mesh>,
+        "new" => succeeds::<New>,
+        "point" => succeeds::<Point>,
+        "solve" => succeeds::<Solve>,
+        "synth" => succeeds::<Synth>,
+        "umat" => succeeds::<Umat>,
+        _ => return None,
+    };
+    Some(tool(arguments))
+}
+
+fn succeeds<T: Tool>(arguments: Vec<OsString>) -> bool {
+    let outcome = T::parse_from(arguments).run();
+    outcome
+        .inspect_err(|error| terminal::say(format!("error: {error}")))
+        .is_ok()
 }

@@ -34,4 +34,7 @@ pub use ddmorph_material::{Driver, Material, Target};
 pub use observer::{Message, MessageKind, Observer, Progress, Silent};
 pub use options::Options;
 pub use stages::{Outcome, export, index, learn, mesh, run, solve, synth};
-pub use tools::{Templates, cache, campaign, clean, compare, identify, inspect, point};
+pub use tools::{
+    Templates, cache, campaign, clean, compare, identify, inspect, learn_without_part, point,
+    space_of_part, umat,
+};
