@@ -3,7 +3,7 @@
 //! Its arguments are a material, a file of strains in its own components, and the steps of each point.
 //! It prints the sum of the points' last σ_xx.
 
-use ddmorph_pipeline::{Driver, Learned, Material};
+use ddmorph_pipeline::{Driver, Error, Learned, Material};
 use rayon::prelude::*;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -29,7 +29,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             point.strain_to(strain, 1.0)?;
             stress.copy_from_slice(point.stress());
         }
-        ddmorph_pipeline::Result::Ok(())
+        Ok::<(), Error>(())
     })?;
     let sum: f64 = stresses.chunks(length).map(|own| own[length - size]).sum();
     println!("{sum}");
