@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Method;
 use crate::answer::Answer;
-use crate::premises::Premises;
+use crate::premises::{Finding, Premises, Situation, Softening, overstressed};
 use crate::problem::Body;
 use crate::warnings::{Kind, Sighting, Warnings};
 use ddmorph_material::{Doubt, Gap};
@@ -32,6 +32,7 @@ pub(crate) struct Trust {
     largest_energy: f64,
     /// Of the material states.
     largest_force: f64,
+    softening: Softening,
     /// Whether an untrusted step has left its mark on the material.
     is_lost: bool,
 }
@@ -112,7 +113,6 @@ impl Trust {
         stepper: Option<&Stepper>,
         has_history: bool,
     ) -> Verdict {
-        let breaches = premises.breaches(evidence.body, evidence.answer, stepper);
         self.largest_energy = self
             .largest_energy
             .max(evidence.integrate(|point| evidence.energy(point)));
@@ -122,70 +122,90 @@ impl Trust {
         let doubtful_share = self.share(evidence, &doubtful, |point| doubts[point].energy_at_stake);
         let is_uncovered = doubtful_share > TOLERATED_SHARE;
         let has_stalled = !evidence.answer.has_converged;
-        // The states of a part that has collapsed say nothing more.
         let is_overloaded = has_stalled
             && evidence.method == Method::Regression
             && evidence.body.loading.is_force_driven();
-        if !is_overloaded {
-            self.warn_of_gaps(evidence, doubts, doubtful, is_uncovered);
+        let mut signs = Vec::new();
+        if is_overloaded {
+            // The states of a part that has collapsed say nothing more.
+            signs.push(sighting(evidence, Kind::Overloaded, 0));
+        } else {
+            signs.extend(self.gaps(evidence, doubts, doubtful, is_uncovered));
+            signs.extend(self.empty_windows(evidence, doubts));
+            signs.extend(self.breaches(evidence, premises, stepper));
+            let is_contradicted = self.is_contradicted(evidence);
+            let of_method = [
+                (has_stalled, Kind::Stalled),
+                (is_unproven(evidence), Kind::Unproven),
+                (is_contradicted && !is_uncovered, Kind::Contradicted),
+            ];
+            let seen = of_method.into_iter().filter(|(is_seen, _)| *is_seen);
+            signs.extend(seen.map(|(_, kind)| sighting(evidence, kind, 0)));
+            if !(is_uncovered || self.is_lost) {
+                signs.extend(self.overstress(evidence));
+            }
         }
-        let outcomes = &evidence.answer.points;
-        let windowless: Vec<_> = (0..doubts.len())
-            .filter(|&point| outcomes[point].had_empty_window)
-            .collect();
-        let windowless_share = self.share(evidence, &windowless, |point| evidence.energy(point));
-        let has_no_window = windowless_share > TOLERATED_SHARE;
-        if let Some(&point) = windowless
-            .iter()
-            .max_by(|&&a, &&b| doubts[a].size.total_cmp(&doubts[b].size))
-        {
-            let seen = sighting(evidence, Kind::EmptyWindow, point);
-            self.warnings.note(Sighting {
-                points: windowless.len(),
-                share: windowless_share,
-                is_grave: has_no_window,
-                ..seen
-            });
-        }
-        if has_stalled {
-            let kind = if is_overloaded {
-                Kind::Overloaded
-            } else {
-                Kind::Stalled
-            };
-            self.warnings.note(sighting(evidence, kind, 0));
-        }
-        for &(breach, point) in breaches.iter().filter(|_| !is_overloaded) {
-            self.warnings
-                .note(sighting(evidence, Kind::Breach(breach), point));
-        }
-        let has_grown = |point: usize| outcomes[point].q > evidence.body.material(point).least_q;
-        let is_unproven =
-            evidence.method == Method::Alternating && (0..doubts.len()).any(has_grown);
-        if is_unproven {
-            self.warnings.note(sighting(evidence, Kind::Unproven, 0));
-        }
-        let [mechanical, material] =
-            [&evidence.answer.mechanical, &evidence.answer.material].map(|states| states.force);
-        self.largest_force = self.largest_force.max(material.abs());
-        let is_contradicted =
-            (mechanical - material).abs() > TOLERATED_CONTRADICTION * self.largest_force;
-        if is_contradicted {
-            self.warnings
-                .note(sighting(evidence, Kind::Contradicted, 0));
-        }
-        let is_trusted = !(self.is_lost
-            || !breaches.is_empty()
-            || is_contradicted
-            || is_uncovered
-            || has_no_window
-            || has_stalled
-            || is_unproven);
+        let is_trusted = !(self.is_lost || is_uncovered || signs.iter().any(|sign| sign.is_grave));
+        signs.into_iter().for_each(|sign| self.warnings.note(sign));
         self.is_lost = has_history && !is_trusted;
         Verdict {
             is_trusted,
             doubtful_share,
         }
+    }
+
+    fn breaches(
+        &mut self,
+        evidence: Evidence,
+        premises: &Premises,
+        stepper: Option<&Stepper>,
+    ) -> Vec<Sighting> {
+        let Evidence { body, answer, .. } = evidence;
+        let load = body.loading.load(body.loading.time(evidence.step));
+        let breaches = premises.breaches(Situation {
+            body,
+            answer,
+            stepper,
+            work: 2.0 * self.largest_energy,
+            is_softening: self.softening.follow(load, answer.mechanical.force),
+        });
+        let seen = |(breach, point): Finding| Sighting {
+            share: breach.gravity(),
+            ..sighting(evidence, Kind::Breach(breach), point)
+        };
+        breaches.into_iter().map(seen).collect()
+    }
+
+    fn empty_windows(&self, evidence: Evidence, doubts: &[Doubt]) -> Option<Sighting> {
+        let outcomes = &evidence.answer.points;
+        let points =
+            Vec::from_iter((0..doubts.len()).filter(|&point| outcomes[point].had_empty_window));
+        let share = self.share(evidence, &points, |point| evidence.energy(point));
+        let &worst =
+            (points.iter()).max_by(|&&a, &&b| doubts[a].size.total_cmp(&doubts[b].size))?;
+        Some(Sighting {
+            share,
+            is_grave: share > TOLERATED_SHARE,
+            ..sighting(evidence, Kind::EmptyWindow, worst)
+        })
+    }
+
+    fn overstress(&self, evidence: Evidence) -> Option<Sighting> {
+        let found = overstressed(evidence.body, evidence.answer);
+        let &(worst, ratio) = found.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let points = Vec::from_iter(found.iter().map(|&(point, _)| point));
+        let share = self.share(evidence, &points, |point| evidence.energy(point));
+        (share > TOLERATED_SHARE).then(|| Sighting {
+            share,
+            ..sighting(evidence, Kind::Overstress(ratio), worst)
+        })
+    }
+
+    fn is_contradicted(&mut self, evidence: Evidence) -> bool {
+        let [mechanical, material] =
+            [&evidence.answer.mechanical, &evidence.answer.material].map(|states| states.force);
+        self.largest_force = self.largest_force.max(material.abs());
+        (mechanical - material).abs() > TOLERATED_CONTRADICTION * self.largest_force
     }
 
     /// What the `points` put at stake, over the most energy that the specimen has held.
@@ -197,13 +217,15 @@ impl Trust {
         (sum / self.largest_energy.max(f64::MIN_POSITIVE)).min(1.0)
     }
 
-    fn warn_of_gaps(
-        &mut self,
+    /// One for each kind of gap.
+    fn gaps(
+        &self,
         evidence: Evidence,
         doubts: &[Doubt],
         mut doubtful: Vec<usize>,
         is_uncovered: bool,
-    ) {
+    ) -> Vec<Sighting> {
+        let mut signs = Vec::new();
         while let Some(&worst) = doubtful
             .iter()
             .max_by(|&&a, &&b| doubts[a].size.total_cmp(&doubts[b].size))
@@ -217,15 +239,21 @@ impl Trust {
             if share > LEAST_SHARE {
                 let is_grave = is_uncovered && share > TOLERATED_SHARE / 5.0;
                 let seen = sighting(evidence, Kind::Uncovered(gap), worst);
-                self.warnings.note(Sighting {
-                    points: alike.len(),
+                signs.push(Sighting {
                     share,
                     is_grave,
                     ..seen
                 });
             }
         }
+        signs
     }
+}
+
+fn is_unproven(evidence: Evidence) -> bool {
+    let has_grown =
+        |point: usize| evidence.answer.points[point].q > evidence.body.material(point).least_q;
+    evidence.method == Method::Alternating && (0..evidence.body.points()).any(has_grown)
 }
 
 /// A grave sign that concerns the whole specimen.
@@ -236,7 +264,6 @@ fn sighting(evidence: Evidence, kind: Kind, worst_point: usize) -> Sighting {
         step: evidence.step,
         load: loading.load(loading.time(evidence.step)),
         place: grid.positions()[worst_point][..grid.mesh().dimension].to_vec(),
-        points: grid.point_count(),
         share: 1.0,
         is_grave: true,
     }

@@ -1,5 +1,5 @@
-//! Signs that a solution should not be trusted. Each kind is told once, with its first and its
-//! worst step.
+//! Signs that a solution should not be trusted. Each cause is told once, with its first step, its
+//! worst place and its cure.
 
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +19,8 @@ pub(crate) enum Kind {
     Contradicted,
     /// No balance is found under a given force.
     Overloaded,
+    /// The stress, over the greatest in the data.
+    Overstress(f64),
     Breach(Breach),
 }
 
@@ -29,8 +31,7 @@ pub(crate) struct Sighting {
     pub(crate) load: f64,
     /// Where it is worst.
     pub(crate) place: Vec<f64>,
-    pub(crate) points: usize,
-    /// The share of the specimen's energy that those points put at stake.
+    /// The share of the specimen's energy that is at stake, or a breach's gravity.
     pub(crate) share: f64,
     /// Whether it took the step's trust away.
     pub(crate) is_grave: bool,
@@ -41,19 +42,16 @@ pub(crate) struct Warnings(Vec<Record>);
 
 #[derive(Serialize, Deserialize)]
 struct Record {
-    steps: usize,
+    /// The first that was grave, if any was.
     first: Sighting,
     worst: Sighting,
-    is_grave: bool,
 }
 
 impl Kind {
     fn is_like(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Uncovered(own), Self::Uncovered(other)) => own.is_like(other),
-            (Self::Breach(own), Self::Breach(other)) => {
-                std::mem::discriminant(own) == std::mem::discriminant(other)
-            }
+            (Self::Breach(own), Self::Breach(other)) => own.premise() == other.premise(),
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
@@ -66,96 +64,90 @@ impl Warnings {
             .iter_mut()
             .find(|record| record.first.kind.is_like(&sighting.kind))
         else {
-            let is_grave = sighting.is_grave;
             return self.0.push(Record {
-                steps: 1,
                 first: sighting.clone(),
                 worst: sighting,
-                is_grave,
             });
         };
-        record.steps += 1;
-        record.is_grave |= sighting.is_grave;
+        if sighting.is_grave && !record.first.is_grave {
+            record.first = sighting.clone();
+        }
         if sighting.share > record.worst.share {
             record.worst = sighting;
         }
     }
 
-    /// The grave ones first.
+    /// Those that took trust away, the earliest first. Beside them, slight ones would only distract.
     pub(crate) fn texts(&self) -> Vec<String> {
-        let (grave, slight): (Vec<_>, Vec<_>) = self.0.iter().partition(|record| record.is_grave);
-        grave.into_iter().chain(slight).map(Record::text).collect()
+        let is_grave = self.0.iter().any(|record| record.first.is_grave);
+        let mut told = Vec::from_iter(
+            self.0
+                .iter()
+                .filter(|record| record.first.is_grave == is_grave),
+        );
+        told.sort_by_key(|record| record.first.step);
+        told.into_iter().map(Record::text).collect()
     }
 }
 
 impl Record {
     fn text(&self) -> String {
-        let words;
-        let (what, finding, cure) = match self.worst.kind {
-            Kind::Uncovered(gap) => (
-                "the state leaves what the data cover",
-                format!(" There {}.", gap.finding()),
-                gap.cure(),
-            ),
-            Kind::EmptyWindow => (
-                "no data lie in the window on q, so it was opened",
-                String::new(),
-                "Raise solver.q_tolerance, or add data".into(),
-            ),
-            Kind::Unproven => (
-                "the printed iteration can stall without a sign once q grows",
-                String::new(),
-                "Remove solver.method, and compare".into(),
-            ),
-            Kind::Contradicted => (
-                "the force is not the one that the nearest data give",
-                String::new(),
-                "Remove solver.method if it is set, or add data near the part's states".into(),
-            ),
-            Kind::Breach(breach) => {
-                words = breach.words();
-                (words[0].as_str(), String::new(), words[1].clone())
-            }
-            Kind::Overloaded => (
-                "the load is more than the part carries, for no balance is found",
-                String::new(),
-                "Lower it, or move the part with a [[fix]] to follow it past its limit".into(),
-            ),
-            Kind::Stalled => (
-                "the iteration has stalled",
-                String::new(),
-                "Use more load steps, more data or another solver.method".into(),
-            ),
+        let Self { first, worst } = self;
+        let place = Vec::from_iter(worst.place.iter().map(|&x| rounded(x).to_string()));
+        let place = format!("({})", place.join(", "));
+        let [cause, cure] = worst.kind.words(&place);
+        let extent = format!(
+            "; up to {:.1}% of the energy, furthest from the data at {place}",
+            100.0 * worst.share
+        );
+        let (extent, finding) = match worst.kind {
+            Kind::Uncovered(gap) => (extent, format!(", where {}", gap.finding())),
+            Kind::EmptyWindow | Kind::Overstress(_) => (extent, String::new()),
+            _ => Default::default(),
         };
-        let worst = match self.steps {
-            1 => String::new(),
-            steps => format!("; in {steps} steps in all, and worst at {}", self.worst),
+        let weight = match first.is_grave {
+            true => "",
+            false => "; that is too little to move the force",
         };
-        let verdict = match self.is_grave {
-            true => "Do not rely on the steps that are marked untrusted",
-            false => "That is too little to move the force, but the fields there are less sure",
-        };
-        format!(
-            "{what}: first at {}{worst}.{finding} {verdict}. {cure}.",
-            self.first
-        )
+        let (step, load) = (first.step, rounded(first.load));
+        format!("{cause}: first at step {step} (load {load}{extent}){finding}{weight}. {cure}.")
     }
 }
 
-impl std::fmt::Display for Sighting {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "step {} (load {}", self.step, rounded(self.load))?;
-        if matches!(self.kind, Kind::Uncovered(_) | Kind::EmptyWindow) {
-            let place: Vec<_> = self.place.iter().map(|&x| rounded(x).to_string()).collect();
-            let plural = if self.points == 1 { "" } else { "s" };
-            let percent = 100.0 * self.share;
-            write!(
-                f,
-                "; {} point{plural} with {percent:.1}% of the energy, furthest from the data at ({})",
-                self.points,
-                place.join(", ")
-            )?;
-        }
-        write!(f, ")")
+impl Kind {
+    /// The cause and the cure.
+    fn words(self, place: &str) -> [String; 2] {
+        let words = match self {
+            Self::Breach(breach) => return breach.words(place),
+            Self::Uncovered(gap) => ["the state leaves what the data cover", &gap.cure()],
+            Self::Overstress(ratio) => [
+                &format!(
+                    "the stress reaches {} times the greatest in the data",
+                    rounded(ratio)
+                ),
+                "Add a test that reaches it, or lower the load",
+            ],
+            Self::EmptyWindow => [
+                "no data lie in the window on q, so it was opened",
+                "Raise solver.q_tolerance, or add data",
+            ],
+            Self::Unproven => [
+                "the printed iteration can stall without a sign once q grows",
+                "Remove solver.method, and compare",
+            ],
+            Self::Contradicted => [
+                "the force is not the one that the nearest data give",
+                "Remove solver.method if it is set, or add data near the part's states",
+            ],
+            Self::Overloaded => [
+                "the load is more than the part carries, for no balance is found",
+                "Lower it, or move the part with a [[fix]] to follow it past its limit",
+            ],
+            Self::Stalled => [
+                "the iteration has stalled",
+                "Use more load steps, more data or another solver.method",
+            ],
+        };
+        words.map(String::from)
     }
 }
