@@ -111,3 +111,19 @@ fn a_wrong_flag_is_named() {
         assert!(log.contains(message), "{log}");
     }
 }
+
+#[test]
+fn an_absurd_number_is_shown_short_and_under_its_own_key() {
+    for (case, key, value) in [
+        ("ductile-plate", "data.poisson", "1e300"),
+        ("ductile-plate", "data.noise.level", "1e300"),
+        ("beam", "mesh.notch_offset", "1e300"),
+        ("beam", "mesh.notch_width", "1e-300"),
+        ("beam", "mesh.refinement", "1e-300"),
+        ("beam", "data.material_length", "0"),
+        ("beam", "data.gauge_length", "1e300"),
+    ] {
+        let told = Scratch::new().fail(&[case, "COMPARE=0", &format!("SET={key}={value}")]);
+        assert!(told.contains(key) && !told.contains("0000000000"), "{told}");
+    }
+}

@@ -1,6 +1,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use crate::wording::with_exponents;
+
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure, worded for the user.
@@ -14,7 +16,7 @@ pub struct Error {
 impl Error {
     pub fn new(message: impl Display) -> Self {
         Self {
-            message: message.to_string(),
+            message: with_exponents(&message.to_string()),
             key: Vec::new(),
         }
     }

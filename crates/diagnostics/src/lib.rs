@@ -10,7 +10,9 @@
 mod error;
 mod progress;
 mod rounding;
+mod wording;
 
 pub use error::{Error, InFile, Result, require_positive};
 pub use progress::Progress;
 pub use rounding::rounded;
+pub use wording::once_each;

@@ -61,6 +61,7 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
     let [gauge_length, material_length] =
         [bench.declared.gauge_length, bench.declared.material_length]
             .map(Option::unwrap_or_default);
+    require_comparable(gauge_length, material_length)?;
     let brittle = Brittle::from_curves(
         &tension,
         &compression,
@@ -78,6 +79,25 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
         .chain(brittle.assumptions(bench.space));
     bench.account.assumptions.splice(..0, first);
     brittle.dataset(bench.space)
+}
+
+/// Of two lengths that no test could have together, the more outlandish is blamed.
+fn require_comparable(gauge_length: f64, material_length: f64) -> Result<()> {
+    /// In powers of ten.
+    const FARTHEST_APART: f64 = 6.0;
+    let mut both = [
+        ("gauge_length", gauge_length),
+        ("material_length", material_length),
+    ];
+    both.sort_by(|a, b| a.1.log10().abs().total_cmp(&b.1.log10().abs()));
+    let [(other, usual), (key, length)] = both;
+    if (length.log10() - usual.log10()).abs() <= FARTHEST_APART {
+        return Ok(());
+    }
+    let message = format!(
+        "`{key}` is {length}, and `{other}` is {usual}; give both in the case's unit of length"
+    );
+    Err(Error::setting(key, message))
 }
 
 fn is_pulled_first(test: &Test, has_both_sides: bool, bench: &mut Bench) -> bool {

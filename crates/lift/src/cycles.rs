@@ -65,7 +65,7 @@ impl<'a> Cycles<'a> {
     fn tell(&self, accumulated: f64, bench: &mut Bench) {
         let (name, young) = (&self.test.name, self.test.young);
         bench.observe(format!(
-            "{name}: {} half cycles were unrolled into the greatest stress so far against the accumulated plastic strain, which reaches {}.",
+            "{name}: over {} half cycles, the plastic strain adds up to {}.",
             self.halves.len(),
             percent(accumulated)
         ));
@@ -73,11 +73,10 @@ impl<'a> Cycles<'a> {
         let reversed = envelope(self.halves[1].iter().map(plastic));
         let (proof, before) = (value_at(&reversed, PROOF_STRAIN), peak(&self.halves[0])[1]);
         if end(&reversed) > PROOF_STRAIN && proof < EARLY_YIELD * before {
-            bench.warn(format!(
-                "{name}: after reaching {} the record yields in reverse at {}. The lifted material hardens isotropically, so it is too strong where its flow reverses, and may be too weak past the first loading's strain of {}",
+            bench.observe(format!(
+                "{name}: after reaching {} the record yields in reverse at {}, which is Bauschinger's effect. Only a learned kinematic hardening follows that.",
                 bench.stress(before),
                 bench.stress(proof),
-                percent(end(&self.halves[0]))
             ));
         }
     }

@@ -2,6 +2,7 @@
 
 use ddmorph_data::Units;
 use ddmorph_data::lift::Lifting;
+use ddmorph_diagnostics::once_each;
 use ddmorph_output::{Curve, Plot, Stroke};
 
 use crate::Observer;
@@ -9,13 +10,13 @@ use crate::Observer;
 /// The assumptions come first.
 pub(crate) fn lines(lifting: &Lifting) -> impl Iterator<Item = String> {
     let parts = [
-        ("assumed", &lifting.assumptions),
-        ("measured", &lifting.measured),
-        ("warning", &lifting.warnings),
+        ("assumed", lifting.assumptions.clone()),
+        ("measured", lifting.measured.clone()),
+        ("warning", once_each(lifting.warnings.clone())),
     ];
     parts.into_iter().flat_map(|(kind, sentences)| {
         sentences
-            .iter()
+            .into_iter()
             .map(move |sentence| format!("{kind}: {sentence}"))
     })
 }

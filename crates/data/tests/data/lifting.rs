@@ -152,7 +152,7 @@ fn a_cyclic_record_is_unrolled_and_early_reversed_yield_is_told() {
         let expected = bilinear(if is_kinematic { 0.02 } else { 0.08 });
         assert!((stress_at(&account.curves[0].points, 0.08) / expected - 1.0).abs() < 5e-3);
         assert_eq!(
-            account.warnings.concat().contains("yields in reverse"),
+            account.measured.concat().contains("yields in reverse"),
             is_kinematic
         );
     }

@@ -8,7 +8,7 @@
 //!  left-support   gauges   right-support
 //! ```
 
-use ddmorph_diagnostics::{Error, Result, require_positive};
+use ddmorph_diagnostics::{Error, Result, require_positive, rounded};
 use serde::{Deserialize, Serialize};
 
 use super::block::grid;
@@ -29,6 +29,10 @@ const ROWS_ALONG_CRACK: f64 = 2.0;
 const ROWS_ALONG_CURVED_CRACK: f64 = 8.0;
 /// Away from the start, the ligament has between these numbers of rows.
 const LIGAMENT_ROWS: [f64; 2] = [30.0, 120.0];
+/// Lines nearer than this share of a cell are one.
+const SLIVER: f64 = 0.02;
+/// Below this, the pad and the gauges fall between the lines of nodes.
+const LEAST_REFINEMENT: f64 = 0.1;
 /// The loading strip's width, as a share of the depth.
 const PAD: f64 = 0.1;
 
@@ -199,6 +203,13 @@ impl Beam {
             true => Ok(()),
             false => Err(Error::setting(key, format!("`{key}` is {value}; {cure}"))),
         };
+        let cure = "that leaves the beam almost no cells; give 0.1 or more";
+        require(
+            self.refinement >= LEAST_REFINEMENT,
+            "refinement",
+            self.refinement,
+            cure,
+        )?;
         let fits = self.span <= self.length && self.span > PAD * self.depth;
         require(
             fits,
@@ -216,12 +227,16 @@ impl Beam {
         let [left, right] = self.supports();
         let is_in_span = |[from, to]: [f64; 2]| left < from && from < to && to < right;
         if self.is_notched() {
-            let fits = self.notch_width > 0.0 && self.notch_width < self.span;
+            let least = SLIVER * self.width_at(self.crack());
+            let fits = self.notch_width > least && self.notch_width < self.span;
             require(
                 fits,
                 "notch_width",
                 self.notch_width,
-                "give a notch a width above 0 and below the `span`",
+                &format!(
+                    "give a notch a width below the `span`, and above the {} that these cells can show",
+                    rounded(least)
+                ),
             )?;
             let fits = is_in_span(about(self.crack(), self.notch_width));
             require(
@@ -282,8 +297,6 @@ fn count_between([from, to]: [f64; 2], size_at: impl Fn(f64) -> f64) -> Vec<f64>
 /// Ascending lines, about `size_at` apart, through the `wanted` places. A place is dropped if it
 /// would leave a sliver beside an earlier one in the list.
 fn lines_through(wanted: &[f64], size_at: impl Fn(f64) -> f64) -> Vec<f64> {
-    /// Of the size of a cell there.
-    const SLIVER: f64 = 0.02;
     let mut fixed: Vec<f64> = Vec::new();
     for &place in wanted {
         if fixed

@@ -384,3 +384,21 @@ fn a_keyword_or_a_parameter_may_be_shortened_and_an_unknown_one_is_told() {
     assert_eq!([thick("SOLID SECT"), thick("Solid Section")], [5.0; 2]);
     assert!(warnings(&format!("{PLATE}*Nset, nset=S, stride=2\n1\n")).contains("stride"));
 }
+
+#[test]
+fn a_tie_closes_a_gap_within_its_position_tolerance() {
+    let tied = |tolerance: f64| {
+        let tie = format!("*Tie, name=J, position tolerance={tolerance}\nB.West, A.East\n");
+        parse(with_second_plate("2.03, 0, 0", &tie))
+    };
+    assert_eq!(tied(0.05).unwrap().nodes.len(), 10);
+    assert!(tied(0.01).unwrap_err().contains("cannot be joined"));
+}
+
+#[test]
+fn cylindrical_nodes_are_refused_under_either_spelling() {
+    for parameter in ["SYSTEM=C", "SYS=C"] {
+        let error = parse(PLATE.replace("*Node", &format!("*Node, {parameter}"))).unwrap_err();
+        assert!(error.to_lowercase().contains("system"), "{error}");
+    }
+}
