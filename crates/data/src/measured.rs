@@ -8,12 +8,15 @@ use crate::Units;
 use crate::curve::{
     Band, Point, StraightPart, UNLOADED, end, envelope, first_loading, peak, rounded, value_at,
 };
-use crate::import::{Abscissa, Statistic, Trace, read_traces};
+use crate::import::{Abscissa, Statistic, Trace, read_as_traces, read_traces};
 use crate::units::Quantity;
 
 /// An offset below this share of the abscissa at the peak is within what a bent start leaves
 /// open, and the curve is then kept as it was measured.
 const LEAST_OFFSET: f64 = 0.1;
+
+/// A test is cyclic if its force reverses by this share of its peak.
+const REVERSED: f64 = 0.3;
 
 /// A measured force against a length, both positive and in the case's units.
 #[derive(Debug, Clone)]
@@ -24,7 +27,7 @@ pub struct MeasuredCurve {
     /// [abscissa, force], from the origin and with the abscissa strictly ascending. It is the
     /// only curve, or the file's mean, or else the mean of the replicates or of the two envelopes.
     pub points: Vec<[f64; 2]>,
-    /// A single curve with its unloadings, in the order of the test; of several, the `points`.
+    /// A single or a cyclic curve with its unloadings, in the order of the test; else the `points`.
     pub record: Vec<[f64; 2]>,
     /// The least and the greatest force in the same form, each over its own abscissae.
     pub band: Option<[Vec<[f64; 2]>; 2]>,
@@ -36,10 +39,25 @@ impl MeasuredCurve {
     /// Reads one curve, or several that make a mean and a band. A column's heading, or else its
     /// file's name, tells a `mean`, a `min` and a `max` from a replicate.
     pub fn read(files: &[PathBuf], units: &Units) -> Result<Self> {
+        Self::of_files(files, units, None)
+    }
+
+    /// Like [`MeasuredCurve::read`], but a file may also hold strain and stress. They are taken over
+    /// this `length` and `area`.
+    pub fn read_of_specimen(
+        files: &[PathBuf],
+        units: &Units,
+        length: f64,
+        area: f64,
+    ) -> Result<Self> {
+        Self::of_files(files, units, Some([length, area]))
+    }
+
+    fn of_files(files: &[PathBuf], units: &Units, size: Option<[f64; 2]>) -> Result<Self> {
         let (mut traces, mut notes) = (Vec::<Trace>::new(), Vec::new());
         for path in files {
             let mut own_notes = Vec::new();
-            for mut trace in read_traces(path, units, &mut own_notes)? {
+            for mut trace in traces_in(path, units, size, &mut own_notes)? {
                 if let Some(first) = traces
                     .first()
                     .filter(|first| first.abscissa != trace.abscissa)
@@ -61,10 +79,15 @@ impl MeasuredCurve {
             .ok_or_else(|| Error::new("name a measured curve's file"))?;
         let (points, band) = mean_and_band(&traces, &mut notes)
             .map_err(|message| Error::in_file(&files[0], message))?;
+        // The mean of cycles would be no cycle.
+        let is_kept = traces.len() == 1 || is_cyclic(&first.points);
+        if is_kept && traces.len() > 1 {
+            notes.push("of cyclic tests, the first alone is followed through its turns".into());
+        }
         Ok(Self {
             abscissa: first.abscissa,
             name: first.name.clone(),
-            record: if traces.len() == 1 {
+            record: if is_kept {
                 first.points.clone()
             } else {
                 points.clone()
@@ -91,6 +114,28 @@ impl MeasuredCurve {
     pub fn peak(&self) -> [f64; 2] {
         peak(&self.points)
     }
+}
+
+/// The forces in a file, or else its stresses on a specimen of this length and area.
+fn traces_in(
+    path: &Path,
+    units: &Units,
+    size: Option<[f64; 2]>,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Trace>> {
+    read_traces(path, units, notes).or_else(|refusal| {
+        let (size, traces) = size.and_then(|size| Some((size, read_as_traces(path, units, size)?))).ok_or(refusal)?;
+        let ([length, area], unit) = (size.map(|size| rounded(size, 4)), units.name(Quantity::Length));
+        *notes = vec![format!(
+            "its strain is taken over {length} {unit} and its stress on {area} {unit}²; `measured.gauge_length` and `measured.area` set these"
+        )];
+        Ok(traces)
+    })
+}
+
+/// Whether the force reverses, by more than the ringing of a specimen that breaks.
+fn is_cyclic(points: &[Point]) -> bool {
+    first_loading(points, REVERSED).1 < points.len()
 }
 
 /// The rows from the true origin, with the first loading positive.
@@ -121,7 +166,14 @@ fn cleaned(
         )
     })?;
     let offset = straight.offset;
-    if offset.abs() > LEAST_OFFSET * (peak(&points)[0] - offset) {
+    let travel = match is_cyclic(&points) {
+        true => points
+            .iter()
+            .map(|point| (point[0] - offset).abs())
+            .fold(0.0, f64::max),
+        false => peak(&points)[0] - offset,
+    };
+    if offset.abs() > LEAST_OFFSET * travel {
         points.drain(..straight.points_below(&points));
         points.iter_mut().for_each(|point| point[0] -= offset);
         notes.push(format!(
@@ -129,6 +181,9 @@ fn cleaned(
             rounded(offset, 3),
             units.name(Quantity::Length)
         ));
+    }
+    if is_cyclic(&points) {
+        return Ok(points);
     }
     let kept = envelope(points.iter().copied());
     if kept.len() < 3 || peak(&kept)[1] < peak(&points)[1] / 2.0 {
@@ -138,7 +193,7 @@ fn cleaned(
     let behind = points.iter().filter(|&&point| point != [0.0; 2]).count() + 1 - kept.len();
     if behind > 0 {
         notes.push(format!(
-            "{behind} of {} rows go no further than one before them, and count in neither peak nor work",
+            "{behind} of {} rows go no further than one before them, and count only where the prediction turns with them",
             points.len()
         ));
     }

@@ -16,9 +16,18 @@ pub fn memory_limit() -> Option<f64> {
 /// Containers and Slurm set one, on the process's own group or on one above it.
 fn control_group_limit() -> Option<f64> {
     let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let own = groups.lines().find_map(|line| line.strip_prefix("0::/"))?;
-    let root = Path::new("/sys/fs/cgroup");
-    let limit = |group: &Path| number_after(root.join(group).join("memory.max"), "");
+    groups.lines().filter_map(limit_of_group).reduce(f64::min)
+}
+
+/// A `line` is `0::/group` in version 2, and `7:memory:/group` in version 1.
+fn limit_of_group(line: &str) -> Option<f64> {
+    let (controllers, own) = line.split_once(':')?.1.split_once(":/")?;
+    let (root, file) = match controllers {
+        "" => ("/sys/fs/cgroup", "memory.max"),
+        "memory" => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+        _ => return None,
+    };
+    let limit = |group: &Path| number_after(Path::new(root).join(group).join(file), "");
     Path::new(own)
         .ancestors()
         .filter_map(limit)

@@ -40,7 +40,7 @@ pub use names::Abscissa;
 pub(crate) use names::Statistic;
 use spec::Derive;
 pub use spec::ImportSpec;
-pub(crate) use traces::{Trace, read_traces};
+pub(crate) use traces::{Trace, read_as_traces, read_traces};
 
 /// What was read from one file.
 #[derive(Debug, Clone)]

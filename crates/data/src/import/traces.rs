@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use ddmorph_diagnostics::Result;
+use ddmorph_phase::{Continuum, Space};
 
 use super::block::Block;
 use super::context::{Context, Wanted};
 use super::names::{Abscissa, Statistic};
-use super::{ImportSpec, formats, select};
+use super::{Contents, ImportSpec, formats, import_tests, select};
 use crate::Units;
 use crate::curve::Point;
 
@@ -44,6 +45,35 @@ pub(crate) fn read_traces(
         only.statistic = only.statistic.or(Statistic::named_in(&name));
     }
     Ok(traces)
+}
+
+/// The tests of a file of strain and stress, as the forces of a specimen of this size. None if the
+/// file holds no such tests.
+pub(crate) fn read_as_traces(
+    path: &Path,
+    units: &Units,
+    [length, area]: [f64; 2],
+) -> Option<Vec<Trace>> {
+    let bar = Space::new(1, Continuum::Cauchy);
+    let curves = match import_tests(&[path.into()], bar, &ImportSpec::default(), units)
+        .ok()?
+        .0
+    {
+        Contents::Records(records) => records,
+        Contents::States(_) => return None,
+    };
+    let trace = |record: crate::Record| Trace {
+        abscissa: Abscissa::Displacement,
+        name: "strain".into(),
+        statistic: None,
+        points: Vec::from_iter(
+            record
+                .points
+                .iter()
+                .map(|[strain, stress]| [length * strain, area * stress]),
+        ),
+    };
+    Some(curves.into_iter().map(trace).collect())
 }
 
 fn trace(mut block: Block, context: Context) -> Result<Trace> {

@@ -94,7 +94,7 @@ fn each_program_gives_the_same_point_and_the_same_gap() {
             "",
         ),
         (
-            "coor.X [mm],coor.Y [mm],disp.Horizontal Displacement U [mm],disp.Vertical Displacement V [mm]\n1,-2,0.5,-0.25\n2,-2,,\n",
+            "coor.X [mm],coor.Y [mm],disp.Horizontal Displacement U [mm],disp.Vertical Displacement V [mm]\n1.5,-2.25,0.5,-0.25\n2,-2,,\n",
             "",
         ),
         // Aramis, before and under load.
@@ -151,6 +151,43 @@ fn an_array_or_a_table_may_hold_several_images() {
 }
 
 #[test]
+fn vics_matlab_file_is_an_image() {
+    let folder = Folder::with(&[("image.mat", include_bytes!("../files/vic.mat"))]);
+    let clouds = folder.read(Continuum::Cauchy, "").unwrap();
+    assert_point(&clouds[0], &[1.0, -2.0, 0.5, -0.25]);
+}
+
+#[test]
+fn positions_that_move_with_their_points_are_taken_back() {
+    let folder = Folder::with(&[
+        ("a0.csv", "x,y,u,v\n1,-2,0,0\n"),
+        ("a1.csv", "x,y,u,v\n1.5,-2.25,0.5,-0.25\n"),
+    ]);
+    let clouds = folder.read(Continuum::Cauchy, "").unwrap();
+    assert_point(&clouds[1], &[1.0, -2.0, 0.5, -0.25]);
+}
+
+#[test]
+fn a_y_that_grows_with_the_row_of_pixels_points_down() {
+    for (rows, up) in [([40, 80], -1.0), ([80, 40], 1.0)] {
+        let text = format!(
+            "x_pic,y_pic,x,y,u,v\n5,{},1,2,0.5,0.25\n5,{},1,4,nan,nan\n",
+            rows[0], rows[1]
+        );
+        assert_point(
+            &read(text, "deformed = false").unwrap()[0],
+            &[1.0, 2.0 * up, 0.5, 0.25 * up],
+        );
+    }
+}
+
+#[test]
+fn a_reference_image_may_hold_its_programs_rounding() {
+    let is_still = |u: f64| read(format!("x,y,u,v\n10,20,{u:e},0\n"), "").unwrap()[0].is_still();
+    assert!(is_still(6e-13) && !is_still(1e-6));
+}
+
+#[test]
 fn a_quarter_turn_takes_the_points_and_their_fields_along() {
     let folder = Folder::with(&[(
         "a.csv",
@@ -173,6 +210,14 @@ fn forces_go_by_the_numbers_of_the_images_or_by_their_order() {
             Some([1000.0, 5000.0]),
         ),
         ("file,force\nreference,0\na,3\nb,4\n", Some([3.0, 4.0])),
+        (
+            "File;Force [V];Force [N]\na;1.5;3\nb;2;4\n",
+            Some([3.0, 4.0]),
+        ),
+        (
+            "Time;ADC channel 2\nms;kN\n250;3\n750;4\n",
+            Some([3000.0, 4000.0]),
+        ),
         ("3\n4\n", Some([3.0, 4.0])),
         ("force\n2\n3\n4\n", None),
     ] {

@@ -33,10 +33,20 @@ fn every_format_gives_the_same_curve() {
         "text.parquet",
         "rows.mat",
         "v73.mat",
+        "v4.mat",
+        "int32.mat",
+        "packed.h5",
+        "half.h5",
         "shown.xlsx",
     ] {
         assert_states(&open(name, "").unwrap().0, &CURVE, name);
     }
+}
+
+#[test]
+fn chunks_packed_with_lzf_are_read() {
+    let repeated = Vec::from_iter(CURVE.chunks(2).flat_map(|row| row.repeat(100)));
+    assert_states(&open("lzf.h5", "").unwrap().0, &repeated, "lzf.h5");
 }
 
 #[test]

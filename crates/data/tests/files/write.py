@@ -60,6 +60,24 @@ def write_arrays():
     np.savez_compressed(HERE / "skew.npz", strain=np.triu(tensors), stress=tensors)
 
 
+def write_packed_arrays():
+    scipy.io.savemat(HERE / "v4.mat", {"strain": STRAIN, "stress": STRESS}, format="4")
+    scipy.io.savemat(HERE / "int32.mat", {"strain": STRAIN, "stress_kPa": (1e3 * STRESS).astype("i4")})
+    with h5py.File(HERE / "packed.h5", "w") as file:
+        file["strain"] = STRAIN
+        file["stress"] = (2 * (STRESS - 100)).astype("i2")
+        file["stress"].attrs.update(scale_factor=0.5, add_offset=100.0)
+    with h5py.File(HERE / "half.h5", "w") as file:
+        file["strain"] = STRAIN
+        file["stress"] = STRESS.astype("f2")
+    with h5py.File(HERE / "lzf.h5", "w") as file:
+        for name, values in {"strain": STRAIN, "stress": STRESS}.items():
+            file.create_dataset(name, data=np.repeat(values, 100), compression="lzf")
+    # As VIC-3D exports an image, whose second point is lost.
+    image = {"X": [1, 2], "Y": [-2, -2], "U": [0.5, 0], "V": [-0.25, 0], "sigma": [0.01, -1], "x": [7, 9], "y": [8, 8]}
+    scipy.io.savemat(HERE / "vic.mat", {name: np.array([row], float) for name, row in image.items()} | {"count": 1.0})
+
+
 def write_workbooks():
     book = openpyxl.Workbook()
     book.active.title = "Old"
@@ -86,5 +104,6 @@ def write_workbooks():
 
 write_frames()
 write_arrays()
+write_packed_arrays()
 write_workbooks()
 (HERE / "curve.csv.gz").write_bytes(gzip.compress(b"strain,stress\n0.001,200\n0.002,350.5\n0.004,1200\n", mtime=0))

@@ -4,7 +4,7 @@ use ddmorph_diagnostics::{Error, Result};
 use ddmorph_linalg::dense::{dot, norm};
 use ddmorph_phase::Space;
 
-use super::spec::{CloudSpec, ColumnName};
+use super::spec::{CloudSpec, ColumnName, column_names};
 use super::table::{Name, Table};
 use crate::Units;
 use crate::units::{self, Quantity};
@@ -61,24 +61,24 @@ pub(super) fn wanted(space: Space) -> Vec<Wanted> {
     let keys = |patterns: &[&str], [axis, letter]: [&str; 2]| {
         Vec::from_iter((patterns.iter()).map(|key| key.replace('*', axis).replace('+', letter)))
     };
-    let coordinate = |&axis: &[&str; 2]| Wanted {
-        name: axis[0].into(),
-        keys: keys(&POSITIONS, axis),
-        is_length: true,
-        factor: 1.0,
-    };
-    let field = |(number, (name, factor)): (usize, (String, f64))| Wanted {
-        keys: match number < space.dimension {
-            true => keys(&DISPLACEMENTS, AXES[number]),
-            false => vec![Name::parse(&name).key],
+    let (dimension, fields) = (space.dimension, space.field_names());
+    let column = |(place, name): (usize, String)| Wanted {
+        keys: match place / dimension {
+            0 => keys(&POSITIONS, AXES[place]),
+            1 => keys(&DISPLACEMENTS, AXES[place - dimension]),
+            _ => vec![Name::parse(&name).key],
         },
-        is_length: number < space.dimension,
+        is_length: place < 2 * dimension,
+        factor: place
+            .checked_sub(dimension)
+            .map_or(1.0, |field| fields[field].1),
         name,
-        factor,
     };
-    let coordinates = AXES[..space.dimension].iter().map(coordinate);
-    let fields = space.field_names().into_iter().enumerate().map(field);
-    coordinates.chain(fields).collect()
+    column_names(space)
+        .into_iter()
+        .enumerate()
+        .map(column)
+        .collect()
 }
 
 /// A column, and what takes its numbers to the case's units.

@@ -38,17 +38,15 @@ pub(super) fn read(files: [&Path; 2], spacing: Option<f64>) -> Result<Table> {
     let mut columns = vec![Vec::new(); 4];
     for (row, column) in (0..rows * width).map(|n| (n / width, n % width)) {
         let (x, y) = (column as f64 * spacing, row as f64 * spacing);
-        let point = match [u[column][row], v[column][row]] {
-            [0.0, 0.0] => [x, y, f64::NAN, f64::NAN],
-            [u, v] => [x, y, u, v],
-        };
+        let point = [x, y, u[column][row], v[column][row]];
         for (column, value) in columns.iter_mut().zip(point) {
             column.push(value);
         }
     }
-    Ok(Table {
+    let table = Table {
         names: ["x", "y", "u", "v"].map(Name::parse).into(),
         columns: columns.into_iter().map(Ok).collect(),
         rows_per_image: None,
-    })
+    };
+    Ok(table.with_zeros_as_gaps())
 }

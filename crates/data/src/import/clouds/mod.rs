@@ -24,7 +24,7 @@ use spec::Placement;
 use table::{Name, Table};
 
 /// Of the files in a folder that are images.
-const ENDINGS: [&str; 6] = ["csv", "tsv", "txt", "dat", "asc", "npy"];
+const ENDINGS: [&str; 7] = ["csv", "tsv", "txt", "dat", "asc", "npy", "mat"];
 /// Of a column that numbers the images.
 const IMAGE_KEYS: [&str; 7] = [
     "image",
@@ -99,9 +99,16 @@ pub fn cloud_files(paths: &[PathBuf], other: Option<&Path>) -> Result<Vec<PathBu
         let entries = fs::read_dir(path).in_file(path)?.flatten();
         let mut found = Vec::from_iter(entries.map(|entry| entry.path()).filter(is_image));
         if found.is_empty() {
-            let message =
-                "this folder holds no .csv, .txt or .npy file; export an image's points to each";
+            let message = "this folder holds no .csv, .txt, .npy or .mat file; export an image's points to each";
             return Err(Error::in_file(path, message));
+        }
+        // VIC can export the same images twice.
+        let is_matlab = |file: &PathBuf| {
+            file.extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("mat"))
+        };
+        if !found.iter().all(is_matlab) {
+            found.retain(|file| !is_matlab(file));
         }
         found.sort_by_cached_key(|file| (in_counting_order(file), file.clone()));
         files.extend(found);
@@ -143,13 +150,14 @@ pub fn read_clouds(
             .filter(|own| !own.matches(names, spec).is_empty());
         found.count() >= 2
     };
-    let (mut clouds, mut origins) = (Vec::new(), Vec::new());
+    let (mut clouds, mut origins, mut is_of_matchid) = (Vec::new(), Vec::new(), false);
     for (&file, number) in files.iter().zip(numbers_in_names(&files)) {
         let table = match partner(file) {
             Some(other) => matrices::read([file, &other], spec.spacing)?,
             None => Table::read(file, are_headings)?,
         };
         let chosen = choose(&table, spec, target).in_file(file)?;
+        is_of_matchid |= table.find(&["xpic", "coorx"]).is_some();
         if spec.scale.is_some() && !chosen.iter().any(|column| column.is_scaled) {
             let message =
                 "the columns name their units, so `scale` has nothing to scale; remove it";
@@ -183,14 +191,16 @@ pub fn read_clouds(
             clouds.push(cloud);
         }
     }
-    if !spec.deformed && move_with_the_points(&clouds, target.space) {
+    let sign_of_deformed = match clouds.len() {
+        1 => is_of_matchid.then_some("MatchID writes the positions under load"),
+        _ => move_with_the_points(&clouds, target.space)
+            .then_some("x − u is the same in every image and x is not"),
+    };
+    if let Some(sign) = sign_of_deformed.filter(|_| spec.deformed.is_none()) {
         clouds
             .iter_mut()
             .for_each(|cloud| cloud.positions = undisplaced(cloud, target.space));
-        origins.push((
-            "deformed".into(),
-            "true, since x − u is the same in every image and x is not".into(),
-        ));
+        origins.push(("deformed".into(), format!("true, since {sign}")));
     }
     origins.extend(
         timings

@@ -28,8 +28,11 @@ pub struct CloudSpec {
     pub(super) spacing: Option<f64>,
     /// By default, where positions are in pixels.
     pub(super) y_down: Option<bool>,
-    /// The positions are those under load, x + u.
-    pub(super) deformed: bool,
+    /// Turns y round once more.
+    #[serde(skip)]
+    is_mirrored: bool,
+    /// The positions are those under load, x + u. By default, where the files show that.
+    pub(super) deformed: Option<bool>,
     /// Turns the points anticlockwise, in degrees.
     pub(super) angle: f64,
     /// The file's coordinates of the mesh's origin, or of the middle of its box.
@@ -38,6 +41,15 @@ pub struct CloudSpec {
 }
 
 impl CloudSpec {
+    /// If it `is_mirrored`, y points the other way than `y_down` says or the files suggest.
+    #[must_use]
+    pub fn mirrored(self, is_mirrored: bool) -> Self {
+        Self {
+            is_mirrored,
+            ..self
+        }
+    }
+
     pub fn validate(&self, space: Space) -> Result<()> {
         for (key, length) in [("scale", self.scale), ("spacing", self.spacing)] {
             length.map_or(Ok(()), |length| require_positive(key, length))?;
@@ -61,12 +73,7 @@ impl CloudSpec {
                 "give a finite angle, and none for a bar",
             ));
         }
-        let coordinates = ["x", "y", "z"][..space.dimension]
-            .iter()
-            .map(|&axis| axis.to_owned());
-        let names = Vec::from_iter(
-            coordinates.chain(space.field_names().into_iter().map(|(name, _)| name)),
-        );
+        let names = column_names(space);
         match self.columns.keys().find(|key| !names.contains(key)) {
             Some(key) => {
                 let message = format!("`{key}` is not one of {}", names.join(", "));
@@ -75,6 +82,15 @@ impl CloudSpec {
             None => Ok(()),
         }
     }
+}
+
+/// The keys of `columns`: the coordinates, and then a node's fields.
+pub(super) fn column_names(space: Space) -> Vec<String> {
+    let coordinates = ["x", "y", "z"][..space.dimension]
+        .iter()
+        .map(|&axis| axis.into());
+    let fields = space.field_names().into_iter().map(|(name, _)| name);
+    coordinates.chain(fields).collect()
 }
 
 /// x_mesh = Q (x_file − anchor) + target.
@@ -90,7 +106,7 @@ pub(super) struct Placement {
 impl Placement {
     /// `unit` is the length of one of the units in which the file has its positions.
     pub(super) fn new(spec: &CloudSpec, target: &super::Target, unit: f64, is_image: bool) -> Self {
-        let up = if spec.y_down.unwrap_or(is_image) {
+        let up = if spec.y_down.unwrap_or(is_image) != spec.is_mirrored {
             -1.0
         } else {
             1.0
@@ -117,7 +133,7 @@ impl Placement {
                     .iter()
                     .copied(),
             ),
-            is_deformed: spec.deformed,
+            is_deformed: spec.deformed == Some(true),
         }
     }
 

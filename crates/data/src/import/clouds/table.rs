@@ -4,7 +4,9 @@ use std::path::Path;
 
 use ddmorph_diagnostics::{Error, InFile, Result};
 
-use crate::import::formats::{DELIMITERS, decode_npy, split_lines};
+use crate::import::formats::{
+    DELIMITERS, decode_npy, matlab, require_room, split_lines, without_panic,
+};
 use crate::import::grid::Row;
 use crate::import::number;
 use crate::units::{self, Quantity};
@@ -70,12 +72,14 @@ impl Table {
         if bytes.starts_with(b"\x93NUMPY") {
             return Self::of_array(&bytes).in_file(path);
         }
-        if bytes.starts_with(b"MATLAB") {
-            return Err(Error::in_file(
-                path,
-                "this is a MATLAB file, from which images are not read; export them as CSV",
-            ));
+        if matlab::is_matlab(&bytes) {
+            return Self::of_matrices(&bytes).in_file(path);
         }
+        if bytes.starts_with(b"MATLAB") {
+            let message = "images are not read from MATLAB's version 7.3; save it with `-v7`";
+            return Err(Error::in_file(path, message));
+        }
+        require_room(&bytes).in_file(path)?;
         let decoded = ddmorph_text::decode(&bytes, None)
             .map_err(|cause| format!("{cause}. If it is a binary format, export it as CSV or npy"));
         Self::of_text(path, &decoded.in_file(path)?.text, are_headings)
@@ -113,6 +117,34 @@ impl Table {
             names,
             columns,
             rows_per_image: (shape.len() > 1).then(|| shape[1..].iter().product()),
+        })
+    }
+
+    /// VIC's MATLAB export: a matrix for each column, beside smaller variables that are left out.
+    fn of_matrices(bytes: &[u8]) -> Result<Self> {
+        let arrays = without_panic(|| matlab::decode(bytes)).flatten();
+        let arrays =
+            arrays.ok_or_else(|| Error::new("this MATLAB file is damaged; save it again"))?;
+        let arrays = Vec::from_iter(
+            arrays
+                .into_iter()
+                .filter_map(|(name, array)| Some((name, array.ok()?))),
+        );
+        let largest = arrays
+            .iter()
+            .map(|(_, array)| array)
+            .max_by_key(|array| array.len());
+        let shape = largest.map(|array| array.shape()).filter(|shape| shape.len() == 2).ok_or_else(|| {
+            Error::new("this MATLAB file holds no plain matrices; save one image's X, Y, U and V in each file")
+        })?;
+        let kept = arrays.iter().filter(|(_, array)| array.shape() == shape);
+        let (names, columns) = kept
+            .map(|(name, array)| (Name::parse(name), Ok(array.iter().copied().collect())))
+            .unzip();
+        Ok(Self {
+            names,
+            columns,
+            rows_per_image: None,
         })
     }
 
@@ -164,6 +196,11 @@ impl Table {
             Name::parse(&format!("{name} [{}]", units.get(unit).unwrap_or(&"")))
         };
         self.names = [("x", 0), ("y", 1), ("ux", 2), ("uy", 2)].map(name).into();
+        self.with_zeros_as_gaps()
+    }
+
+    /// In a table of x, y, u and v. Where all are zeros, it is the reference image.
+    pub(super) fn with_zeros_as_gaps(mut self) -> Self {
         if let [_, _, Ok(u), Ok(v)] = &mut self.columns[..]
             && u.iter().chain(&*v).any(|&value| value != 0.0)
         {

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 
 use ddmorph_diagnostics::{Error, Result};
 use hdf5_reader::group::Group;
-use hdf5_reader::{ByteOrder, Dataset, Datatype, Hdf5File, OpenOptions};
+use hdf5_reader::{ByteOrder, Dataset, Datatype, FilterRegistry, Hdf5File, OpenOptions};
 
 use super::arrays::{self, Array, Variable};
 use super::binary::Number;
+use super::lzf;
 use crate::import::block::Block;
 use crate::import::context::{Context, MOST_UNPACKED_BYTES};
 
@@ -20,7 +21,16 @@ struct Folder {
 }
 
 pub(super) fn read(bytes: &[u8], context: Context, notes: &mut Vec<String>) -> Result<Vec<Block>> {
-    let options = OpenOptions::default().with_max_read_bytes(MOST_UNPACKED_BYTES as usize);
+    let mut filters = FilterRegistry::new();
+    let damaged =
+        || hdf5_reader::error::Error::DecompressionError("the LZF stream is damaged".into());
+    filters.register(
+        lzf::FILTER,
+        Box::new(move |_, packed, _| lzf::unpack(packed).ok_or_else(damaged)),
+    );
+    let options = OpenOptions::default()
+        .with_max_read_bytes(MOST_UNPACKED_BYTES as usize)
+        .with_filter_registry(filters);
     let folders = Hdf5File::from_bytes_with_options(bytes, options)
         .and_then(|file| folders(file.root_group()?, bytes.starts_with(b"MATLAB")))
         .map_err(|cause| {
@@ -92,12 +102,12 @@ fn folders(root: Group, is_matlab: bool) -> hdf5_reader::error::Result<Vec<Folde
 fn variables(dataset: &Dataset) -> Vec<Variable> {
     let bytes = dataset
         .read_raw_bytes()
-        .map_err(|cause| Error::new(format!("{cause}; save it with gzip or with no compression")));
+        .map_err(|cause| Error::new(format!("{cause}; save it with gzip, LZF or no compression")));
     let shape = Vec::from_iter(dataset.shape().iter().map(|&size| size as usize));
     let array = |kind: &Datatype, offset: usize, item: Option<usize>| {
         let unsupported = || {
             Error::new(
-                "only integers, and floats of 32 or 64 bits, are read; save it as one of them",
+                "only integers, and floats of up to 64 bits, are read; save it as one of them",
             )
         };
         let number = number(kind).ok_or_else(unsupported)?;

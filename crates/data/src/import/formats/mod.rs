@@ -9,7 +9,8 @@ mod ddfenics;
 mod delimited;
 mod frame;
 mod hdf5;
-mod matlab;
+mod lzf;
+pub(super) mod matlab;
 mod numpy;
 mod partitions;
 mod percentages;
@@ -126,19 +127,11 @@ fn read_content(
             "HDF5",
             guarded(context, || hdf5::read(bytes, context, notes)),
         )
-    } else if has(0, b"MATLAB 5.0 MAT-file") {
+    } else if matlab::is_matlab(bytes) {
         (
             "MATLAB",
             guarded(context, || matlab::read(bytes, context, notes)),
         )
-    } else if context
-        .path
-        .extension()
-        .is_some_and(|ending| ending == "mat")
-        && bytes[..bytes.len().min(8)].contains(&0)
-    {
-        return Err(context
-            .error("this is a MATLAB file of version 4, which is not read; save it with `-v7`"));
     } else {
         return read_text(bytes, context, notes);
     };
@@ -174,17 +167,7 @@ fn read_text(
     context: Context,
     notes: &mut Vec<String>,
 ) -> Result<(String, Vec<Block>)> {
-    /// While it is read, a table takes about this many times the room of its text.
-    const GROWTH: f64 = 14.0;
-    if let Some(limit) =
-        ddmorph_store::room::memory_limit().filter(|&limit| GROWTH * bytes.len() as f64 > limit)
-    {
-        return Err(context.error(format!(
-            "reading this text would take some {:.0} GB, and there are {:.0}; keep fewer of its rows, or save it as Parquet",
-            GROWTH * bytes.len() as f64 / 1e9,
-            limit / 1e9
-        )));
-    }
+    require_room(bytes).map_err(|cause| context.error(cause))?;
     let decoded =
         ddmorph_text::decode(bytes, context.spec.encoding.as_deref()).map_err(|cause| {
             context.error(format!(
@@ -201,11 +184,36 @@ fn read_text(
     Ok((format!("{format}, {}", decoded.encoding), blocks))
 }
 
+/// Refuses a text that would not fit in memory as a table.
+pub(super) fn require_room(text: &[u8]) -> Result<(), String> {
+    /// While it is read, a table takes so many times the room of its text, and so many bytes a row.
+    const GROWTH: f64 = 6.0;
+    const ROW: f64 = 200.0;
+    /// The rows are counted in so many bytes of the text's middle.
+    const SAMPLE: usize = 1 << 20;
+    let sample = &text[text.len() / 2..text.len().min(text.len() / 2 + SAMPLE)];
+    let count = |end: u8| sample.iter().filter(|&&byte| byte == end).count();
+    let rows_per_byte = count(b'\n').max(count(b'\r')) as f64 / sample.len().max(1) as f64;
+    let need = (GROWTH + ROW * rows_per_byte) * text.len() as f64;
+    match ddmorph_store::room::memory_limit().filter(|&limit| need > limit) {
+        Some(limit) => Err(format!(
+            "reading this text would take some {:.1} GB, and there are {:.1}; keep fewer of its rows, or save it as Parquet",
+            need / 1e9,
+            limit / 1e9
+        )),
+        None => Ok(()),
+    }
+}
+
 /// Other people's decoders may panic on a damaged file. The user gets an error in its place.
 fn guarded<T>(context: Context, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    without_panic(read).unwrap_or_else(|| Err(context.damaged("its decoder gave up")))
+}
+
+pub(super) fn without_panic<T>(read: impl FnOnce() -> T) -> Option<T> {
     let hook = take_hook();
     set_hook(Box::new(|_| {}));
     let outcome = catch_unwind(AssertUnwindSafe(read));
     set_hook(hook);
-    outcome.unwrap_or_else(|_| Err(context.damaged("its decoder gave up")))
+    outcome.ok()
 }
