@@ -96,6 +96,35 @@ impl Scratch {
 }
 
 #[test]
+fn a_field_that_balances_only_as_its_mirror_image_says_so() {
+    let scratch = Scratch::new();
+    // Grips that also bend the plate leave it no symmetry about x.
+    let bent = PLATE.replace("ux = 0.0\nuy = 0.03", "ux = 0.01\nuy = 0.03");
+    let model = "[model]\nkind = 'elastic'\nmoduli = { young = 25850.0, poisson = 0.18 }\n";
+    let camera = "[fields]\ncamera = { spacing = 1.5 }\n";
+    scratch.identify_fields(&format!("loading.steps = 1\n{bent}{model}{camera}"), &[]);
+    let image = scratch.setting(
+        "FIELDS",
+        "image.csv",
+        &scratch.read("out/images/image-1.csv"),
+    );
+    for y_down in [false, true] {
+        let settings = format!("SET=fields.import.y_down={y_down}");
+        let case = scratch.setting("CASE", "case.toml", &format!("{bent}[fields]\n"));
+        let output = scratch
+            .make(&["identify", &case, &image, &settings])
+            .output()
+            .unwrap();
+        let told = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(
+            told.contains("balances with its y turned round"),
+            y_down,
+            "{told}"
+        );
+    }
+}
+
+#[test]
 fn a_uniform_field_gives_hookes_law_and_is_flagged() {
     let scratch = Scratch::new();
     let fields = scratch.setting("FIELDS", "image.csv", &stretched_strip(1e-3, 0.05, 0.5));

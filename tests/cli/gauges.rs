@@ -50,6 +50,24 @@ impl Scratch {
     }
 }
 
+#[test]
+fn a_probe_may_be_the_mean_of_others() {
+    let scratch = Scratch::new();
+    let probes = r#"probe = [{ name = "near", at = [10, 0] }, { name = "far", between = [[10, 0], [40, 0]] }, { name = "both", mean = ["near", "far"] }]"#;
+    scratch.run_case(&format!("{PULLED}{probes}"), &[]);
+    scratch.assert_probe("both", 20.0 * PULLED_STRAINS[0]);
+    let case = scratch.setting(
+        "CASE",
+        "case.toml",
+        &format!("{PULLED}{}", probes.replace("\"far\"]", "\"both\"]")),
+    );
+    assert!(
+        scratch
+            .fail(&["run", &case])
+            .contains("no earlier [[probe]] is named `both`")
+    );
+}
+
 /// At the height y it sinks by b (L y − y²/2) / E, which second-order elements hold between nodes.
 #[test]
 fn a_column_sinks_under_its_own_weight() {

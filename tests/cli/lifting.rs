@@ -126,7 +126,7 @@ fn in_plane_strain_a_ductile_block_flows_at_two_over_root_three() {
 }
 
 #[test]
-fn a_strip_with_a_hole_yields_at_its_net_section_and_the_assumptions_come_first() {
+fn a_strip_with_a_hole_yields_at_its_net_section_and_the_assumptions_follow_the_verdict() {
     let scratch = Scratch::new();
     let said = scratch.run(&[
         "ductile-plate",
@@ -141,12 +141,13 @@ fn a_strip_with_a_hole_yields_at_its_net_section_and_the_assumptions_come_first(
     assert!((0.98..1.15).contains(&constraint), "{constraint}");
     let report = scratch.read("out/report.html");
     let places = [
+        "class=\"verdict",
         "<h2>Assumptions",
         "Poisson",
         "<h2>Measured",
         "A toe",
         "3 replicates",
-        "class=\"verdict",
+        "<h2>Response",
     ];
     assert!(
         places

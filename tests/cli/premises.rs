@@ -1,4 +1,4 @@
-//! Wrong answers whose cause is not in the data: locking, coarse bands, rotation and collapse.
+//! Wrong answers whose cause is not in the data: locking, coarse meshes, large strains, bands and collapse.
 
 use crate::ROOT;
 use crate::support::Scratch;
@@ -91,6 +91,74 @@ fn a_large_rotation_under_small_strains_is_not_trusted() {
     let (scratch, told) = run(CANTILEVER, slender);
     assert_eq!(scratch.steps().column("trusted"), [1.0, 0.0]);
     assert!(told.contains("turns by up to 0.15"), "{told}");
+}
+
+#[test]
+fn the_estimate_of_the_meshs_error_is_near_the_true_one_and_decides_trust() {
+    for (divisions, is_trusted) in [("[100,4]", false), ("[200,8]", true)] {
+        let settings =
+            format!("mesh.element=triangle; mesh.divisions={divisions}; loading.steps=1");
+        let (scratch, told) = run(CANTILEVER, &settings);
+        let error = 100.0 * (1.0 - scratch.last("probe_tip") / 0.2275);
+        let (_, rest) = told.split_once("estimated error of the mesh ").unwrap();
+        let estimate: f64 = rest.split('%').next().unwrap().parse().unwrap();
+        assert!((estimate / error - 1.0).abs() < 0.05, "{error}: {told}");
+        assert_eq!(scratch.last("trusted") == 1.0, is_trusted, "{told}");
+        assert_eq!(told.matches("warning").count(), usize::from(!is_trusted));
+        assert!(scratch.path("out/plots/map-mesh-error.svg").exists());
+    }
+    // These punches are 15% and 34% too strong.
+    for settings in [
+        "mesh.divisions=[10,8]",
+        "mesh.divisions=[5,4]; mesh.element=quadrilateral8",
+    ] {
+        let (scratch, told) = run(PUNCH, settings);
+        assert!(
+            scratch.last("trusted") == 0.0 && told.contains("too coarse"),
+            "{told}"
+        );
+    }
+}
+
+#[test]
+fn a_large_stretch_is_not_trusted_and_a_large_shear_is() {
+    let block =
+        "mesh = { shape = 'rectangle', size = [10, 10], divisions = [2, 1] }\nloading.steps = 4\n";
+    let pulled =
+        "fix = [{ set = 'bottom', uy = 0 }, { set = 'left', ux = 0 }, { set = 'top', uy = 1.6 }]\n";
+    for settings in ["mesh.idealisation=plane-stress", "fix.3.uy=-1.6"] {
+        let (scratch, told) = run(&format!("{block}{pulled}"), settings);
+        assert_eq!(scratch.steps().column("trusted"), [1.0, 1.0, 0.0, 0.0]);
+        assert!(told.contains("Set kinematics = \"finite\""), "{told}");
+    }
+    let sheared = "fix = [{ set = 'bottom', ux = 0, uy = 0 }, { set = 'top', ux = 4, uy = 0 }]\n";
+    let (scratch, told) = run(&format!("{block}{sheared}"), "");
+    assert_eq!(scratch.last("trusted"), 1.0, "{told}");
+}
+
+#[test]
+fn softening_without_a_length_is_trusted_only_while_it_is_even() {
+    let scratch = Scratch::new();
+    let data = scratch.setting(
+        "DATA",
+        "soft.csv",
+        "strain,stress\n0,0\n0.001,100\n0.002,110\n0.05,80\n0.2,10\n",
+    );
+    let told = scratch.run(&["tensile", &data]);
+    assert_eq!(scratch.last("trusted"), 1.0, "{told}");
+    let notch = "SET=mesh.notch={ from = 40, to = 50, area_ratio = 0.9 }";
+    let told = scratch.run(&["tensile", &data, notch]);
+    let steps = scratch.steps();
+    let forces = steps.column("force_mechanical").iter();
+    let mut trusted = forces
+        .zip(steps.column("trusted"))
+        .filter(|(_, trusted)| **trusted == 1.0);
+    // The notch carries 99 N at most.
+    let (last, _) = trusted.next_back().unwrap();
+    assert!(
+        (93.0..96.0).contains(last) && told.contains("has no length"),
+        "{last}: {told}"
+    );
 }
 
 #[test]

@@ -32,6 +32,45 @@ fn the_terminal_and_the_report_give_the_verdict_of_steps_csv() {
 }
 
 #[test]
+fn the_report_opens_with_the_answer_and_leaves_out_what_says_nothing() {
+    let scratch = Scratch::new();
+    let log = scratch.run(&[
+        "cyclic-plate",
+        "STEPS=10",
+        "SET=mesh.columns=4; mesh.rings=2",
+    ]);
+    let report = scratch.read("out/report.html");
+    let (first_screen, _) = report.split_once("<h2>").unwrap();
+    for shown in [
+        "steps trusted",
+        "peak force [N]",
+        "displacement [mm]",
+        "plastic strain [–]",
+        "The part at the last step",
+    ] {
+        assert!(first_screen.contains(shown), "{shown}");
+    }
+    assert!(first_screen.contains(&scratch.read("out/plots/force.svg")));
+    for silent in ["mismatch", "distance"] {
+        assert!(!report.contains(&scratch.read(&format!("out/plots/{silent}.svg"))));
+    }
+    assert!(!log.contains("warning"), "{log}");
+}
+
+#[test]
+fn replicates_that_neck_alike_give_one_warning() {
+    let log = Scratch::new().run(&[
+        "ductile-plate",
+        "STEPS=1",
+        "SET=mesh.columns=4; mesh.rings=2",
+    ]);
+    assert!(
+        log.matches("warning").count() == 1 && log.contains("likewise in 2 more"),
+        "{log}"
+    );
+}
+
+#[test]
 fn a_plate_has_a_map_of_where_data_are_missing() {
     let scratch = Scratch::new();
     scratch.run(&["cantilever", "SET=mesh.divisions=[6,2]; loading.steps=1"]);
@@ -105,7 +144,7 @@ fn a_derived_q_has_a_unit_and_is_not_compared_with_a_models() {
         let model = format!("SET={model}; model.moduli.young=7e4");
         let log = scratch.run(&["tensile", "COMPARE=1", &model]);
         assert!(
-            log.contains("error of the fields") && !log.contains("error in q"),
+            log.contains("error of the fields") && !log.contains("final error in"),
             "{log}"
         );
         assert!(scratch.last("q_error").is_nan() && scratch.last("q_max") > 0.0);

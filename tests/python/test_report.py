@@ -58,5 +58,5 @@ def test_users_text_stays_text(make, tmp_path):
 
 def test_the_figures_are_saved_as_svg_with_units(notch):
     texts = {path.stem: "".join(ElementTree.parse(path).getroot().itertext()) for path in notch.glob("plots/*.svg")}
-    assert "force [N]" in texts["force"] and "load [mm]" in texts["force"]
+    assert "force [N]" in texts["force"] and "displacement [mm]" in texts["force"]
     assert "sigma_yy [MPa]" in texts["map-sigma_yy"] and {"distance", "error", "data-eps_yy"} <= texts.keys()

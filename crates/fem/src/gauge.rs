@@ -89,6 +89,15 @@ impl Gauge {
         gauge
     }
 
+    /// The mean of the `gauges`' readings.
+    pub fn mean(gauges: &[Self]) -> Self {
+        let weights = gauges.iter().flat_map(|gauge| &gauge.weights);
+        let share = |&(unknown, weight): &(usize, f64)| (unknown, weight / gauges.len() as f64);
+        Self {
+            weights: weights.map(share).collect(),
+        }
+    }
+
     pub fn read(&self, nodal: &[f64]) -> f64 {
         let terms = self.weights.iter();
         terms.fold(0.0, |sum, &(unknown, weight)| sum + weight * nodal[unknown])

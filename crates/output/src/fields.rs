@@ -25,9 +25,22 @@ fn split(values: &[f64], names: Vec<(String, f64)>) -> Vec<Field> {
 impl Results<'_> {
     /// A field's name with its unit, for an axis.
     pub(crate) fn label(&self, name: &str) -> String {
-        match name {
-            "q" if self.is_q_derived => self.units.derived_q_label(),
+        match (name, &self.q_meaning) {
+            ("q", Some(meaning)) => self.units.label_like(meaning, "q"),
+            ("q", None) if self.is_q_derived => {
+                format!("dissipated work {}", self.units.derived_q_label())
+            }
+            ("load", _) if self.units.load != "1" => self.units.label_like("displacement", "load"),
             _ => self.units.label(name),
+        }
+    }
+
+    /// What q is called, where no unit is wanted.
+    pub(crate) fn q_noun(&self) -> &str {
+        match &self.q_meaning {
+            Some(meaning) => meaning,
+            None if self.is_q_derived => "dissipated work",
+            None => "q",
         }
     }
 

@@ -15,6 +15,8 @@ mod histories;
 mod maps;
 mod markup;
 mod measurement;
+mod mesh_error;
+mod pairing;
 mod plot;
 mod probe;
 mod report;
@@ -22,6 +24,7 @@ mod results;
 mod steps;
 mod struts;
 mod summary;
+mod symmetry;
 mod units;
 mod vtk;
 

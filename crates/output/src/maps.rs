@@ -22,7 +22,7 @@ const DOUBT_RANGE: [f64; 2] = [0.0, 2.0];
 /// The visible faces, from the back to the front.
 #[derive(Serialize)]
 pub(crate) struct Picture {
-    size: [i32; 2],
+    pub(crate) size: [i32; 2],
     /// x, y, x, y, ... with y downward.
     polygons: Vec<Vec<i32>>,
     #[serde(skip)]
@@ -53,6 +53,11 @@ pub(crate) fn colour(is_gap: bool, shade: u8) -> String {
 
 impl Picture {
     pub(crate) fn new(mesh: &Mesh) -> Self {
+        Self::at(mesh, &mesh.nodes)
+    }
+
+    /// With the mesh's nodes at these `places`.
+    pub(crate) fn at(mesh: &Mesh, places: &[[f64; 3]]) -> Self {
         // Across, up and towards the viewer; a solid is seen from the front, right and above.
         let view = |&[x, y, z]: &[f64; 3]| match mesh.dimension {
             3 => [
@@ -62,7 +67,7 @@ impl Picture {
             ],
             _ => [x, y, 0.0],
         };
-        let seen: Vec<_> = mesh.nodes.iter().map(view).collect();
+        let seen: Vec<_> = places.iter().map(view).collect();
         let [low, high] = [f64::min, f64::max].map(|pick| {
             [0, 1].map(|axis| {
                 seen.iter()
@@ -176,7 +181,13 @@ impl Picture {
         self.panel(title, &of_cells, DOUBT_RANGE, true)
     }
 
-    fn panel(&self, title: &'static str, of_cells: &[f64], range: [f64; 2], is_gap: bool) -> Panel {
+    pub(crate) fn panel(
+        &self,
+        title: &'static str,
+        of_cells: &[f64],
+        range: [f64; 2],
+        is_gap: bool,
+    ) -> Panel {
         let shade = |&cell: &usize| {
             (255.0 * (of_cells[cell] - range[0]) / (range[1] - range[0])).round() as u8
         };
@@ -186,6 +197,21 @@ impl Picture {
             is_gap,
             shades: self.cells.iter().map(shade).collect(),
         }
+    }
+
+    /// An SVG path for each.
+    pub(crate) fn faces(&self, panel: &Panel) -> String {
+        let mut svg = String::new();
+        for (polygon, &shade) in self.polygons.iter().zip(&panel.shades) {
+            let points: Vec<_> = polygon.iter().map(i32::to_string).collect();
+            let _ = writeln!(
+                svg,
+                "<path d=\"M{}z\" fill=\"{1}\" stroke=\"{1}\"/>",
+                points.join(" "),
+                colour(panel.is_gap, shade)
+            );
+        }
+        svg
     }
 
     /// The panels side by side, each over its colour bar.
@@ -210,15 +236,7 @@ impl Picture {
                 80 + pitch * place as i32,
                 (bar - width) / 2
             );
-            for (polygon, &shade) in self.polygons.iter().zip(&panel.shades) {
-                let points: Vec<_> = polygon.iter().map(i32::to_string).collect();
-                let _ = writeln!(
-                    svg,
-                    "<path d=\"M{}z\" fill=\"{1}\" stroke=\"{1}\"/>",
-                    points.join(" "),
-                    colour(panel.is_gap, shade)
-                );
-            }
+            svg += &self.faces(panel);
             svg += "</g>\n";
             for band in 0..64 {
                 let fill = colour(panel.is_gap, (band * 4 + 2) as u8);

@@ -3,9 +3,11 @@
 use ddmorph_diagnostics::Result;
 
 use crate::markup::short;
-use crate::{Curve, Plot, Probe, Results, Steps, Stroke};
+use crate::pairing::{Pairing, Point};
+use crate::{Curve, Plot, Probe, Results, Steps, Stroke, UnitNames};
 
-type Point = [f64; 2];
+/// A force below this share of the peak does not tell which way the part is first loaded.
+const UNLOADED: f64 = 0.05;
 
 /// A test of the part. Its curves are [abscissa, force], in the case's units.
 pub struct Measurement {
@@ -27,13 +29,15 @@ pub(crate) struct Overlay<'a> {
     results: &'a Results<'a>,
     /// From the origin, and then a point for each step.
     predicted: Vec<Point>,
+    pairing: Pairing,
     reach: f64,
     untrusted: Vec<usize>,
 }
 
 /// One quantity of both curves.
-pub(crate) struct Comparison {
-    pub(crate) name: &'static str,
+struct Comparison {
+    name: &'static str,
+    unit: String,
     predicted: f64,
     measured: f64,
     band: Option<[f64; 2]>,
@@ -41,11 +45,11 @@ pub(crate) struct Comparison {
 
 impl Comparison {
     /// The prediction's excess, in percent.
-    pub(crate) fn gap(&self) -> String {
+    fn gap(&self) -> String {
         format!("{:+.1}%", 100.0 * (self.predicted / self.measured - 1.0))
     }
 
-    fn in_words(&self, unit: &str) -> String {
+    fn in_words(&self) -> String {
         let band = self.band.map_or(String::new(), |[least, greatest]| {
             let is_inside = (least..=greatest).contains(&self.predicted);
             let side = if is_inside { "inside" } else { "outside" };
@@ -56,7 +60,7 @@ impl Comparison {
             )
         });
         let [predicted, measured] = [self.predicted, self.measured].map(short);
-        let (name, gap) = (self.name, self.gap());
+        let (name, unit, gap) = (self.name, &self.unit, self.gap());
         format!("{name}: {predicted}{unit} predicted and {measured} measured ({gap}){band}")
     }
 }
@@ -71,22 +75,35 @@ impl<'a> Overlay<'a> {
         let probe = results.probes.iter().find(is_named);
         let travel = steps.try_column(&probe.map_or("load".into(), Probe::column))?;
         let forces = steps.try_column("force_mechanical")?;
-        // A gauge may read the other way, and the measurement is of magnitudes.
+        // A gauge may read the other way, and the measurement's first loading is positive.
         let peak = steps.peak()?;
-        let direction = (travel[peak] * forces[peak]).signum();
-        let mut predicted = vec![[0.0; 2]];
-        predicted.extend(
-            travel
+        let turned = |step: usize, sign: f64| {
+            let direction = sign * (travel[step] * forces[step]).signum();
+            let points = travel
                 .iter()
                 .zip(forces)
-                .map(|(x, &force)| [direction * x, force]),
-        );
+                .map(|(x, force)| [direction * x, sign * force]);
+            Vec::from_iter([[0.0; 2]].into_iter().chain(points))
+        };
+        let is_loaded = |force: &f64| force.abs() > UNLOADED * forces[peak].abs();
+        let first = forces.iter().position(is_loaded).unwrap_or(peak);
+        let mut predicted = turned(first, forces[first].signum());
+        let record = [&[[0.0; 2]], &measurement.record[..]].concat();
+        let mut pairing = Pairing::of(&predicted, &record);
+        if pairing.strokes < 2 {
+            predicted = turned(peak, 1.0);
+            pairing = Pairing::of(
+                &envelope_up_to(&predicted, f64::INFINITY),
+                &measurement.envelope,
+            );
+        }
         Ok(Some(Self {
             reach: furthest(&predicted).min(furthest(&measurement.envelope)),
             untrusted: steps.untrusted().unwrap_or_default(),
             measurement,
             results,
             predicted,
+            pairing,
         }))
     }
 
@@ -94,62 +111,122 @@ impl<'a> Overlay<'a> {
         self.measurement.probe.as_deref().unwrap_or("load")
     }
 
-    /// The peak and the work, unless the curves share no range.
-    pub(crate) fn comparisons(&self) -> Vec<Comparison> {
+    /// Whether the prediction turns where the test does.
+    fn is_cyclic(&self) -> bool {
+        self.pairing.strokes > 1
+    }
+
+    /// With a blank before it, or empty in a case without units.
+    fn unit(&self, name: &str) -> String {
+        match self.results.units.length.as_str() {
+            "1" => String::new(),
+            _ => format!(" {name}"),
+        }
+    }
+
+    /// The predicted and the measured curve, over what they share.
+    fn shared(&self) -> [Vec<Point>; 2] {
+        let Pairing {
+            predicted,
+            measured,
+            ..
+        } = &self.pairing;
+        match self.is_cyclic() {
+            true => [predicted, measured].map(|curve| [&[[0.0; 2]], &curve[..]].concat()),
+            false => [&self.predicted, &self.measurement.envelope]
+                .map(|curve| envelope_up_to(curve, self.reach)),
+        }
+    }
+
+    /// The peak, the work and the travel at the peak, unless the curves share no range.
+    fn comparisons(&self) -> Vec<Comparison> {
         let spans_reach =
             |band: &&[Vec<Point>; 2]| band.iter().all(|curve| furthest(curve) >= self.reach);
-        let band = self.measurement.band.as_ref();
-        let compare = |name, measure: fn(&[Point]) -> f64, band: Option<&[Vec<Point>; 2]>| {
-            let of = |curve: &Vec<Point>| measure(&envelope_up_to(curve, self.reach));
-            Comparison {
-                name,
-                predicted: of(&self.predicted),
-                measured: of(&self.measurement.envelope),
-                band: band.map(|band| band.each_ref().map(of)),
-            }
-        };
-        let both = [
-            compare("peak", greatest_force, band),
-            compare("work", work, band.filter(spans_reach)),
+        let band = self.measurement.band.as_ref().filter(|_| !self.is_cyclic());
+        let (shared, UnitNames { force, length, .. }) = (self.shared(), &self.results.units);
+        let compare =
+            |name, unit: &str, measure: fn(&[Point]) -> f64, band: Option<&[Vec<Point>; 2]>| {
+                let of = |curve: &Vec<Point>| measure(&envelope_up_to(curve, self.reach));
+                Comparison {
+                    name,
+                    unit: self.unit(unit),
+                    predicted: measure(&shared[0]),
+                    measured: measure(&shared[1]),
+                    band: band.map(|band| band.each_ref().map(of)),
+                }
+            };
+        let mut all = vec![
+            compare("peak", force, greatest_force, band),
+            compare(
+                "work",
+                &format!("{force}·{length}"),
+                work,
+                band.filter(spans_reach),
+            ),
         ];
-        both.into_iter()
-            .filter(|both| both.measured > 0.0)
+        // Curves that both end at their highest have yet to show a peak.
+        if !self.is_cyclic() && shared.iter().any(|curve| summit(curve)[0] < self.reach) {
+            all.push(compare(
+                "travel at the peak",
+                length,
+                |curve| summit(curve)[0],
+                None,
+            ));
+        }
+        all.retain(|one| one.measured > 0.0);
+        all
+    }
+
+    /// Over the predicted steps, in percent of the measured peak.
+    fn mean_gap(&self) -> Option<String> {
+        let share = self.pairing.mean_gap() / greatest_force(&self.shared()[1]);
+        share.is_finite().then(|| format!("{:.1}%", 100.0 * share))
+    }
+
+    /// Each gap's name and value, for the summary.
+    pub(crate) fn gaps(&self) -> Vec<(String, String)> {
+        let named = |one: Comparison| (format!("gap to the measured {}", one.name), one.gap());
+        let mean = self
+            .mean_gap()
+            .map(|gap| ("mean gap to the measurement".into(), gap));
+        self.comparisons()
+            .into_iter()
+            .take(1)
+            .map(named)
+            .chain(mean)
             .collect()
     }
 
     /// The common range, and then each comparison.
     pub(crate) fn lines(&self) -> Vec<String> {
-        let units = &self.results.units;
-        let named = |unit: String| {
-            if units.length == "1" {
-                String::new()
-            } else {
-                format!(" {unit}")
+        let mut range = format!("compared with the measurement for `{}` ", self.abscissa());
+        if self.is_cyclic() {
+            let (steps, strokes) = (self.pairing.predicted.len(), self.pairing.strokes);
+            range += &format!(
+                "at {steps} of {} steps, over {strokes} strokes",
+                self.predicted.len() - 1
+            );
+        } else {
+            let length = self.unit(&self.results.units.length);
+            range += &format!("from 0 to {}{length}", short(self.reach));
+            if greatest_force(&self.shared()[1]) < greatest_force(&self.measurement.envelope) {
+                range += ", which ends before the measured peak";
             }
-        };
-        let length = named(units.length.clone());
-        let mut range = format!(
-            "compared with the measurement for `{}` from 0 to {}{length}",
-            self.abscissa(),
-            short(self.reach)
-        );
-        let envelope = &self.measurement.envelope;
-        if greatest_force(&envelope_up_to(envelope, self.reach)) < greatest_force(envelope) {
-            range += ", which ends before the measured peak";
         }
-        let of_each = [
-            units.force.clone(),
-            format!("{}·{}", units.force, units.length),
-        ];
-        let comparisons = self.comparisons().into_iter().zip(of_each);
-        let comparisons = comparisons.map(|(both, unit)| both.in_words(&named(unit)));
-        [range].into_iter().chain(comparisons).collect()
+        let comparisons = self.comparisons().into_iter().map(|one| one.in_words());
+        let mean = self
+            .mean_gap()
+            .map(|gap| format!("mean gap: {gap} of the measured peak"));
+        [range].into_iter().chain(comparisons).chain(mean).collect()
     }
 
     pub(crate) fn plot(&self) -> Plot {
         let mut plot = Plot::new(
             "Predicted and measured",
-            &self.results.units.label_like(self.abscissa(), "ux"),
+            &match &self.measurement.probe {
+                Some(name) => self.results.units.label_like(name, "ux"),
+                None => self.results.label("load"),
+            },
             &self.results.label("force"),
         );
         let pairs = |curve: &[Point]| Vec::from_iter(curve.iter().map(|&[x, y]| (x, y)));
@@ -195,8 +272,20 @@ fn envelope_up_to(curve: &[Point], reach: f64) -> Vec<Point> {
     kept
 }
 
+/// The first point at which the force has its greatest size.
+fn summit(curve: &[Point]) -> Point {
+    let higher = |best: Point, &point: &Point| {
+        if point[1].abs() > best[1].abs() {
+            point
+        } else {
+            best
+        }
+    };
+    curve.iter().fold([0.0; 2], higher)
+}
+
 fn greatest_force(curve: &[Point]) -> f64 {
-    curve.iter().map(|point| point[1]).fold(0.0, f64::max)
+    summit(curve)[1].abs()
 }
 
 /// The area under the curve.

@@ -8,6 +8,7 @@ use ddmorph_linalg::dense::add_scaled;
 use ddmorph_phase::{Metric, Space};
 use ddmorph_store::{Column, Series, Table};
 
+use crate::symmetry::Mirrors;
 use crate::{Measurement, Probe, UnitNames};
 
 /// The states of all points and the nodal values, at one step.
@@ -125,6 +126,9 @@ pub struct Results<'a> {
     pub(crate) material: Run,
     pub(crate) data_distance: Series,
     pub(crate) is_q_derived: bool,
+    /// What q measures, if that is known and has no unit.
+    pub(crate) q_meaning: Option<String>,
+    pub(crate) is_finite: bool,
     pub(crate) probes: Vec<Probe>,
     pub(crate) measurement: Option<Measurement>,
     reference: Option<Run>,
@@ -148,6 +152,8 @@ impl<'a> Results<'a> {
             material: Run::open(solution, space, "material.npy", "force_material")?,
             data_distance: Series::open(&solution.join("distance.npy"))?,
             is_q_derived: false,
+            q_meaning: None,
+            is_finite: false,
             probes: Vec::new(),
             measurement: None,
             reference,
@@ -163,6 +169,19 @@ impl<'a> Results<'a> {
         }
     }
 
+    /// The noun, such as "damage", by which the plots call a q that has no unit.
+    pub fn with_q_meaning(self, meaning: Option<&str>) -> Self {
+        Self {
+            q_meaning: meaning.map(String::from),
+            ..self
+        }
+    }
+
+    /// At finite strain, the maps and the VTK files show the part in its deformed shape.
+    pub fn with_finite_strain(self, is_finite: bool) -> Self {
+        Self { is_finite, ..self }
+    }
+
     /// Each probe gets its columns in the table of steps, and a plot in the report.
     pub fn with_probes(self, probes: Vec<Probe>) -> Self {
         Self { probes, ..self }
@@ -174,6 +193,19 @@ impl<'a> Results<'a> {
             measurement,
             ..self
         }
+    }
+
+    /// X + `factor` u at each node.
+    pub(crate) fn deformed(&self, frame: &Frame, factor: f64) -> Vec<[f64; 3]> {
+        let mut nodes = self.grid.mesh().nodes.clone();
+        for (node, fields) in nodes
+            .iter_mut()
+            .zip(frame.nodal.chunks(self.space.fields()))
+        {
+            let dimension = self.space.dimension;
+            add_scaled(&mut node[..dimension], factor, &fields[..dimension]);
+        }
+        nodes
     }
 
     pub(crate) fn steps(&self) -> usize {
@@ -194,6 +226,24 @@ impl<'a> Results<'a> {
     pub(crate) fn kept_step_near(&self, step: usize) -> usize {
         let kept = self.mechanical.kept.iter().copied();
         kept.min_by_key(|kept| kept.abs_diff(step)).unwrap_or(step)
+    }
+
+    /// Those of the reference, if it has a q to be compared.
+    pub(crate) fn mirrors(&self) -> Result<Mirrors> {
+        let first = self
+            .reference
+            .as_ref()
+            .map(|run| run.frame(0))
+            .transpose()?;
+        let first = first.filter(|_| {
+            self.reference
+                .as_ref()
+                .is_some_and(|run| run.space == self.space)
+        });
+        let first = first.filter(|frame| self.is_comparable("q") && !frame.states.is_empty());
+        Ok(first.map_or_else(Mirrors::default, |frame| {
+            Mirrors::find(self.grid, self.space, &frame.states)
+        }))
     }
 
     /// The reference at a step of the solution, in the solution's continuum.

@@ -8,6 +8,7 @@ use ddmorph_store::{Column, write_atomically};
 use rayon::prelude::*;
 
 use crate::results::Frame;
+use crate::symmetry::Mirrors;
 use crate::{Probe, Results};
 
 /// The six parts of a state.
@@ -55,9 +56,10 @@ impl Steps {
     pub const OPENING: &'static str = "step,load,force_reference,force_mechanical,force_material,";
 
     pub fn measure(results: &Results) -> Result<Self> {
+        let mirrors = results.mirrors()?;
         let sums = (0..results.steps())
             .into_par_iter()
-            .map(|step| integrate(results, step))
+            .map(|step| integrate(results, &mirrors, step))
             .collect::<Result<Vec<_>>>()?;
         let stored = |name: &str| stored_column(results, name);
         let each = |value: fn(&Integrals) -> f64| Vec::from_iter(sums.iter().map(value));
@@ -133,6 +135,16 @@ impl Steps {
         let forces = self.try_column("force_mechanical")?;
         let by_size = |&a: &usize, &b: &usize| forces[a].abs().total_cmp(&forces[b].abs());
         Ok((0..forces.len()).max_by(by_size).unwrap_or_default())
+    }
+
+    /// Whether a column holds anything but zeros and gaps.
+    pub(crate) fn has_values(&self, name: &str) -> bool {
+        self.column(name).iter().any(|value| value.abs() > 0.0)
+    }
+
+    /// Whether the material states are the mechanical ones, as a learned material's are.
+    pub(crate) fn is_of_one_state(&self) -> bool {
+        !self.has_values("distance")
     }
 
     /// The largest gap between the mechanical and the reference force, over the reference's peak.
@@ -215,12 +227,15 @@ fn relative_norms(parts: &[f64], wholes: &[f64]) -> Vec<f64> {
     norms
 }
 
-fn integrate(results: &Results, step: usize) -> Result<Integrals> {
-    let (mechanical, material, reference) = (
+fn integrate(results: &Results, mirrors: &Mirrors, step: usize) -> Result<Integrals> {
+    let (mechanical, material, mut reference) = (
         results.mechanical.frame(step)?,
         results.material.frame(step)?,
         results.reference(step)?,
     );
+    if let Some(reference) = &mut reference {
+        mirrors.align(reference, &mechanical.q);
+    }
     let largest = |q: &[f64]| q.iter().copied().fold(f64::NAN, f64::max);
     let mut sums = Integrals {
         q_max: largest(&mechanical.q),

@@ -4,6 +4,7 @@ use ddmorph_diagnostics::Result;
 
 use crate::markup::short;
 use crate::measurement::Overlay;
+use crate::mesh_error::MeshError;
 use crate::{Results, Steps};
 
 /// The solver's verdict, and the measures that exist for this run.
@@ -30,11 +31,8 @@ impl Summary {
             }
         };
         let (mut measures, overlay) = (measures(results, steps)?, Overlay::new(results, steps)?);
-        for comparison in overlay.iter().flat_map(Overlay::comparisons) {
-            measures.push(Measure {
-                name: format!("gap to the measured {}", comparison.name),
-                value: comparison.gap(),
-            });
+        for (name, value) in overlay.iter().flat_map(Overlay::gaps) {
+            measures.push(Measure { name, value });
         }
         Ok(Self {
             verdict,
@@ -81,19 +79,33 @@ fn measures(results: &Results, steps: &Steps) -> Result<Vec<Measure>> {
     let last = |name: &str| -> Result<f64> {
         Ok(steps.try_column(name)?.last().copied().unwrap_or(f64::NAN))
     };
-    let peak_force = steps.try_column("force_mechanical")?[steps.peak()?];
+    let at_peak = |name: &str| -> Result<f64> { Ok(steps.try_column(name)?[steps.peak()?]) };
+    let (travel, readings) = crate::histories::travel(results, steps)?;
+    let largest_q = steps.try_column("q_max")?.iter().copied().reduce(f64::max);
     let sizes = [
-        (format!("peak {}", results.label("force")), peak_force),
-        (format!("largest {}", results.label("q")), last("q_max")?),
-    ];
-    let shares = [
-        ("worst force gap", steps.force_gap().unwrap_or(f64::NAN)),
-        // Later, a symmetric specimen may crack as the reference's mirror image, which is no error.
         (
-            "error of the fields at the peak",
-            steps.try_column("error")?[steps.peak()?],
+            format!("peak {}", results.label("force")),
+            at_peak("force_mechanical")?,
         ),
-        ("final error in q", last("q_error")?),
+        (format!("at the {travel}"), readings[steps.peak()?]),
+        (
+            format!("largest {}", results.label("q")),
+            largest_q.filter(|&q| q != 0.0).unwrap_or(f64::NAN),
+        ),
+    ];
+    let of_mesh = MeshError::at_peak(results, steps)?.map(|error| error.total());
+    let shares = [
+        ("estimated error of the mesh", of_mesh.unwrap_or(f64::NAN)),
+        ("worst force gap", steps.force_gap().unwrap_or(f64::NAN)),
+        ("error of the fields at the peak", at_peak("error")?),
+        (
+            &format!("final error in {}", results.q_noun()),
+            if steps.has_values("q_max_reference") {
+                last("q_error")?
+            } else {
+                f64::NAN
+            },
+        ),
     ];
     let mut measures = Vec::new();
     for (name, size) in sizes.into_iter().filter(|(_, size)| size.is_finite()) {

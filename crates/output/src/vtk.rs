@@ -113,6 +113,10 @@ fn write_step(results: &Results, step: usize, folder: &Path) -> Result<usize> {
     frames[..2]
         .iter_mut()
         .for_each(|(_, points)| points.extend(distances.clone()));
+    let places = match results.is_finite {
+        true => results.deformed(&mechanical, 1.0),
+        false => results.grid.mesh().nodes.clone(),
+    };
     for (series, (nodal, points)) in SERIES.iter().zip(&frames) {
         // The sizes of the errors in a tensor's entries make no tensor.
         let tensors = match *series {
@@ -125,6 +129,7 @@ fn write_step(results: &Results, step: usize, folder: &Path) -> Result<usize> {
         };
         write_grid(
             results.grid.mesh(),
+            &places,
             data,
             &folder.join(file_name(series, step)),
         )?;
@@ -270,9 +275,9 @@ fn cells(mesh: &Mesh) -> Cells {
     }
 }
 
-fn write_grid(mesh: &Mesh, data: Attributes, path: &Path) -> Result<()> {
+fn write_grid(mesh: &Mesh, places: &[[f64; 3]], data: Attributes, path: &Path) -> Result<()> {
     let piece = UnstructuredGridPiece {
-        points: mesh.nodes.as_flattened().to_vec().into(),
+        points: places.as_flattened().to_vec().into(),
         cells: cells(mesh),
         data,
     };

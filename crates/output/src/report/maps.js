@@ -1,5 +1,5 @@
 "use strict";
-const { picture, palettes, labels, frames, missing } = JSON.parse(document.getElementById("map-data").textContent);
+const { picture: atRest, palettes, labels, frames, fixed } = JSON.parse(document.getElementById("map-data").textContent);
 const fieldChoice = document.getElementById("field");
 const slider = document.getElementById("frame");
 
@@ -9,7 +9,7 @@ function element(tag, properties, ...children) {
   return node;
 }
 
-function paint(panel) {
+function paint(panel, picture) {
   const scale = 0.5;
   const canvas = element("canvas", { width: picture.size[0] * scale + 1, height: picture.size[1] * scale + 1 });
   const pen = canvas.getContext("2d");
@@ -29,21 +29,23 @@ function paint(panel) {
   return canvas;
 }
 
-function figure(panel, label) {
+function figure(panel, label, picture) {
   const bar = element("div", { className: "bar" });
   bar.style.background = `linear-gradient(to right, ${palettes[panel.palette].join(",")})`;
   const ticks = [panel.range[0], label, panel.range[1]].map((text) => element("span", {}, text));
-  return element("figure", {}, element("figcaption", {}, panel.title), paint(panel), bar, element("div", { className: "scale" }, ...ticks));
+  return element("figure", {}, element("figcaption", {}, panel.title), paint(panel, picture ?? atRest), bar, element("div", { className: "scale" }, ...ticks));
 }
 
 function draw() {
   const frame = frames[slider.value];
   document.getElementById("caption").textContent = frame.caption;
-  const figures = frame.fields[fieldChoice.value].map((panel) => figure(panel, labels[fieldChoice.value]));
+  const figures = frame.fields[fieldChoice.value].map((panel) => figure(panel, labels[fieldChoice.value], frame.picture));
   document.getElementById("maps").replaceChildren(...figures);
 }
 
-document.getElementById("missing")?.append(...missing.panels.map((panel) => figure(panel, missing.label)));
+for (const [place, { label, panels }] of Object.entries(fixed)) {
+  document.getElementById(place)?.append(...panels.map((panel) => figure(panel, label)));
+}
 labels.forEach((label, place) => fieldChoice.append(new Option(label, place)));
 slider.max = frames.length - 1;
 slider.value = slider.max;

@@ -1,5 +1,6 @@
 //! `report.html`: one file that needs no network.
 
+mod part;
 mod provenance;
 mod section;
 mod sheet;
@@ -18,6 +19,7 @@ use crate::histories::histories;
 use crate::maps::Picture;
 use crate::markup::escape;
 use crate::measurement::Overlay;
+use crate::mesh_error::MeshError;
 use crate::{Results, Steps, Summary};
 pub use provenance::Provenance;
 pub use section::Section;
@@ -59,6 +61,19 @@ impl Report<'_> {
         let at_peak = results.mechanical.frame(peak)?;
         let components = figures::leading_components(results, &at_peak);
         let clouds = figures::clouds(results, self.data, &components)?;
+        let mut histories = histories(results, self.steps)?;
+        let overlay = Overlay::new(results, self.steps)?;
+        let mut response = histories.response;
+        if let Some(overlay) = &overlay {
+            let predicted = std::mem::replace(&mut response, ("measured".into(), overlay.plot()));
+            histories.telling.insert(0, predicted);
+        }
+        // Lifted rows are no measurements. A learned material's replay stands in their place.
+        let clouds = match provenance.is_lifted() && self.steps.is_of_one_state() {
+            true => saved(clouds, plots).map(|_| String::new())?,
+            false => gallery("Data", clouds, plots)?,
+        };
+        saved(histories.silent, plots)?;
         let added = provenance.sections.iter().flat_map(|added| &added.figures);
         for (stem, svg) in provenance.figures.iter().chain(added) {
             write_atomically(&plots.join(format!("{stem}.svg")), |file| {
@@ -67,14 +82,18 @@ impl Report<'_> {
         }
         let sections = [
             Self::head(self.title),
-            provenance.lifting_section(),
             self.summary()?,
-            self.warning_list(),
-            self.measurement(plots)?,
-            gallery("Response", histories(results, self.steps)?, plots)?,
+            format!(
+                "<div class=\"gallery answer\">{}{}</div>\n",
+                saved(vec![response], plots)?,
+                part::html(results, self.steps, components[0], plots)?
+            ),
+            overlay.as_ref().map_or(String::new(), against_measurement),
+            provenance.lifting_section(),
+            gallery("Response", histories.telling, plots)?,
             provenance.sections.iter().map(Section::html).collect(),
             self.fields(&components, plots)?,
-            gallery("Data", clouds, plots)?,
+            clouds,
             provenance.identification.clone(),
             provenance.files_section(),
             provenance.method_section(),
@@ -103,8 +122,9 @@ impl Report<'_> {
             None => "unknown",
         };
         let mut html = format!(
-            "<p class=\"verdict {class}\">{}</p>\n<div class=\"summary\">",
-            escape(&summary.verdict)
+            "<p class=\"verdict {class}\">{}</p>\n{}<div class=\"summary\">",
+            escape(&summary.verdict),
+            provenance::list("warnings", self.warnings)
         );
         for measure in &summary.measures {
             let name = escape(&measure.name);
@@ -113,25 +133,7 @@ impl Report<'_> {
         Ok(html + "</div>\n")
     }
 
-    fn warning_list(&self) -> String {
-        let warnings = match self.warnings {
-            [] => "<p>None. A small distance alone does not prove a solution right.</p>\n".into(),
-            warnings => provenance::list("warnings", warnings),
-        };
-        format!("<h2>Warnings</h2>\n{warnings}")
-    }
-
-    fn measurement(&self, plots: &Path) -> Result<String> {
-        let Some(overlay) = Overlay::new(self.results, self.steps)? else {
-            return Ok(String::new());
-        };
-        let figure = ("measured".into(), overlay.plot());
-        let lines = [overlay.lines(), overlay.measurement.notes.clone()].concat();
-        let html = gallery("Against the measurement", vec![figure], plots)?;
-        Ok(html + &provenance::list("notes", &lines))
-    }
-
-    /// Where data are missing, and then the solution: as profiles for a bar, and else as maps.
+    /// Where data are missing and the mesh is coarse, and then the solution: as profiles for a bar, and else as maps.
     fn fields(&self, components: &[usize], plots: &Path) -> Result<String> {
         const MISSING: &str = "Where data are missing";
         let results = self.results;
@@ -148,13 +150,19 @@ impl Report<'_> {
             if doubts.is_some() {
                 html += &format!("<h2>{MISSING}</h2>\n<div id=\"missing\" class=\"maps\"></div>\n");
             }
+            let picture = Picture::new(results.grid.mesh());
+            let of_mesh =
+                MeshError::at_peak(results, self.steps)?.and_then(|error| error.panel(&picture));
+            if of_mesh.is_some() {
+                html += "<h2>Where the mesh errs <small>refine the bright cells first</small></h2>\n<div id=\"mesh-error\" class=\"maps\"></div>\n";
+            }
             let viewer = Viewer {
                 results,
                 steps: self.steps,
-                picture: Picture::new(results.grid.mesh()),
+                picture,
                 plots,
             };
-            html += &viewer.html(components, doubts.as_ref())?;
+            html += &viewer.html(components, doubts.as_ref(), of_mesh)?;
         }
         Ok(html)
     }
@@ -179,12 +187,31 @@ impl Report<'_> {
     }
 }
 
-/// A section of plots, which are also saved in the folder `plots`.
+fn against_measurement(overlay: &Overlay) -> String {
+    let lines = [overlay.lines(), overlay.measurement.notes.clone()].concat();
+    format!(
+        "<h2>Against the measurement</h2>\n{}",
+        provenance::list("notes", &lines)
+    )
+}
+
+/// A section of plots, unless there are none.
 fn gallery(heading: &str, figures: Figures, plots: &Path) -> Result<String> {
-    let mut html = format!("<h2>{heading}</h2>\n<div class=\"gallery\">");
+    if figures.is_empty() {
+        return Ok(String::new());
+    }
+    let svg = saved(figures, plots)?;
+    Ok(format!(
+        "<h2>{heading}</h2>\n<div class=\"gallery\">{svg}</div>\n"
+    ))
+}
+
+/// Saves each plot in the folder `plots`, and gives their SVG.
+fn saved(figures: Figures, plots: &Path) -> Result<String> {
+    let mut svg = String::new();
     for (stem, plot) in figures {
         plot.save(&plots.join(format!("{stem}.svg")))?;
-        html += &plot.svg();
+        svg += &plot.svg();
     }
-    Ok(html + "</div>\n")
+    Ok(svg)
 }

@@ -68,8 +68,13 @@ impl Provenance {
         Ok(())
     }
 
+    /// Whether the rows of the data were made from tests and assumptions.
+    pub(super) fn is_lifted(&self) -> bool {
+        !self.assumptions.is_empty()
+    }
+
     pub(super) fn lifting_section(&self) -> String {
-        if self.assumptions.is_empty() {
+        if !self.is_lifted() {
             return String::new();
         }
         format!(

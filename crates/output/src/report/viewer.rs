@@ -10,15 +10,18 @@ use ddmorph_store::write_atomically;
 use serde_json::{Value, json};
 
 use crate::doubt::{self, Doubts};
+use crate::histories::travel;
 use crate::maps::{Panel, Picture, colour};
 use crate::markup::short;
-use crate::{Results, Steps};
+use crate::{Results, Steps, mesh_error};
 
 const MOST_FRAMES: usize = 33;
 /// What the maps' shades may take, before base64.
 const MAP_BYTES: usize = 4_500_000;
 /// The reference, the prediction and their gap.
 const PANELS_OF_A_FIELD: usize = 3;
+/// About what a face's outline takes, where each frame has its own.
+const OUTLINE_BYTES: usize = 40;
 
 pub(super) struct Viewer<'a> {
     pub(super) results: &'a Results<'a>,
@@ -30,12 +33,25 @@ pub(super) struct Viewer<'a> {
 
 impl Viewer<'_> {
     /// `components` are the strains that do the most work.
-    pub(super) fn html(&self, components: &[usize], doubts: Option<&Doubts>) -> Result<String> {
+    pub(super) fn html(
+        &self,
+        components: &[usize],
+        doubts: Option<&Doubts>,
+        of_mesh: Option<Panel>,
+    ) -> Result<String> {
         let names = self.field_names(components)?;
         let mut missing = Vec::new();
         if let Some(doubts) = doubts {
             missing = doubts.panels(self.results, &self.picture);
-            self.save("missing-data", doubt::LABEL, &missing)?;
+            self.save(&self.picture, "missing-data", doubt::LABEL, &missing)?;
+        }
+        if of_mesh.is_some() {
+            self.save(
+                &self.picture,
+                "mesh-error",
+                mesh_error::LABEL,
+                of_mesh.as_slice(),
+            )?;
         }
         let palette = |is_gap| Vec::from_iter((0..=255).map(|shade| colour(is_gap, shade)));
         let data = json!({
@@ -43,7 +59,10 @@ impl Viewer<'_> {
             "palettes": [palette(false), palette(true)],
             "labels": Vec::from_iter(names.iter().map(|name| self.label(name))),
             "frames": self.frames(&names)?,
-            "missing": { "label": doubt::LABEL, "panels": encode(&missing) },
+            "fixed": {
+                "missing": { "label": doubt::LABEL, "panels": encode(&missing) },
+                "mesh-error": { "label": mesh_error::LABEL, "panels": encode(of_mesh.as_slice()) },
+            },
         });
         Ok(format!(
             "<h2>Maps</h2>\n<p class=\"controls\"><label>field <select id=\"field\"></select></label> <label>step <input id=\"frame\" type=\"range\" min=\"0\"></label> <output id=\"caption\"></output></p>\n\
@@ -89,36 +108,44 @@ impl Viewer<'_> {
 
     /// Also saves the last step's maps.
     fn frames(&self, names: &[String]) -> Result<Vec<Value>> {
-        let frame_bytes = PANELS_OF_A_FIELD * names.len() * self.picture.cells.len();
+        let results = self.results;
+        let outline = if results.is_finite { OUTLINE_BYTES } else { 0 };
+        let frame_bytes = (PANELS_OF_A_FIELD * names.len() + outline) * self.picture.cells.len();
         let count = (MAP_BYTES / frame_bytes).clamp(1, MOST_FRAMES);
         let mut frames = Vec::new();
         for step in self.results.chosen_steps(None, count) {
-            let fields = self.picture.panels(self.results, step, names)?;
+            let frame = results.is_finite.then(|| results.mechanical.frame(step));
+            let deformed = (frame.transpose()?)
+                .map(|frame| Picture::at(results.grid.mesh(), &results.deformed(&frame, 1.0)));
+            let picture = deformed.as_ref().unwrap_or(&self.picture);
+            let fields = picture.panels(self.results, step, names)?;
             if step + 1 == self.results.steps() {
                 for (name, panels) in names.iter().zip(&fields) {
-                    self.save(name, &self.label(name), panels)?;
+                    self.save(picture, name, &self.label(name), panels)?;
                 }
             }
             let fields = Vec::from_iter(fields.iter().map(|panels| encode(panels)));
-            frames.push(json!({ "caption": self.caption(step)?, "fields": fields }));
+            frames.push(
+                json!({ "caption": self.caption(step)?, "fields": fields, "picture": deformed }),
+            );
         }
         Ok(frames)
     }
 
     fn caption(&self, step: usize) -> Result<String> {
-        let load = short(self.steps.try_column("load")?[step]);
+        let (label, travel) = travel(self.results, self.steps)?;
         let is_untrusted = self.steps.try_column("trusted")?[step] == 0.0;
         Ok(format!(
-            "step {}, {} = {load}{}",
+            "step {}, {label} = {}{}",
             step + 1,
-            self.results.label("load"),
+            short(travel[step]),
             if is_untrusted { " (untrusted)" } else { "" }
         ))
     }
 
-    fn save(&self, name: &str, label: &str, panels: &[Panel]) -> Result<()> {
+    fn save(&self, picture: &Picture, name: &str, label: &str, panels: &[Panel]) -> Result<()> {
         write_atomically(&self.plots.join(format!("map-{name}.svg")), |file| {
-            file.write_all(self.picture.svg(label, panels).as_bytes())
+            file.write_all(picture.svg(label, panels).as_bytes())
         })
     }
 }

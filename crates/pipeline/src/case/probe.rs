@@ -18,6 +18,9 @@ pub(crate) struct ProbeSpec {
     pub(super) name: String,
     at: Option<PlaceSpec>,
     between: Option<Vec<PlaceSpec>>,
+    /// The names of earlier probes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mean: Option<Vec<String>>,
     component: Option<Component>,
     direction: Option<Vec<f64>>,
 }
@@ -50,7 +53,9 @@ pub(super) fn probes(
     for (number, spec) in specs.iter().enumerate() {
         let locate = |error: Error| error.under(number).under("probe");
         check_name(&spec.name, &specs[..number]).map_err(locate)?;
-        let gauge = spec.gauge(mesh, space, loading).map_err(locate)?;
+        let gauge = spec
+            .gauge(&specs[..number], mesh, space, loading)
+            .map_err(locate)?;
         probes.push(Probe::new(&spec.name, gauge));
     }
     Ok(probes)
@@ -65,7 +70,7 @@ pub(super) fn gauge_named(
     loading: &Loading,
 ) -> Result<Option<Gauge>> {
     let gauge = |number: usize| {
-        let gauge = specs[number].gauge(mesh, space, loading);
+        let gauge = specs[number].gauge(&specs[..number], mesh, space, loading);
         gauge.map_err(|error| error.under(number).under("probe"))
     };
     specs
@@ -97,7 +102,40 @@ fn check_name(name: &str, earlier: &[ProbeSpec]) -> Result<()> {
 }
 
 impl ProbeSpec {
-    fn gauge(&self, mesh: &Mesh, space: Space, loading: &Loading) -> Result<Gauge> {
+    fn gauge(
+        &self,
+        earlier: &[Self],
+        mesh: &Mesh,
+        space: Space,
+        loading: &Loading,
+    ) -> Result<Gauge> {
+        let Some(names) = &self.mean else {
+            return self.single_gauge(mesh, space, loading);
+        };
+        let has_own = self.at.is_some()
+            || self.between.is_some()
+            || self.component.is_some()
+            || self.direction.is_some();
+        if has_own || names.is_empty() {
+            let message = "a mean takes the names of earlier probes, and nothing else";
+            return Err(Error::setting("mean", message));
+        }
+        let part = |name: &String| {
+            let number = earlier.iter().position(|other| other.name == *name);
+            let number = number.ok_or_else(|| {
+                Error::setting(
+                    "mean",
+                    format!("no earlier [[probe]] is named `{name}`; put it before this one"),
+                )
+            })?;
+            earlier[number].gauge(&earlier[..number], mesh, space, loading)
+        };
+        Ok(Gauge::mean(
+            &names.iter().map(part).collect::<Result<Vec<_>>>()?,
+        ))
+    }
+
+    fn single_gauge(&self, mesh: &Mesh, space: Space, loading: &Loading) -> Result<Gauge> {
         let direction = self.given_direction(mesh)?;
         let lacks_direction = |key: &str, why: &str| {
             Error::setting(key, format!("{why}; give a `component` or a `direction`"))
@@ -122,7 +160,7 @@ impl ProbeSpec {
             }
             (None, Some(_)) => Err(Error::setting("between", "give two places")),
             _ => Err(Error::new(
-                "give a probe either `at`, for a displacement, or `between`, for an opening",
+                "give a probe either `at`, for a displacement, or `between`, for an opening, or the `mean` of others",
             )),
         }
     }

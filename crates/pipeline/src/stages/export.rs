@@ -160,8 +160,10 @@ impl Exporting<'_> {
         let grid = Discretisation::new(mesh.clone());
         let results = Results::open(solution, self.reference()?, &grid, &metric_of_cell, units)?
             .with_derived_q(index.details.is_q_derived())
+            .with_q_meaning(self.stages.q_meaning(case)?)
+            .with_finite_strain(case.is_finite())
             .with_probes(case.probes(mesh, &loading)?)
-            .with_measurement(case.measurement(&loading)?);
+            .with_measurement(case.measurement(mesh, &loading)?);
         vtk_inputs(case, &self.stages).ensure(&self.out.join("vtk"), self.observer, |draft| {
             let every = case.settings.export.every.map(usize::from);
             write_vtk(&results, every, draft.path())?;

@@ -89,7 +89,7 @@ fn check_measurement(
     observer: &dyn Observer,
 ) -> Result<()> {
     if !case.measured.is_empty() {
-        let measurement = case.measurement(&case.solver_loading(mesh)?)?;
+        let measurement = case.measurement(mesh, &case.solver_loading(mesh)?)?;
         for note in measurement
             .iter()
             .flat_map(|measurement| &measurement.notes)

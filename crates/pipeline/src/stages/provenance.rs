@@ -3,7 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ddmorph_diagnostics::{InFile, Result};
+use ddmorph_data::lift::Multiaxial;
+use ddmorph_diagnostics::{InFile, Result, once_each};
+use ddmorph_material::Material;
+use ddmorph_models::Model;
 use ddmorph_output::{Provenance, Sheet, StageCost};
 use ddmorph_store::Manifest;
 
@@ -47,7 +50,7 @@ impl Stages<'_> {
             provenance.add_fact("idealisation", space.idealisation.in_words());
         }
         provenance.add_fact("data", &self.data_sources(case));
-        if self.index.details.is_q_derived() {
+        if self.index.details.is_q_derived() && self.q_meaning(case)?.is_none() {
             let meaning = "the dissipated work per volume, derived from the curves; it is not compared with a model's q";
             provenance.add_fact("q", meaning);
         }
@@ -63,6 +66,38 @@ impl Stages<'_> {
                 .add_section(learned.section(&crate::plots::unit_names(&case.settings.units))?);
         }
         Ok(provenance)
+    }
+
+    /// What the solution's q measures, where that is known and has no unit.
+    pub(super) fn q_meaning(&self, case: &Case) -> Result<Option<&'static str>> {
+        let learned = self
+            .learned
+            .as_ref()
+            .map(StoredMaterials::load)
+            .transpose()?;
+        let learned = learned.and_then(Result::ok).unwrap_or_default();
+        let mut meanings = Vec::from_iter(learned.iter().filter_map(Material::q_meaning));
+        // Otherwise q is that of the data, which a lifting or the case's own models may have made.
+        let details = &self.index.details;
+        if meanings.is_empty() && !details.is_q_derived() && details.liftings().next().is_some() {
+            let declared = case.data_tables().filter_map(|data| data.multiaxial);
+            meanings.extend(declared.map(|kind| match kind {
+                Multiaxial::Brittle => "damage",
+                _ => "plastic strain",
+            }));
+        }
+        if meanings.is_empty() && case.data_tables().all(|data| data.files.is_empty()) {
+            let models = case
+                .models(&case.materials(&self.mesh.mesh)?)
+                .unwrap_or_default();
+            meanings.extend(models.iter().filter_map(|model| match model {
+                Model::Damage(_) | Model::Cohesive(_) => Some("damage"),
+                Model::DruckerPrager(_) => Some("plastic strain"),
+                _ => None,
+            }));
+        }
+        meanings.dedup();
+        Ok(meanings.first().copied().filter(|_| meanings.len() == 1))
     }
 
     fn data_sources(&self, case: &Case) -> String {
@@ -121,17 +156,17 @@ impl Stages<'_> {
         warnings.map(|warning| format!("in the identification of the data, {warning}"))
     }
 
-    /// In the order of the stages.
+    /// The solver's first, since they explain its verdict, and then in the order of the stages.
     pub(super) fn warnings(&self) -> Vec<String> {
-        let mut warnings = self.mesh.warnings.clone();
+        let mut warnings = [&self.solution.details.warnings[..], &self.mesh.warnings].concat();
         warnings.extend(self.warnings_of_identification());
-        for import in self.index.details.imports() {
-            warnings.extend(import.warnings());
+        let details = &self.index.details;
+        warnings.extend(once_each(
+            details.imports().flat_map(|import| import.warnings()),
+        ));
+        for lifting in details.liftings() {
+            warnings.extend(once_each(lifting.warnings.clone()));
         }
-        for lifting in self.index.details.liftings() {
-            warnings.extend_from_slice(&lifting.warnings);
-        }
-        warnings.extend_from_slice(&self.solution.details.warnings);
         warnings
     }
 

@@ -65,14 +65,21 @@ impl Files {
         files.map(|file| hash_file(file)).collect()
     }
 
-    pub(super) fn read(&self, test: &Test) -> Result<Images> {
+    /// If it `is_mirrored`, y points the other way than the case says or the files suggest.
+    pub(super) fn read(&self, test: &Test, is_mirrored: bool) -> Result<Images> {
         let [low, high] = test.grid.mesh().bounds();
         let target = Target {
             space: test.space,
             units: &test.case.settings.units,
             centre: std::array::from_fn(|k| (low[k] + high[k]) / 2.0),
         };
-        let spec = &test.case.settings.fields.import;
+        let spec = &test
+            .case
+            .settings
+            .fields
+            .import
+            .clone()
+            .mirrored(is_mirrored);
         let read = read_clouds(&self.images, spec, &target).map_err(|error| match error.key() {
             [] => error,
             _ => test.blame(error.under("import")),

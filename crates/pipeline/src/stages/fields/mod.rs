@@ -1,6 +1,7 @@
 //! Identification from displacement fields and the load cell's force.
 
 mod images;
+mod mirror;
 mod outcome;
 mod pictures;
 
@@ -21,7 +22,7 @@ use crate::case::Case;
 use crate::stages::description::Description;
 use crate::stages::recipe::{Origin, Recipe};
 use crate::{Observer, Options};
-use images::Files;
+use images::{Files, Images};
 use outcome::{Figures, Outcome, Seen};
 
 #[derive(Serialize, Deserialize)]
@@ -147,19 +148,18 @@ impl<'a> Test<'a> {
         let loading = self.specimen.solver_loading(self.grid.mesh())?;
         let specimen = Specimen::new(&self.grid, self.space, &loading)
             .map_err(|error| self.specimen.locate(error))?;
-        let (images, mut viewer) = (files.read(self)?, Viewer::new(&specimen));
+        let images = files.read(self, false)?;
         observer.note(
             "identify",
             format!("fitting {} image(s) to the mesh", images.named.len()),
         );
-        let mut views = Vec::new();
-        for (name, image) in &images.named {
-            let view = viewer.view(image);
-            views.push(view.map_err(|error| Error::new(format!("{name}: {error}")))?);
+        let of_mirror = mirror::warning(self, &specimen, files, &images);
+        let (seen, mut found) = (self.fit(&specimen, &images))
+            .map_err(|error| of_mirror.as_ref().map_or(error, Error::new))?;
+        // It is the cause of whatever else looks wrong.
+        if let Some(warning) = of_mirror {
+            found.warnings = vec![warning];
         }
-        let seen = Vec::from_iter(views.iter().map(Seen::of));
-        let response = self.case.settings.fields.response;
-        let found = ddmorph_identify::identify(&specimen, views, response, &self.undamaged()?)?;
         self.dataset(&found, folder)?.write(&folder.join(DATASET))?;
         let outcome = Outcome {
             test: self,
@@ -178,6 +178,18 @@ impl<'a> Test<'a> {
             figures,
             sheet,
         })
+    }
+
+    fn fit(&self, specimen: &Specimen, images: &Images) -> Result<(Vec<Seen>, Identification)> {
+        let (mut viewer, mut views) = (Viewer::new(specimen), Vec::new());
+        for (name, image) in &images.named {
+            let view = viewer.view(image);
+            views.push(view.map_err(|error| Error::new(format!("{name}: {error}")))?);
+        }
+        let seen = Vec::from_iter(views.iter().map(Seen::of));
+        let response = self.case.settings.fields.response;
+        let found = ddmorph_identify::identify(specimen, views, response, &self.undamaged()?)?;
+        Ok((seen, found))
     }
 
     /// They serve the report alone.

@@ -43,7 +43,7 @@ struct Details {
 }
 
 pub(super) fn identify(mut case: Case, out: &Path, observer: &dyn Observer) -> Result<()> {
-    let curve = MeasuredCurve::read(&case.measured, &case.settings.units)?;
+    let curve = case.measured_curve(None)?;
     let record = record(&curve).in_file(&case.measured[0])?;
     case.load_as_measured(&curve, record.reach())?;
     let mesh = case.build_mesh()?;

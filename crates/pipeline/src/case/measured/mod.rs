@@ -1,23 +1,49 @@
 //! `--measured`: a test of the part, and the gauge of the case that it is laid against.
 
+mod spec;
+
 use ddmorph_data::{Abscissa, MeasuredCurve};
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_fem::Loading;
+use ddmorph_fem::{Discretisation, Loading};
+use ddmorph_linalg::dense::{dot, norm};
+use ddmorph_mesh::Mesh;
 use ddmorph_output::Measurement;
 
 use super::Case;
 use super::control::ControlSpec;
+pub(super) use spec::MeasuredSpec;
 
-#[derive(Default, serde::Deserialize)]
-pub(crate) struct MeasuredSpec {}
+/// The mesh's extent along the loading, and its mean section across it.
+fn length_and_area(mesh: &Mesh, loading: &Loading) -> [f64; 2] {
+    let direction = loading.direction().unwrap_or([1.0, 0.0, 0.0]);
+    let heights = mesh
+        .nodes
+        .iter()
+        .map(|node| dot(node, &direction) / norm(&direction));
+    let length = heights.clone().fold(f64::MIN, f64::max) - heights.fold(f64::MAX, f64::min);
+    let volume: f64 = Discretisation::new(mesh.clone()).weights().iter().sum();
+    [length, volume / length]
+}
 
 impl Case {
+    /// With the `model`'s length and section, the files may also hold strain and stress.
+    pub(crate) fn measured_curve(&self, model: Option<[f64; 2]>) -> Result<MeasuredCurve> {
+        let spec = &self.settings.measured;
+        spec.validate()
+            .map_err(|error| self.locate(error.under("measured")))?;
+        spec.read(&self.measured, &self.settings.units, model)
+    }
+
     /// None unless a measured curve was given.
-    pub(crate) fn measurement(&self, loading: &Loading) -> Result<Option<Measurement>> {
+    pub(crate) fn measurement(
+        &self,
+        mesh: &Mesh,
+        loading: &Loading,
+    ) -> Result<Option<Measurement>> {
         let Some(file) = self.measured.first() else {
             return Ok(None);
         };
-        let curve = MeasuredCurve::read(&self.measured, &self.settings.units)?;
+        let curve = self.measured_curve(Some(length_and_area(mesh, loading)))?;
         // Otherwise `load` is a factor, or the reading of the probe that controls it.
         let is_load_a_travel = loading.is_displacement_driven() && !loading.is_controlled();
         let probe = self.probe_for(&curve, is_load_a_travel);
