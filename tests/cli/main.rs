@@ -3,6 +3,7 @@ mod campaigns;
 mod case_errors;
 mod control;
 mod costs;
+mod finite;
 mod formats;
 mod full_field;
 mod gauges;

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+pub use ddmorph_dataset::Measure;
 use ddmorph_diagnostics::Result;
 pub use ddmorph_lift::{
-    Brittle, BrittleSolid, Declarations, LiftedCurve, Lifting, Multiaxial, Replicates, Tests,
+    Brittle, BrittleSolid, Declarations, LiftedCurve, Lifting, Multiaxial, Neck, Replicates,
+    Tensile, Tests, to_true,
 };
 use ddmorph_phase::{Continuum, Space};
 

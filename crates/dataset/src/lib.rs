@@ -24,7 +24,7 @@ pub mod units;
 
 pub use augment::{Copies, Noise};
 pub use dataset::Dataset;
-pub use record::Record;
+pub use record::{Measure, Record};
 pub use sampling::{Sample, Sampling};
 pub use units::Units;
 

@@ -1,6 +1,21 @@
 //! What a testing machine logged of one specimen.
 
+use serde::{Deserialize, Serialize};
+
 use crate::curve::Point;
+
+/// What a curve's strain and stress are.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Measure {
+    /// Over the first length and the first area.
+    Engineering,
+    /// The logarithmic strain and the true stress.
+    True,
+    /// The true stress against the plastic strain.
+    Flow,
+}
 
 /// One test of a specimen, in the case's units and in the order of its rows.
 #[derive(Clone)]
@@ -16,6 +31,8 @@ pub struct Record {
     pub cell_pressure: Option<Vec<f64>>,
     /// Whether the file's name or headings speak of compression, and the case gives no `sign`.
     pub is_named_compression: bool,
+    /// None if the headings do not say.
+    pub measure: Option<Measure>,
 }
 
 impl Record {
@@ -27,6 +44,7 @@ impl Record {
             lateral: None,
             cell_pressure: None,
             is_named_compression: false,
+            measure: None,
         }
     }
 
@@ -39,6 +57,7 @@ impl Record {
             lateral: self.lateral.as_ref().map(pick),
             cell_pressure: self.cell_pressure.as_ref().map(pick),
             is_named_compression: self.is_named_compression,
+            measure: self.measure,
         }
     }
 }

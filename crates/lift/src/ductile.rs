@@ -19,7 +19,7 @@ const LEAST_STAGE: f64 = 1e-3;
 /// neither noise nor an upper yield point passes for it.
 const NEAR_ULTIMATE: f64 = 0.05;
 /// The neck has begun where the stress stays this share below the ultimate.
-const NECKED: f64 = 0.005;
+pub(super) const NECKED: f64 = 0.005;
 /// Strains beyond this are not small, and it matters whether a curve is true or engineering.
 const LARGE_STRAIN: f64 = 0.1;
 /// The mean stresses shown, as shares of the greatest at which plane strain can first yield.
@@ -54,8 +54,21 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
     if end(&curve) > LARGE_STRAIN {
         bench.assume("Strains are small: the curve is used as it stands, with no change between engineering and true measures.");
     }
+    programme(
+        against_plastic_strain(&curve, young),
+        [young, poisson],
+        bench,
+    )
+}
+
+/// The paths of a `curve` of the stress against κ.
+pub(super) fn programme(
+    curve: Vec<Point>,
+    [young, poisson]: [f64; 2],
+    bench: &mut Bench,
+) -> Result<Dataset> {
     let hardening = Hardening {
-        curve: against_plastic_strain(&curve, young),
+        curve,
         pressure_scale: 2.0 * (1.0 + poisson) / (3.0 * (1.0 - 2.0 * poisson)),
     };
     let moduli = bench.plastic_moduli(young, poisson);
@@ -75,17 +88,22 @@ fn as_recorded(tests: &[Test]) -> Result<Dataset> {
     Ok(dataset)
 }
 
-/// Past the ultimate stress the specimen necks, and its curve is no longer the material's.
-fn before_the_neck(mut curve: Vec<Point>, name: &str, bench: &mut Bench) -> Vec<Point> {
+/// The stress from which on a curve counts as at its ultimate one.
+pub(super) fn near_ultimate(curve: &[Point]) -> f64 {
     let span = |ends: &[Point]| [ends[1][0] - ends[0][0], ends[0][1].min(ends[1][1])];
     let mut spans = Vec::from_iter(curve.windows(2).map(span));
     spans.sort_by(|a, b| b[1].total_cmp(&a[1]));
-    let (mut covered, enough) = (0.0, NEAR_ULTIMATE * end(&curve));
+    let (mut covered, enough) = (0.0, NEAR_ULTIMATE * end(curve));
     let ultimate = spans.iter().find(|[strain, _]| {
         covered += strain;
         covered >= enough
     });
-    let level = (1.0 - NECKED) * ultimate.map_or(0.0, |span| span[1]);
+    (1.0 - NECKED) * ultimate.map_or(0.0, |span| span[1])
+}
+
+/// Past the ultimate stress the specimen necks, and its curve is no longer the material's.
+fn before_the_neck(mut curve: Vec<Point>, name: &str, bench: &mut Bench) -> Vec<Point> {
+    let level = near_ultimate(&curve);
     let last = curve
         .iter()
         .rposition(|point| point[1] >= level)
@@ -96,7 +114,7 @@ fn before_the_neck(mut curve: Vec<Point>, name: &str, bench: &mut Bench) -> Vec<
         .is_some_and(|point| point[1] < level * (1.0 - NECKED))
     {
         let sentence = format!(
-            "{name}: the stress falls after its ultimate value of {}. That is taken for necking, and the curve from a strain of {} to {} is left out, so neither a neck nor a fracture is predicted. If the material itself softens, declare it \"brittle\"",
+            "{name}: the stress falls after its ultimate value of {}. That is taken for necking, and the curve from a strain of {} to {} is left out, so neither a neck nor a fracture is predicted. `kinematics = \"finite\"` with `data.coupon` predicts both. If the material itself softens, declare it \"brittle\"",
             bench.stress(peak(&curve)[1]),
             percent(end(&curve)),
             percent(end(&neck))
@@ -107,7 +125,7 @@ fn before_the_neck(mut curve: Vec<Point>, name: &str, bench: &mut Bench) -> Vec<
 }
 
 /// From the last point that is still elastic, with εᵖ = ε − σ/E.
-fn against_plastic_strain(curve: &[Point], young: f64) -> Vec<Point> {
+pub(super) fn against_plastic_strain(curve: &[Point], young: f64) -> Vec<Point> {
     let plastic = |&[strain, stress]: &Point| strain - stress / young;
     let is_elastic = |point: &Point| plastic(point) <= STILL_ELASTIC * point[1] / young;
     let first_yield = curve.iter().rposition(is_elastic).unwrap_or(0).max(1);

@@ -12,10 +12,11 @@ mod declarations;
 mod ductile;
 mod frictional;
 mod programme;
+mod tensile;
 mod test;
 mod triaxial;
 
-use ddmorph_dataset::{Dataset, Record, Sample, Units};
+use ddmorph_dataset::{Dataset, Measure, Record, Sample, Units};
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_phase::Space;
 
@@ -23,6 +24,7 @@ pub use account::{LiftedCurve, Lifting};
 use bench::Bench;
 pub use brittle::{Brittle, BrittleSolid};
 pub use declarations::{Declarations, Multiaxial, Replicates};
+pub use tensile::{Neck, Tensile, to_true};
 
 /// The records of tests, with the space and the declarations that they are to be lifted by.
 pub struct Tests {
@@ -30,6 +32,8 @@ pub struct Tests {
     space: Space,
     declared: Declarations,
     units: Units,
+    /// For a flow curve.
+    young: Option<f64>,
 }
 
 impl Tests {
@@ -51,6 +55,7 @@ impl Tests {
             space,
             declared,
             units,
+            young: None,
         })
     }
 
@@ -78,6 +83,7 @@ impl Tests {
             space: self.space,
             declared: self.declared.clone(),
             units: self.units.clone(),
+            young: self.young,
         }
     }
 
@@ -102,12 +108,27 @@ impl Tests {
     /// Lifts a `sample` of the tests. An error that a declaration would mend carries its key.
     pub fn lift(&self, sample: &Sample) -> Result<(Dataset, Lifting)> {
         let multiaxial = self.require_declarations()?;
-        let mut bench = Bench {
+        let mut bench = self.bench(Lifting::default());
+        let records = self.chosen(sample, &mut bench)?;
+        let dataset = match multiaxial {
+            Multiaxial::Ductile => ductile::lift(records, &mut bench)?,
+            Multiaxial::Brittle => cracking::lift(records, &mut bench)?,
+            Multiaxial::Frictional => frictional::lift(records, &mut bench)?,
+        };
+        bench.tell_unused_declarations(multiaxial);
+        Ok((dataset, bench.account))
+    }
+
+    fn bench(&self, account: Lifting) -> Bench<'_> {
+        Bench {
             declared: &self.declared,
             space: self.space,
             units: &self.units,
-            account: Lifting::default(),
-        };
+            account,
+        }
+    }
+
+    fn chosen(&self, sample: &Sample, bench: &mut Bench) -> Result<Vec<Record>> {
         let (chosen, all) = (sample.choose(self.records.len()), self.records.len());
         if chosen.len() < all {
             bench.observe(format!(
@@ -119,20 +140,17 @@ impl Tests {
         let mut records = Vec::new();
         for place in chosen {
             let mut record = self.records[place].clone();
-            if let Some(pressures) =
-                declared_pressures.filter(|_| multiaxial == Multiaxial::Frictional)
+            if let Some(pressures) = declared_pressures
+                .filter(|_| self.declared.multiaxial == Some(Multiaxial::Frictional))
             {
                 record.cell_pressure = Some(vec![pressures[place]; record.points.len()]);
             }
+            if record.measure == Some(Measure::Flow) {
+                tensile::add_elastic_strain(&mut record, self.young)?;
+            }
             records.extend(test::outwards(record));
         }
-        let dataset = match multiaxial {
-            Multiaxial::Ductile => ductile::lift(records, &mut bench)?,
-            Multiaxial::Brittle => cracking::lift(records, &mut bench)?,
-            Multiaxial::Frictional => frictional::lift(records, &mut bench)?,
-        };
-        bench.tell_unused_declarations(multiaxial);
-        Ok((dataset, bench.account))
+        Ok(records)
     }
 
     /// Asks for all that is missing at once.

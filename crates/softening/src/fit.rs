@@ -5,8 +5,9 @@
 //! likely bend. They decide only what the record does not.
 
 use ddmorph_diagnostics::Result;
-use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
+use ddmorph_linalg::dense::dot;
 
+use crate::least_squares::{self, gain, misfit, solve, step, step_within};
 use crate::table::{FIRST_PIECE, UNKNOWNS, YOUNG};
 use crate::{Record, Specimen, Table, Trial};
 
@@ -39,6 +40,7 @@ const LEAST_GAIN: f64 = 0.3;
 const DIFFERENCE: f64 = 1e-6;
 
 type Unknowns = [f64; UNKNOWNS];
+type Term = least_squares::Term<UNKNOWNS>;
 
 /// A value, with the standard deviation of its logarithm.
 #[derive(Clone, Copy)]
@@ -67,13 +69,6 @@ pub struct Fit<'a> {
     pub trials: &'a [Trial],
 }
 
-/// A miss over its scatter, and its slope in each unknown.
-#[derive(Clone)]
-struct Term {
-    miss: f64,
-    slopes: Unknowns,
-}
-
 impl<'a> Fit<'a> {
     /// The table to try next. None when the search has ended.
     pub fn next(&self, specimen: &Specimen) -> Result<Option<Table>> {
@@ -89,10 +84,8 @@ impl<'a> Fit<'a> {
             &terms,
             LONGEST_STEP / 2.0_f64.powi(failures as i32),
         );
-        let gain = |term: &Term| term.miss.powi(2) - (term.miss + dot(&term.slopes, &step)).powi(2);
-        let goes_on = terms.iter().map(gain).sum::<f64>() > LEAST_GAIN
-            && failures < MOST_FAILURES
-            && self.affords_a_trial();
+        let goes_on =
+            gain(&terms, &step) > LEAST_GAIN && failures < MOST_FAILURES && self.affords_a_trial();
         Ok(goes_on.then(|| from.table.moved(&step)))
     }
 
@@ -193,40 +186,5 @@ impl<'a> Fit<'a> {
             });
         }
         terms
-    }
-}
-
-fn misfit(terms: &[Term]) -> f64 {
-    terms.iter().map(|term| term.miss.powi(2)).sum()
-}
-
-/// Levenberg's step, damped just enough that no unknown moves further than `longest`.
-fn step_within(terms: &[Term], longest: f64) -> Unknowns {
-    let dampings = (-8..100).map(|power| 2.0_f64.powi(power));
-    let mut steps = dampings.map(|damping| step(terms, damping));
-    let is_short = |step: &Unknowns| step.iter().all(|entry| entry.abs() <= longest);
-    steps.find(is_short).unwrap_or([0.0; UNKNOWNS])
-}
-
-fn step(terms: &[Term], damping: f64) -> Unknowns {
-    let mut descent = [0.0; UNKNOWNS];
-    for term in terms {
-        add_scaled(&mut descent, -term.miss, &term.slopes);
-    }
-    solve(terms, damping, descent)
-}
-
-/// (JᵀJ + damping)⁻¹ side, which is infinite if the terms leave an unknown free.
-fn solve(terms: &[Term], damping: f64, mut side: Unknowns) -> Unknowns {
-    let mut matrix = [[0.0; UNKNOWNS]; UNKNOWNS];
-    for (place, row) in matrix.iter_mut().enumerate() {
-        row[place] = damping;
-        for term in terms {
-            add_scaled(row, term.slopes[place], &term.slopes);
-        }
-    }
-    match solve_positive(matrix.as_flattened_mut(), UNKNOWNS, &mut side) {
-        true => side,
-        false => [f64::INFINITY; UNKNOWNS],
     }
 }

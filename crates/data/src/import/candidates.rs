@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use ddmorph_diagnostics::{Error, Result};
 
-use super::context::Context;
-use super::names::{Heading, Meaning, Shear, is_effective};
+use super::context::{Context, Wanted};
+use super::names::{
+    Heading, Meaning, Shear, is_effective, names_plastic_strain, names_yield_stress,
+};
 use super::spec::ColumnChoice;
 use crate::units::Quantity;
 
@@ -54,6 +56,9 @@ impl<'a> Candidates<'a> {
             }
         }
         relabel(&mut all);
+        if context.wanted == Wanted::StatesOrTests {
+            adopt_flow_curve(&mut all, headings);
+        }
         let mut by_quantity = BTreeMap::<_, Vec<_>>::new();
         for candidate in all {
             by_quantity
@@ -210,6 +215,31 @@ fn map(all: &mut Vec<Candidate>, meaning: Meaning, columns: &[usize]) {
         meaning: meaning.clone(),
         is_mapped: true,
     }));
+}
+
+/// In a table with no other strain, the plastic strain is a flow curve's, and so is a yield stress.
+fn adopt_flow_curve(all: &mut Vec<Candidate>, headings: &[Heading]) {
+    let has = |all: &[Candidate], starts: [&str; 2]| {
+        let mut quantities = all.iter().map(|known| &known.meaning.quantity);
+        quantities.any(|own| starts.iter().any(|start| own.starts_with(start)))
+    };
+    let named = |key: &'static str, names: fn(&Heading) -> bool| {
+        let columns = (0..headings.len()).filter(move |&column| names(&headings[column]));
+        columns.filter_map(move |column| {
+            Some(Candidate {
+                column,
+                meaning: Meaning::of_key(key)?,
+                is_mapped: false,
+            })
+        })
+    };
+    if has(all, ["eps", "travel"]) || !headings.iter().any(names_plastic_strain) {
+        return;
+    }
+    all.extend(named("strain", names_plastic_strain));
+    if !has(all, ["sigma", "force"]) {
+        all.extend(named("stress", names_yield_stress));
+    }
 }
 
 /// A table with no shear is no tensor's, so its `Strain 2` is a second gauge or specimen.

@@ -1,11 +1,12 @@
 //! From a table of one strain and one stress to the records of tests.
 
+use ddmorph_dataset::Measure;
 use ddmorph_diagnostics::Result;
 
 use super::account::Account;
 use super::block::Block;
 use super::context::Context;
-use super::names::{Companion, Heading, is_effective};
+use super::names::{Companion, Heading, is_effective, measure_of};
 use super::spec::Sign;
 use crate::{Dataset, Record};
 
@@ -36,7 +37,7 @@ pub(super) fn records(
             records.push(whole.of_rows(rows));
         }
     }
-    let curves = Dataset::of_curves(records.iter().map(|record| record.points.clone()));
+    let curves = Dataset::of_curves(records.iter().map(checked_rows));
     account.warn_of_the_absurd(&curves, context.units);
     if records.len() > 1 {
         for (number, record) in (1..).zip(&mut records) {
@@ -44,6 +45,19 @@ pub(super) fn records(
         }
     }
     Ok(records)
+}
+
+/// A true curve or a flow curve may go on to strains that no gauge reads, and these count as 100%.
+fn checked_rows(record: &Record) -> Vec<[f64; 2]> {
+    const IN_A_NECK: std::ops::Range<f64> = 1.0..10.0;
+    let mut rows = record.points.clone();
+    if matches!(record.measure, Some(Measure::True | Measure::Flow)) {
+        let is_in_a_neck = |point: &&mut [f64; 2]| IN_A_NECK.contains(&point[0].abs());
+        rows.iter_mut()
+            .filter(is_in_a_neck)
+            .for_each(|point| point[0] = point[0].signum());
+    }
+    rows
 }
 
 fn whole_table(block: &Block, context: Context, account: &mut Account) -> Record {
@@ -114,6 +128,7 @@ fn whole_table(block: &Block, context: Context, account: &mut Account) -> Record
     let mut record = Record::new(name.to_string(), points.collect());
     record.is_named_compression = context.spec.sign.is_none()
         && texts.any(|text| text.contains("compress") && !text.contains("tensi"));
+    record.measure = measure_of(&layout.components[0].heading, &layout.components[1].heading);
     (record.lateral, record.cell_pressure) = (lateral, cell_pressure);
     record
 }

@@ -5,6 +5,7 @@ mod flow_curve;
 mod locus;
 mod stress_return;
 mod surface;
+mod tearing;
 #[cfg(test)]
 pub(crate) mod tests;
 
@@ -22,9 +23,10 @@ pub use locus::FractureLocus;
 use stress_return::Return;
 pub use surface::Surface;
 use surface::{Deviator, MISES, coordinates, tensor};
+pub use tearing::Tearing;
 
 /// The name in the state of the share of the ductility that is used. The metal breaks at 1.
-pub const DUCTILITY_USED: &str = "ductility_used";
+const DUCTILITY_USED: &str = "ductility_used";
 /// The state starts with the five coordinates of εᵖ.
 const KAPPA: usize = 5;
 const USED: usize = 6;

@@ -49,6 +49,11 @@ impl Surface {
     /// How many numbers orthotropy takes.
     pub const COEFFICIENTS: usize = 6;
 
+    /// The yield stress in shear of randomly oriented grains, over von Mises's. Slip gives 0.967 in
+    /// body-centred metals and 0.943 in face-centred ones: Hosford's exponents 6 and 8 (Logan and
+    /// Hosford, 1980). This is their mean.
+    pub const POLYCRYSTAL: f64 = 0.955;
+
     /// An orthotropic surface along x, y and z. All zeros are isotropy, and so is any common value
     /// of the first five, but for the size.
     #[must_use]

@@ -41,6 +41,8 @@ impl Case {
             material
                 .validate(mesh, space, self.reference_space(mesh))
                 .map_err(|error| self.locate(error))?;
+            (material.spec.data.validate_metal(self.is_finite()))
+                .map_err(|error| self.locate(material.blame("data", error)))?;
         }
         self.probes(mesh, &self.solver_loading(mesh)?)?;
         self.q_conditions(mesh)?;

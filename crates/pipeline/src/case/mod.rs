@@ -10,6 +10,7 @@ mod kinematics;
 mod lattice;
 mod material;
 mod measured;
+mod metal;
 mod metric;
 mod probe;
 mod settings;
@@ -32,6 +33,7 @@ pub(crate) use fields::Force;
 pub(crate) use keys::{KeyValues, is_under};
 pub(crate) use lattice::{CellTests, Lattice};
 pub(crate) use material::{Material, Materials};
+pub(crate) use metal::SpecimenSpec;
 pub(crate) use settings::DataSpec;
 use settings::{Integration, KeptFields, Settings, conditions};
 pub(crate) use source::{Override, Source, typed};
@@ -101,7 +103,16 @@ impl Case {
         let (mut settings, loads) = parse(table).map_err(|error| source.locate(error))?;
         let regions = settings.regions.values_mut().map(|region| &mut region.data);
         for data in regions.chain([&mut settings.data]) {
-            for path in data.files.iter_mut().chain(&mut data.cases) {
+            let specimens = data
+                .specimens
+                .iter_mut()
+                .flat_map(|own| own.measured.iter_mut().chain([&mut own.case]));
+            for path in data
+                .files
+                .iter_mut()
+                .chain(&mut data.cases)
+                .chain(specimens)
+            {
                 *path = source.resolve(path);
             }
         }
@@ -160,6 +171,9 @@ impl Case {
     pub(crate) fn input_files(&self) -> Vec<PathBuf> {
         let mut files = vec![self.source.path.clone()];
         files.extend(self.settings.mesh.file.clone());
+        for specimen in self.data_tables().flat_map(|data| &data.specimens) {
+            files.extend(specimen.measured.iter().chain([&specimen.case]).cloned());
+        }
         if let Some(lattice) = &self.lattice {
             files.extend_from_slice(&lattice.files);
         }

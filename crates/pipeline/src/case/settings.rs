@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use ddmorph_data::lift::{Declarations, Multiaxial, Replicates};
+use ddmorph_data::lift::{Declarations, Measure, Multiaxial, Replicates};
 use ddmorph_data::{Copies, ImportSpec, Noise, Sample, Sampling, Units};
 use ddmorph_diagnostics::{Error, Result, require_positive};
 use ddmorph_fem::{Condition, History, Tie};
@@ -12,6 +12,7 @@ use ddmorph_mesh::MeshSpec;
 use ddmorph_models::Model;
 use ddmorph_phase::Continuum;
 use ddmorph_search::IndexSpec;
+use ddmorph_softening::ductile::Coupon;
 use ddmorph_solver::SolverSpec;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
@@ -22,6 +23,7 @@ use super::fields::FieldsSpec;
 use super::kinematics::Kinematics;
 use super::lattice::LatticeSpec;
 use super::measured::MeasuredSpec;
+use super::metal::{Cut, SpecimenSpec};
 use super::metric::MetricSpec;
 use super::probe::ProbeSpec;
 use super::source::typed;
@@ -139,6 +141,16 @@ pub(crate) struct DataSpec {
     pub(crate) cell_pressures: Option<Vec<f64>>,
     #[serde(skip_serializing)]
     pub(crate) replicates: Option<Replicates>,
+    #[serde(skip_serializing)]
+    pub(crate) measure: Option<Measure>,
+    #[serde(skip_serializing)]
+    pub(crate) coupon: Option<Coupon>,
+    #[serde(skip_serializing)]
+    pub(crate) shear_ratio: Option<f64>,
+    #[serde(skip_serializing)]
+    pub(crate) directions: Vec<Cut>,
+    #[serde(skip_serializing)]
+    pub(crate) specimens: Vec<SpecimenSpec>,
     // These bear on what is learned and how it is used, and not on the index.
     #[serde(skip_serializing)]
     pub(crate) young: Option<f64>,
@@ -166,6 +178,11 @@ impl Default for DataSpec {
             material_length: None,
             cell_pressures: None,
             replicates: None,
+            measure: None,
+            coupon: None,
+            shear_ratio: None,
+            directions: Vec::new(),
+            specimens: Vec::new(),
             young: None,
             axes: None,
         }

@@ -2,17 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use ddmorph_data::lift::{Declarations, Imported, Lifting, Multiaxial, import_for};
+use ddmorph_data::lift::{Declarations, Imported, Lifting, Measure, Multiaxial, Tests, import_for};
 use ddmorph_data::{Dataset, FileReport, Units, import};
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_learn::Learned;
 use ddmorph_material::Material;
+use ddmorph_material::metal::Metal;
 use ddmorph_output::Plot;
 use ddmorph_phase::{Continuum, Space, Supplement};
 use serde::{Deserialize, Serialize};
 
 use super::identified::lift_anew;
 use super::lattice::load_cell;
+use super::metal::{MetalTests, check_states, in_true_measures};
 use super::sources::SourceRun;
 use crate::Observer;
 use crate::case::{Case, CellTests, DataSpec};
@@ -82,6 +84,8 @@ pub(super) struct Gathered {
     pub(super) least_cell_pressure: Option<f64>,
     /// The tests of a ductile material, as a bar's paths.
     pub(super) uniaxial: Option<Dataset>,
+    /// What they give at finite strain.
+    pub(super) metal: Option<Metal>,
 }
 
 impl Gathered {
@@ -89,14 +93,18 @@ impl Gathered {
         &mut self,
         files: &[PathBuf],
         data: &DataSpec,
-        units: &Units,
+        case: &Case,
         observer: &dyn Observer,
     ) -> Result<()> {
+        let units = &case.settings.units;
         let (space, declared) = (self.dataset.space(), data.declarations());
         let (imported, reports) = import_for(files, space, &data.import, units, &declared)?;
         self.add_reports(reports, observer);
         match imported {
             Imported::States(states) => {
+                if case.is_finite() {
+                    check_states(&states, data, observer)?;
+                }
                 if declared != Declarations::default() {
                     observer.note("index", "the files hold the case's own states, so nothing is lifted and the declarations in [data] are not used",
                     );
@@ -106,7 +114,12 @@ impl Gathered {
             Imported::Tests(tests) => {
                 self.as_read = Some(as_read(&tests.as_read(), &unit_names(units)));
                 self.least_cell_pressure = tests.least_cell_pressure();
-                if declared.multiaxial == Some(Multiaxial::Ductile) {
+                let tests = tests.in_measure(data.measure, data.young);
+                let is_ductile = declared.multiaxial == Some(Multiaxial::Ductile);
+                if is_ductile
+                    && data.key_of_a_metal().is_none()
+                    && !tests.has_measure(Measure::Flow)
+                {
                     // Tests that a bar cannot take as they are still have their lifted curve.
                     let as_bar = import(
                         files,
@@ -115,17 +128,35 @@ impl Gathered {
                         units,
                     );
                     self.uniaxial = as_bar.ok().map(|(paths, _)| paths.sampled(&data.sample()));
+                    if case.is_finite() && tests.has_measure(Measure::Engineering) {
+                        let paths = self
+                            .uniaxial
+                            .take()
+                            .filter(|_| !tests.has_measure(Measure::True));
+                        self.uniaxial = paths.and_then(|paths| in_true_measures(&paths).ok());
+                    }
                 }
                 let is_timed =
                     |paths: &Dataset| paths.supplements().get(Supplement::Time).is_some();
-                let (lifted, account) = match tests.lift(&data.sample()) {
+                let mut lift = |tests: &Tests| match case.is_finite() && is_ductile {
+                    true => {
+                        let (lifted, account, metal) = MetalTests {
+                            case,
+                            data,
+                            space,
+                            observer,
+                        }
+                        .lift(tests)?;
+                        self.metal = Some(metal);
+                        Ok((lifted, account))
+                    }
+                    false => tests.lift(&data.sample()),
+                };
+                let (lifted, account) = match lift(&tests) {
                     // Creep tests, or tests at several rates, are no replicates of one curve.
                     Err(refusal) if self.uniaxial.as_ref().is_some_and(is_timed) => {
                         self.refusal_without_time = Some(refusal.to_string());
-                        tests
-                            .strongest()
-                            .lift(&data.sample())
-                            .map_err(|_| refusal)?
+                        lift(&tests.strongest()).map_err(|_| refusal)?
                     }
                     lifted => lifted?,
                 };
@@ -176,6 +207,7 @@ pub(super) fn gather(
         least_cell_pressure: None,
         refusal_without_time: None,
         uniaxial: None,
+        metal: None,
     };
     if let Some(file) = saved_material(data) {
         gathered.dataset = sample_of(file, data, space)?;
@@ -201,7 +233,7 @@ pub(super) fn gather(
         }
     }
     if !files.is_empty() {
-        gathered.import(&files, data, units, observer)?;
+        gathered.import(&files, data, case, observer)?;
     }
     let dataset = &mut gathered.dataset;
     if !data.history {

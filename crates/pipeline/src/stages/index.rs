@@ -6,6 +6,7 @@ use ddmorph_data::lift::{Declarations, Lifting};
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_lattice::LATTICE_VERSION;
 use ddmorph_learn::Data;
+use ddmorph_material::metal::Metal;
 use ddmorph_phase::{Continuum, Metric, Space, Supplement, Supplements};
 use ddmorph_search::{IndexSpec, States};
 use ddmorph_store::{Manifest, read_array, write_array};
@@ -55,6 +56,8 @@ pub(crate) struct IndexedMaterial {
     pub(super) least_cell_pressure: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) refusal_without_time: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) metal: Option<Metal>,
 }
 
 impl IndexDetails {
@@ -129,6 +132,11 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
                 &[&material.key("data.files")],
             )
             .and_from(content_of(&data.files));
+        recipe = recipe.with_optional(
+            &name("metal"),
+            super::metal::inputs(case, data)?,
+            &["kinematics", data_keys[0], data_keys[1]],
+        );
         let declared = data.declarations();
         if !data.files.is_empty() && declared != Declarations::default() {
             recipe = recipe.with(&name("declarations"), &declared, &data_keys);
@@ -220,6 +228,7 @@ fn index_material(
         is_q_derived: gathered.is_q_derived,
         lifting: gathered.lifting,
         refusal_without_time: gathered.refusal_without_time,
+        metal: gathered.metal,
         least_cell_pressure: gathered.least_cell_pressure,
     };
     observer.note(
@@ -243,6 +252,9 @@ fn index_material(
         && let Ok(metric) = tests.estimate_metric()
     {
         build(tests, &metric, case, &folder.join(UNIAXIAL))?;
+    }
+    if let Some(metal) = &indexed.metal {
+        super::metal::write_flow_curve(metal, &case.settings.units, &folder)?;
     }
     if let [tests] = cells[..] {
         write_moduli(tests, &folder, observer)?;

@@ -115,6 +115,7 @@ impl StoredMaterials {
                 hints.is_lifted = index.details.materials[number].lifting.is_some();
                 hints.is_ductile = hints.is_lifted && spec.multiaxial == Some(Multiaxial::Ductile);
                 hints.least_confinement = index.details.materials[number].least_cell_pressure;
+                hints.metal = index.details.materials[number].metal.as_ref();
                 hints.ductile_tests = tests.as_ref();
                 let learned = ddmorph_learn::learn(data[number], &hints);
                 if let Some(refusal) = &index.details.materials[number].refusal_without_time

@@ -12,6 +12,7 @@ pub(crate) mod index;
 mod lattice;
 mod learn;
 mod mesh;
+mod metal;
 mod outcome;
 mod provenance;
 pub(crate) mod recipe;

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Discretisation, Loading};
 use ddmorph_material::Turned;
+use ddmorph_material::finite::flows;
+use ddmorph_material::metal::Tearing;
 use ddmorph_mesh::Mesh;
 use ddmorph_phase::Space;
 use ddmorph_solver::{Learning, Material, Method, Solver, Step};
@@ -217,10 +219,18 @@ fn in_part(
             notes.push("warning: the stress depends on time, and the case gives none, so the load travels 1 in a unit of it; give `loading.duration` or `loading.rate`".into());
         }
         let own = if is_timed { own } else { own.untimed() };
-        materials.push(match material.axes(case.space(mesh))? {
-            Some(axes) => Arc::new(Turned::new(Box::new(own), &axes)?) as _,
-            None => Arc::new(own) as _,
-        });
+        let own: Arc<dyn ddmorph_material::Material> = match material.axes(case.space(mesh))? {
+            Some(axes) => Arc::new(Turned::new(Box::new(own), &axes)?),
+            None => Arc::new(own),
+        };
+        // In a richer continuum the length is that of χ.
+        let width = material
+            .spec
+            .data
+            .material_length
+            .filter(|_| own.space().micro_size() == 0);
+        let tearing = width.and_then(|width| Tearing::new(own.clone(), width));
+        materials.push(tearing.map_or(own, |tearing| Arc::new(tearing)));
     }
     Ok((Ok(materials), notes))
 }
@@ -249,7 +259,7 @@ fn fill(
         Ok(learned @ [_, ..]) => Vec::from_iter(
             learned
                 .iter()
-                .map(|own| own.damage().is_none().then(|| own.moduli())),
+                .map(|own| (own.damage().is_none() || flows(&**own)).then(|| own.moduli())),
         ),
         _ => materials
             .iter()

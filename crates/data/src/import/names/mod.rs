@@ -7,6 +7,7 @@ mod companion;
 mod force_curve;
 mod heading;
 mod meaning;
+mod measure;
 mod words;
 
 pub(super) use companion::{Companion, is_effective};
@@ -15,4 +16,5 @@ pub(crate) use force_curve::Statistic;
 pub(super) use force_curve::names_a_force;
 pub(super) use heading::{Heading, StatedUnit};
 pub(super) use meaning::{Meaning, Shear};
+pub(super) use measure::{measure_of, names_plastic_strain, names_yield_stress};
 pub(super) use words::is_qualifier;
