@@ -4,6 +4,7 @@
 //! projected change of volume. Both act in the material's axes, so the cell stays objective.
 
 use ddmorph_linalg::dense::{add_scaled, dot};
+use ddmorph_linalg::hardware::vectorised;
 use ddmorph_mesh::Jet;
 
 use super::measures::{Deformation, Measures};
@@ -105,6 +106,14 @@ impl<'a> Element<'a> {
 
     /// ∂forces/∂nodal values, row after row. Each point's `slots` hold ∂s/∂e and then s.
     pub(super) fn matrix(&self, slots: &[f64]) -> Vec<f64> {
+        vectorised(
+            #[inline(always)]
+            || self.sum_matrix(slots),
+        )
+    }
+
+    #[inline(always)]
+    fn sum_matrix(&self, slots: &[f64]) -> Vec<f64> {
         let (size, unknowns) = (self.sizes.strains, self.unknowns());
         let each_point = || {
             slots
@@ -170,6 +179,7 @@ impl<'a> Element<'a> {
     }
 
     /// The assumed strains, or their slopes, from the points' `own` and the projected `swellings`.
+    #[inline(always)]
     fn assumed(&self, mut own: Vec<f64>, swellings: &[f64], width: usize) -> Vec<f64> {
         if !self.cure.mixing.is_empty() {
             let mut mixed = vec![0.0; own.len()];
@@ -262,6 +272,7 @@ impl<'a> Element<'a> {
     }
 
     /// Σ s·∂²e, for weighted `stresses`.
+    #[inline(always)]
     fn add_geometric_stiffness(&self, stresses: &[f64], matrix: &mut [f64]) {
         let (fields, variables, unknowns) =
             (self.sizes.fields, &self.measures.variables, self.unknowns());
@@ -287,7 +298,7 @@ impl<'a> Element<'a> {
 }
 
 /// matrix += factor a ⊗ b.
-#[inline]
+#[inline(always)]
 fn add_dyad(matrix: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
     for (row, a) in matrix.chunks_mut(b.len()).zip(a) {
         add_scaled(row, factor * a, b);
@@ -295,7 +306,7 @@ fn add_dyad(matrix: &mut [f64], factor: f64, a: &[f64], b: &[f64]) {
 }
 
 /// Adds the first of the `rows`, each times its share.
-#[inline]
+#[inline(always)]
 fn add_rows(sum: &mut [f64], shares: &[f64], rows: &[f64]) {
     for (row, &share) in rows.chunks(sum.len()).zip(shares) {
         add_scaled(sum, share, row);
@@ -303,6 +314,7 @@ fn add_rows(sum: &mut [f64], shares: &[f64], rows: &[f64]) {
 }
 
 /// The sum of the `rows`, each times its share.
+#[inline(always)]
 fn combination(shares: &[f64], rows: &[f64]) -> Vec<f64> {
     let mut sum = vec![0.0; rows.len() / shares.len()];
     add_rows(&mut sum, shares, rows);
