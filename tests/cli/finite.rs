@@ -166,27 +166,46 @@ fn a_coupon_gives_back_its_law_and_its_fracture() {
         "{told}"
     );
 
-    // The band sets the work of the fracture, and the cells do not.
-    let saved = scratch.path("out/material/material.ddm");
-    let [work, finer] = ["[4,24]", "[6,36]"].map(|divisions| {
-        let torn = Scratch::new();
-        std::fs::copy(&saved, torn.path("metal.ddm")).unwrap();
-        let case = format!(
-            "{}files = [\"metal.ddm\"]\nmaterial_length = 2.0",
-            &case[..case.find("files =").unwrap()]
-        );
-        torn.run_case(
-            &case,
-            &[&format!(
-                "SET=mesh.divisions={divisions}; fix.1.uy=6.4; loading.steps=64"
-            )],
-        );
-        assert!(torn.last("force_mechanical") < 0.1 * torn.peak("force_mechanical"));
-        torn.steps().column("force_mechanical")[50..]
-            .iter()
-            .sum::<f64>()
+    // With a length, the saved material tears.
+    let torn = Scratch::new();
+    std::fs::copy(
+        scratch.path("out/material/material.ddm"),
+        torn.path("metal.ddm"),
+    )
+    .unwrap();
+    let part = &case[..case.find("files =").unwrap()];
+    torn.run_case(
+        &format!("{part}files = [\"metal.ddm\"]\nmaterial_length = 1.0"),
+        &[coarse],
+    );
+    assert!(torn.last("force_mechanical") < 0.5 * scratch.last("force_mechanical"));
+}
+
+#[test]
+fn a_microstrain_neck_is_as_long_in_any_mesh() {
+    let strip = format!(
+        r#"
+kinematics = "finite"
+mesh = {{ shape = "rectangle", size = [1.0, 4.0], divisions = [2, 8], element = "quadrilateral8" }}
+loading.steps = 20
+fix = [{{ set = "top", ux = 0.0, uy = 1.8 }}, {{ set = "bottom", uy = 0.0 }}, {{ set = "left", ux = 0.0 }}]
+data = {{ files = ["{ROOT}/data/necking.csv"], multiaxial = "ductile", poisson = 0.3, material_length = 0.02 }}
+"#
+    );
+    let scratch = Scratch::new();
+    let [classical, coarse, fine] = [
+        "cauchy",
+        "microstrain",
+        "microstrain; mesh.divisions=[3,12]",
+    ]
+    .map(|own| {
+        scratch.run_case(&strip, &[&format!("SET=continuum={own}")]);
+        scratch.last("force_mechanical")
     });
-    assert!((work / finer - 1.0).abs() < 0.15, "{work} {finer}");
+    assert!(
+        (coarse / fine - 1.0).abs() < 0.03 && fine > 1.4 * classical,
+        "{classical} {coarse} {fine}"
+    );
 }
 
 /// A metal that is 0.96 times as strong in shear as von Mises's has τ = k σ_y(k γ), with k = 0.96/√3.
@@ -196,8 +215,9 @@ fn a_shear_specimen_extends_the_curve_and_shapes_the_surface() {
     scratch.write("curve.csv", &true_curve(voce, 0.15));
     scratch.write("shear.toml", SHEAR);
     let mut record = "displacement (mm),force (N)\n0,0\n".to_owned();
-    for plastic in (0..=100).map(|row| 0.0102 * f64::from(row)) {
-        let (stress, machine) = (k * voce(k * plastic), 1e-4);
+    let (elastic, machine) = ((1..10).map(|row| [0.0, 19.0 * f64::from(row)]), 1e-4);
+    let flowing = (0..=100).map(|row| 0.0102 * f64::from(row));
+    for [plastic, stress] in elastic.chain(flowing.map(|own| [own, k * voce(k * own)])) {
         writeln!(
             record,
             "{},{stress}",

@@ -1,4 +1,4 @@
-use ddmorph_material::metal::{FlowCurve, Metal};
+use ddmorph_material::metal::{FlowCurve, FractureLocus, Metal, Tearing};
 use ddmorph_phase::{Continuum, Space};
 
 use super::*;
@@ -46,6 +46,41 @@ fn a_bar_necks_alike_in_every_kind_of_cell() {
             "{force} {reference}"
         );
     }
+}
+
+/// A bar that hardens too fast to neck breaks at its weakest end.
+#[test]
+fn the_band_and_not_the_mesh_sets_the_work_of_tearing() {
+    let works = [(0.4, 25), (0.4, 75), (0.2, 75)].map(|(width, cells)| {
+        let mut mesh = block(&[1.0], &[cells], CellKind::Line);
+        for (number, cell) in mesh.cells.iter_mut().enumerate() {
+            cell.section = 1.0 + 0.2 * (number as f64 + 0.5) / cells as f64;
+        }
+        let mut metal = Metal::new(
+            200e3,
+            0.3,
+            FlowCurve::new(vec![[0.0, 300.0], [1.0, 1000.0]], 1.0).unwrap(),
+        );
+        metal.locus = FractureLocus::of_histories(&[vec![[1.0 / 3.0, 0.1]]]);
+        let whole = metal.in_space(Space::new(1, Continuum::Cauchy)).unwrap();
+        let fix = [("right", 0.1), ("left", 0.0)]
+            .map(|(set, travel)| Condition::new(set, &[("ux", travel)]));
+        let tearing = Box::new(Tearing::new(whole.into(), width).unwrap());
+        let forces = Body::new(mesh, tearing, 200, fix.into(), Vec::new())
+            .solve()
+            .1;
+        let peak = forces.iter().copied().fold(0.0, f64::max);
+        eprintln!("{forces:.0?}");
+        assert!(forces[199] < 0.05 * peak);
+        forces
+            .iter()
+            .skip_while(|&&force| force < peak)
+            .sum::<f64>()
+    });
+    assert!(
+        (works[0] / works[1] - 1.0).abs() < 0.05 && works[2] < 0.7 * works[1],
+        "{works:?}"
+    );
 }
 
 #[test]

@@ -1,23 +1,24 @@
 //! Softens a metal once it has used up its ductility ω, by a damage field with a length:
 //!
 //! ```text
-//! s = (1 − q) s̃,    q − ℓ² ∇²q = ⟨ω − 1⟩ / ω_s.
+//! s = (1 − q) s̃,    q − ℓ² ∇²q = (exp Δκ − 1) / e_s,    Δκ = κ ⟨1 − 1/ω⟩.
 //! ```
 //!
-//! A crack's work is then set by ℓ, and not by the mesh.
+//! Δκ is the flow since ω reached 1. The stretch that it gives sums across a band to the band's
+//! opening, in however many cells it lies. So ℓ sets a crack's work, and the mesh does not.
 
 use std::sync::Arc;
 
 use ddmorph_phase::Metric;
 
-use super::DUCTILITY_USED;
+use super::{DUCTILITY_USED, KAPPA, USED};
 use crate::{
     Balance, DamageStep, Doubt, GradientDamage, Increment, MOST_STRAINS, Material, Point, Response,
     ShorterStep, Start,
 };
 
-/// ω_s. No tensile test resolves it, so every step that depends on it is doubted.
-const SOFTENING: f64 = 0.25;
+/// e_s. A tensile test shows only that it is small, so every step that depends on it is doubted.
+const SOFTENING: f64 = 0.1;
 /// q falls to a tenth within about 2ℓ on either side of a crack.
 const LENGTHS_IN_BAND: f64 = 4.0;
 /// Some strength is left, so that the pieces stay supported.
@@ -27,8 +28,6 @@ const CEILING: f64 = 0.98;
 pub struct Tearing {
     whole: Arc<dyn Material>,
     state_size: usize,
-    /// The place of ω in the state.
-    used: usize,
     width: f64,
 }
 
@@ -36,8 +35,7 @@ impl Tearing {
     /// With a band of this `width` in the undeformed part. None unless the material counts its ductility.
     pub fn new(whole: Arc<dyn Material>, width: f64) -> Option<Self> {
         let names = whole.state_names();
-        Some(Self {
-            used: names.iter().position(|name| name == DUCTILITY_USED)?,
+        (names.get(USED)? == DUCTILITY_USED).then_some(Self {
             state_size: names.len(),
             whole,
             width,
@@ -111,7 +109,7 @@ impl GradientDamage for Tearing {
             &Increment::new(step.strain, step.strain, step.duration, step.state),
             &mut Response::new(&mut stress[..step.strain.len()], &mut state, None),
         );
-        let drive = (state[self.used] - 1.0).max(0.0) / SOFTENING;
+        let drive = (state[KAPPA] * (1.0 - state[USED].max(1.0).recip())).exp_m1() / SOFTENING;
         Balance::new(step.q - drive, 1.0, (self.width / LENGTHS_IN_BAND).powi(2))
     }
 }

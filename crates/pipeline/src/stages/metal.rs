@@ -275,7 +275,7 @@ impl MetalTests<'_> {
             account.measured.push(format!(
                 "The metal breaks at a plastic strain of {} under a triaxiality of {}.",
                 rounded(strain),
-                rounded(triaxiality)
+                (100.0 * triaxiality).round() / 100.0 + 0.0
             ));
         }
         if !metal.locus.points().is_empty() {

@@ -1,13 +1,11 @@
 //! A tested specimen, solved with a trial metal.
 
-use ddmorph_dataset::curve::{end, envelope, peak, value_at};
+use ddmorph_dataset::curve::{StraightPart, end, envelope, value_at};
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Accuracy, Discretisation, Loading, Stepper};
 use ddmorph_material::metal::{FlowCurve, FractureLocus, Metal, Surface};
 use ddmorph_phase::Space;
 
-/// A record's compliance is read at this share of its peak force.
-const ELASTIC_SHARE: f64 = 0.5;
 /// Steps count from this many times the elastic travel. Earlier ones show the grips more than the metal.
 const FLOWING: f64 = 2.0;
 
@@ -68,17 +66,13 @@ impl Experiment {
         let [load, force] = experiment
             .solve(&Metal::new(metal.young, metal.poisson, never_yields))?
             .curve[0];
-        let half_peak = ELASTIC_SHARE * peak(record)[1];
-        let travel = value_at(
-            &envelope(record.iter().map(|&[load, force]| [force, load])),
-            half_peak,
-        );
-        let (own, whole) = (load / force, travel / half_peak);
-        let record = envelope(
-            record
-                .iter()
-                .map(|&[load, force]| [load - (whole - own) * force, force]),
-        );
+        let straight = StraightPart::of_loading(record).ok_or_else(|| {
+            Error::new("its measured force does not rise with its load; check the columns")
+        })?;
+        let (own, whole) = (load / force, straight.slope.recip());
+        let without_machine =
+            |&[load, force]: &[f64; 2]| [load - straight.offset - (whole - own) * force, force];
+        let record = envelope(record.iter().map(without_machine));
 
         let loading = &experiment.loading;
         let loads =
