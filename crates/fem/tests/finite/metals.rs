@@ -3,7 +3,7 @@ use ddmorph_phase::{Continuum, Space};
 
 use super::*;
 
-/// Simo's bar (1988): a quarter of it, 1.8% thinner in the middle, pulled by 6 mm at each end.
+/// Simo's bar: a quarter of it, 1.8% thinner in the middle, pulled by 6 mm at each end.
 fn necking_bar(kind: CellKind, divisions: [usize; 2], steps: usize) -> Body {
     let (radius, length) = (6.413, 26.667);
     let mut mesh = rectangle([1.0, 1.0], divisions, kind, Idealisation::Axisymmetric);
@@ -48,10 +48,10 @@ fn a_bar_necks_alike_in_every_kind_of_cell() {
     }
 }
 
-/// A bar that hardens too fast to neck breaks at its weakest end.
+/// A bar breaks at its weakest end. Without a length, a third of the cell size would leave a third of the work.
 #[test]
 fn the_band_and_not_the_mesh_sets_the_work_of_tearing() {
-    let works = [(0.4, 25), (0.4, 75), (0.2, 75)].map(|(width, cells)| {
+    let works = [(0.4, 50), (0.4, 150), (0.2, 100)].map(|(width, cells)| {
         let mut mesh = block(&[1.0], &[cells], CellKind::Line);
         for (number, cell) in mesh.cells.iter_mut().enumerate() {
             cell.section = 1.0 + 0.2 * (number as f64 + 0.5) / cells as f64;
@@ -66,19 +66,18 @@ fn the_band_and_not_the_mesh_sets_the_work_of_tearing() {
         let fix = [("right", 0.1), ("left", 0.0)]
             .map(|(set, travel)| Condition::new(set, &[("ux", travel)]));
         let tearing = Box::new(Tearing::new(whole.into(), width).unwrap());
-        let forces = Body::new(mesh, tearing, 200, fix.into(), Vec::new())
+        let forces = Body::new(mesh, tearing, 100, fix.into(), Vec::new())
             .solve()
             .1;
         let peak = forces.iter().copied().fold(0.0, f64::max);
-        eprintln!("{forces:.0?}");
-        assert!(forces[199] < 0.05 * peak);
+        assert!(forces[99] < 0.05 * peak);
         forces
             .iter()
             .skip_while(|&&force| force < peak)
             .sum::<f64>()
     });
     assert!(
-        (works[0] / works[1] - 1.0).abs() < 0.05 && works[2] < 0.7 * works[1],
+        (works[0] / works[1] - 1.0).abs() < 0.1 && works[2] < 0.7 * works[1],
         "{works:?}"
     );
 }

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Voids grow as exp(1.5 η) (Rice and Tracey, 1969). It stands in where no test tells the slope.
+/// Rice and Tracey's voids grow as exp(1.5 η). It stands in where no test tells the slope.
 const VOID_GROWTH: f64 = 1.5;
-/// Below the triaxiality of uniaxial compression, no void grows (Bao and Wierzbicki, 2005).
+/// Below the triaxiality of uniaxial compression, no void grows.
 const CUT_OFF: f64 = -1.0 / 3.0;
 
 /// ln ε_f runs straight from one test to the next, and by the growth of voids beyond them.

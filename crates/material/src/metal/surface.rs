@@ -20,7 +20,7 @@ pub(super) type Deviator = [f64; 5];
 const FRAC_1_SQRT_6: f64 = 0.408_248_290_463_863;
 /// √(3/2).
 pub(super) const MISES: f64 = 1.224_744_871_391_589;
-/// The surface is convex for these b (Drucker, 1949).
+/// The surface is convex for these b.
 const CONVEX: [f64; 2] = [-0.5, 1.0 / 3.0];
 
 pub(super) fn coordinates(&[xx, yy, zz, yz, xz, xy]: &Tensor) -> Deviator {
@@ -50,8 +50,8 @@ impl Surface {
     pub const COEFFICIENTS: usize = 6;
 
     /// The yield stress in shear of randomly oriented grains, over von Mises's. Slip gives 0.967 in
-    /// body-centred metals and 0.943 in face-centred ones: Hosford's exponents 6 and 8 (Logan and
-    /// Hosford, 1980). This is their mean.
+    /// body-centred metals and 0.943 in face-centred ones: Hosford's exponents 6 and 8. This is
+    /// their mean.
     pub const POLYCRYSTAL: f64 = 0.955;
 
     /// An orthotropic surface along x, y and z. All zeros are isotropy, and so is any common value

@@ -191,7 +191,7 @@ impl MetalTests<'_> {
         match (&self.data.coupon, &tensile.neck) {
             (Some(coupon), Some(neck)) => {
                 experiments.push(("the coupon".into(), coupon.experiment(neck).map_err(|error| error.under("coupon"))?));
-                account.assumptions.push("The coupon has the standards' shoulders and is 0.2% thinner in its middle, where it necks. Its record ends at its fracture, unless `data.coupon.broke` is false.".into());
+                account.assumptions.push("The coupon has shoulders of the usual proportions and is 0.2% thinner in its middle, where it necks. Its record ends at its fracture, unless `data.coupon.broke` is false.".into());
             }
             (Some(_), None) => account.warnings.push("`data.coupon` is not used, because the curves have no falling branch; give the whole engineering record".into()),
             _ => {}

@@ -1,6 +1,6 @@
 //! The tensile specimen, meshed between its planes of symmetry. y is its axis.
 //!
-//! Its shoulders are those of the standards' proportions: a fillet as large as its breadth leads to
+//! Its shoulders have the usual proportions: a fillet as large as its breadth leads to
 //! grips half as broad again.
 
 use ddmorph_data::lift::Neck;
@@ -14,8 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Experiment;
 
-/// The share by which the breadth grows from the middle to the shoulders. It places the neck, and is
-/// a fifth of what ASTM E8 allows.
+/// The share by which the breadth grows from the middle to the shoulders. It places the neck.
 const TAPER: f64 = 0.002;
 /// The fillet's length over the breadth: √(1 − 0.75²).
 const FILLET: f64 = 0.661_437_827_766_147_7;

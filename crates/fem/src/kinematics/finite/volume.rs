@@ -1,5 +1,5 @@
 //! A cell's change of volume, projected onto fewer values than it has points, so that flow at
-//! constant volume does not lock it (Nagtegaal, Parks and Rice, 1974):
+//! constant volume does not lock it:
 //!
 //! ```text
 //! tr ε → ln J̄,    J̄ = Π J.
