@@ -29,6 +29,8 @@ pub struct Record {
     pub lateral: Option<Vec<f64>>,
     /// The size of the effective confining pressure.
     pub cell_pressure: Option<Vec<f64>>,
+    /// A soil's void ratio at the start.
+    pub void_ratio: Option<f64>,
     /// Whether the file's name or headings speak of compression, and the case gives no `sign`.
     pub is_named_compression: bool,
     /// None if the headings do not say.
@@ -43,6 +45,7 @@ impl Record {
             points,
             lateral: None,
             cell_pressure: None,
+            void_ratio: None,
             is_named_compression: false,
             measure: None,
         }
@@ -56,6 +59,7 @@ impl Record {
             points: rows.iter().map(|&row| self.points[row]).collect(),
             lateral: self.lateral.as_ref().map(pick),
             cell_pressure: self.cell_pressure.as_ref().map(pick),
+            void_ratio: self.void_ratio,
             is_named_compression: self.is_named_compression,
             measure: self.measure,
         }

@@ -1,3 +1,5 @@
+use ddmorph_soil::Laboratory;
+
 use crate::data::Data;
 
 /// What is known beside the data. Start from the default, which is nothing.
@@ -14,8 +16,8 @@ pub struct Hints<'a> {
     pub is_lifted: bool,
     /// Whether they were made for a material that is declared to be isotropic and free of pressure.
     pub is_ductile: bool,
-    /// The lowest cell pressure of the tests that they were made from. The rows below it are assumed.
-    pub least_confinement: Option<f64>,
+    /// The tests of a soil. It is learned from those, and the paths only name its space.
+    pub laboratory: Option<&'a Laboratory>,
     /// The uniaxial tests of a ductile material, as they were measured.
     pub ductile_tests: Option<&'a Data>,
     /// The metal that was found from those tests at finite strain, and whose flow curve was lifted.

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_phase::{Metric, Supplement};
+use ddmorph_soil::Laboratory;
 
 use crate::elasticity::Elasticity;
 use crate::forms::form::Saved;
 use crate::forms::general::Draft;
+use crate::forms::soil::{SOIL, SoilInSpace};
 use crate::forms::{FORMS, GENERAL, has_one_secant, load};
 use crate::learned::{Header, Learned, Sample};
 use crate::necking::before_the_neck;
@@ -51,6 +53,9 @@ struct Source<'a> {
 
 /// Learns the material of the `data`. The error says, as a clause, why they fit no form.
 pub fn learn(data: &Data, hints: &Hints) -> Result<Learned> {
+    if let Some(laboratory) = hints.laboratory {
+        return soil(laboratory, data).ok_or_else(|| Error::new("no test yields"));
+    }
     let source = Source::new(data, hints)?;
     let moduli = &source.elasticity.moduli;
     let tests = hints
@@ -73,6 +78,18 @@ pub fn learn(data: &Data, hints: &Hints) -> Result<Learned> {
         sample: Sample::of(data),
     };
     Learned::new(header, chosen.bytes).ok_or_else(|| Error::new("what was learned is not finite"))
+}
+
+fn soil(laboratory: &Laboratory, data: &Data) -> Option<Learned> {
+    let (soil, proof) = SoilInSpace::learn(laboratory, &data.metric)?;
+    let header = Header {
+        form: SOIL.into(),
+        pace: None,
+        depends_on_time: false,
+        sample: Sample::of(data),
+        proof,
+    };
+    Learned::new(header, soil.to_bytes())
 }
 
 impl<'a> Source<'a> {

@@ -5,6 +5,7 @@ use ddmorph_dataset::units::Quantity;
 use ddmorph_dataset::{Record, Units};
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_phase::{Moduli, Space};
+use ddmorph_soil::Laboratory;
 
 use super::account::{LiftedCurve, Lifting, number, percent, with_unit};
 use super::declarations::{Declarations, Multiaxial, Replicates};
@@ -22,6 +23,9 @@ pub(super) struct Bench<'a> {
     pub(super) space: Space,
     pub(super) units: &'a Units,
     pub(super) account: Lifting,
+    pub(super) band_width: Option<f64>,
+    /// The tests, if the material is learned from them and not from its dataset.
+    pub(super) laboratory: Option<Laboratory>,
 }
 
 impl Bench<'_> {
@@ -44,7 +48,7 @@ impl Bench<'_> {
     /// One case file serves many kinds of data, so these are told of and not refused.
     pub(super) fn tell_unused_declarations(&mut self, multiaxial: Multiaxial) {
         let (declared, is_brittle) = (self.declared, multiaxial == Multiaxial::Brittle);
-        let has_length = is_brittle || self.space.micro_size() > 0;
+        let has_length = is_brittle || (self.space.micro_size() > 0 && self.band_width.is_none());
         let has_band = self.account.curves.iter().any(|curve| curve.band.is_some());
         for (key, is_declared, is_used) in [
             (
@@ -52,7 +56,12 @@ impl Bench<'_> {
                 declared.poisson.is_some(),
                 self.space.dimension > 1,
             ),
-            ("gauge_length", declared.gauge_length.is_some(), is_brittle),
+            (
+                "gauge_length",
+                declared.gauge_length.is_some(),
+                is_brittle || self.band_width.is_some(),
+            ),
+            ("band_width", self.band_width.is_some(), self.laboratory.is_some()),
             (
                 "material_length",
                 declared.material_length.is_some(),
@@ -176,10 +185,35 @@ impl Bench<'_> {
         })
     }
 
+    /// Enters the band's width and the samples' height, and says what follows from them.
+    pub(super) fn declare_band(&mut self, laboratory: &mut Laboratory) {
+        let Some(width) = self.band_width else { return };
+        (laboratory.band_width, laboratory.sample_height) =
+            (Some(width), self.declared.gauge_length);
+        let length = |value: f64| with_unit(value, Quantity::Length, self.units);
+        let how = match self.space.micro_size() {
+            0 => {
+                "A Cauchy continuum has no length, so the softening is scaled by each element's size: a band takes the right work, but is as wide as its elements."
+            }
+            _ => "The stresses τ and μ yield with σ, with moduli that give it that width.",
+        };
+        let band = format!(
+            "A shear band is {} wide (data.band_width). {how}",
+            length(width)
+        );
+        let samples = match self.declared.gauge_length {
+            Some(height) => format!("Past their peaks the samples, which were {} high (data.gauge_length), flowed in one such band only.", length(height)),
+            None => "The samples strained evenly past their peaks. If they formed a band, declare their height as data.gauge_length.".into(),
+        };
+        self.account.assumptions.extend([band, samples]);
+    }
+
     /// No test of an even specimen strains γ or ζ, so their moduli are assumed.
     pub(super) fn plastic_moduli(&mut self, young: f64, poisson: f64) -> Moduli {
-        let length = self.declared.material_length;
-        if let Some(length) = length.filter(|_| self.space.micro_size() > 0) {
+        let length = self.band_width.or(self.declared.material_length);
+        if let Some(length) =
+            length.filter(|_| self.space.micro_size() > 0 && self.band_width.is_none())
+        {
             self.assume(format!(
                 "The strains γ and ζ stay elastic, with the moduli D = C and A = ℓ²D, where ℓ is {} (data.material_length).",
                 with_unit(length, Quantity::Length, self.units)

@@ -13,12 +13,15 @@ mod ductile;
 mod frictional;
 mod programme;
 mod tensile;
+mod softening_flow;
+mod soil_records;
 mod test;
 mod triaxial;
 
 use ddmorph_dataset::{Dataset, Measure, Record, Sample, Units};
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_phase::Space;
+use ddmorph_soil::Laboratory;
 
 pub use account::{LiftedCurve, Lifting};
 use bench::Bench;
@@ -34,6 +37,7 @@ pub struct Tests {
     units: Units,
     /// For a flow curve.
     young: Option<f64>,
+    band_width: Option<f64>,
 }
 
 impl Tests {
@@ -56,7 +60,33 @@ impl Tests {
             declared,
             units,
             young: None,
+            band_width: None,
         })
+    }
+
+    /// For a frictional or ductile material whose shear bands are so wide.
+    #[must_use]
+    pub fn with_band_width(self, band_width: Option<f64>) -> Self {
+        Self { band_width, ..self }
+    }
+
+    /// Gives each test its void ratio, in their order.
+    pub fn with_void_ratios(mut self, void_ratios: &[f64]) -> Result<Self> {
+        if void_ratios.len() != self.records.len() {
+            let counts = format!(
+                "there are {} void ratio(s) for {} test(s)",
+                void_ratios.len(),
+                self.records.len()
+            );
+            return Err(Error::setting(
+                "void_ratios",
+                format!("{counts}; give one for each test, in their order"),
+            ));
+        }
+        for (record, &void_ratio) in self.records.iter_mut().zip(void_ratios) {
+            record.void_ratio = Some(void_ratio);
+        }
+        Ok(self)
     }
 
     /// The records as a bar's paths, before anything is removed from them.
@@ -84,39 +114,32 @@ impl Tests {
             declared: self.declared.clone(),
             units: self.units.clone(),
             young: self.young,
+            band_width: self.band_width,
         }
-    }
-
-    /// The lowest cell pressure of a frictional material's tests.
-    pub fn least_cell_pressure(&self) -> Option<f64> {
-        let of_record = |record: &Record| {
-            Some(ddmorph_linalg::scalars::median(
-                record.cell_pressure.clone()?,
-            ))
-        };
-        let pressures = self
-            .declared
-            .cell_pressures
-            .clone()
-            .unwrap_or_else(|| self.records.iter().filter_map(of_record).collect());
-        pressures
-            .into_iter()
-            .reduce(f64::min)
-            .filter(|_| self.declared.multiaxial == Some(Multiaxial::Frictional))
     }
 
     /// Lifts a `sample` of the tests. An error that a declaration would mend carries its key.
     pub fn lift(&self, sample: &Sample) -> Result<(Dataset, Lifting)> {
+        let (dataset, account, _) = self.lift_with_laboratory(sample)?;
+        Ok((dataset, account))
+    }
+
+    /// The same, with the tests from which a soil, or a ductile material that forms bands, is learned.
+    pub fn lift_with_laboratory(
+        &self,
+        sample: &Sample,
+    ) -> Result<(Dataset, Lifting, Option<Laboratory>)> {
         let multiaxial = self.require_declarations()?;
         let mut bench = self.bench(Lifting::default());
         let records = self.chosen(sample, &mut bench)?;
         let dataset = match multiaxial {
+            Multiaxial::Ductile if self.band_width.is_some() => softening_flow::lift(records, &mut bench)?,
             Multiaxial::Ductile => ductile::lift(records, &mut bench)?,
             Multiaxial::Brittle => cracking::lift(records, &mut bench)?,
             Multiaxial::Frictional => frictional::lift(records, &mut bench)?,
         };
         bench.tell_unused_declarations(multiaxial);
-        Ok((dataset, bench.account))
+        Ok((dataset, bench.account, bench.laboratory))
     }
 
     fn bench(&self, account: Lifting) -> Bench<'_> {
@@ -125,6 +148,8 @@ impl Tests {
             space: self.space,
             units: &self.units,
             account,
+band_width: self.band_width,
+laboratory: None,
         }
     }
 
@@ -136,15 +161,13 @@ impl Tests {
                 chosen.len()
             ));
         }
-        let declared_pressures = self.declared.cell_pressures.as_ref();
+        let mut whole = self.records.clone();
+        if self.declared.multiaxial == Some(Multiaxial::Frictional) {
+            triaxial::declare_pressures(&mut whole, self.declared.cell_pressures.as_ref())?;
+        }
         let mut records = Vec::new();
         for place in chosen {
-            let mut record = self.records[place].clone();
-            if let Some(pressures) = declared_pressures
-                .filter(|_| self.declared.multiaxial == Some(Multiaxial::Frictional))
-            {
-                record.cell_pressure = Some(vec![pressures[place]; record.points.len()]);
-            }
+            let mut record = whole[place].clone();
             if record.measure == Some(Measure::Flow) {
                 tensile::add_elastic_strain(&mut record, self.young)?;
             }
@@ -165,9 +188,8 @@ impl Tests {
                 ),
             ));
         };
-        match multiaxial {
-            Multiaxial::Frictional => triaxial::require_columns(&self.records, declared)?,
-            _ => triaxial::refuse_confinement(&self.records)?,
+        if multiaxial != Multiaxial::Frictional {
+            triaxial::refuse_confinement(&self.records)?;
         }
         let is_brittle = multiaxial == Multiaxial::Brittle;
         if !is_brittle && space.continuum.is_relaxed() {
@@ -193,9 +215,10 @@ impl Tests {
                 if is_brittle {
                     "the width of a crack's damaged band"
                 } else {
-                    "the length of the micro-deformation"
+                    "the length of the micro-deformation; `data.band_width`, the width of a shear band, will do in its place"
                 },
-                declared.material_length.is_none() && (is_brittle || space.micro_size() > 0),
+                declared.material_length.is_none()
+                    && (is_brittle || (space.micro_size() > 0 && self.band_width.is_none())),
             ),
         ];
         let missing = Vec::from_iter(needs.iter().filter(|(.., is_missing)| *is_missing));

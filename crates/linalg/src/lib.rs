@@ -26,6 +26,7 @@ mod line_search;
 mod links;
 mod lu;
 mod multigrid;
+mod root;
 pub mod scalars;
 mod sparse;
 
@@ -42,4 +43,5 @@ pub use line_search::least_energy_along;
 pub use links::Links;
 pub use lu::Lu;
 pub use multigrid::Multigrid;
+pub use root::first_root;
 pub use sparse::SparseMatrix;

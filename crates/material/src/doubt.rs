@@ -84,6 +84,20 @@ pub enum Gap {
         /// The lowest that was tested.
         in_data: f64,
     },
+    /// A test at this void ratio.
+    Density {
+        /// The case's void ratio.
+        reached: f64,
+        /// The nearest in the data.
+        in_data: f64,
+    },
+    /// Nothing: they are at several densities, and the case does not say which it has.
+    UnknownDensity,
+    /// Compression without shear, to so high a confinement.
+    Compression {
+        /// The point's greatest confinement.
+        reached: f64,
+    },
     /// Nothing: it is the learned material that does not reproduce them.
     Misfit {
         /// Its miss, as a share of the stress.
@@ -203,6 +217,14 @@ impl Gap {
             Self::Confinement { reached, in_data } => {
                 beyond("the confining pressure at yield", reached, in_data)
             }
+            Self::Density { reached, in_data } => beyond("the void ratio", reached, in_data),
+            Self::UnknownDensity => {
+                "the tests are at several densities, and the case names none".into()
+            }
+            Self::Compression { reached } => format!(
+                "the soil is pressed together to a confinement of {}, and no test was",
+                rounded(reached)
+            ),
             Self::Rate { reached, in_data } => beyond("the rate of strain", reached, in_data),
             Self::Hold { time } => format!(
                 "the load is held until the time {}, and no test was so slow",
@@ -241,6 +263,9 @@ impl Gap {
             Self::Scatter { .. } => "Check that the tests are of one material at one rate, and repeat those that differ".into(),
             Self::Strength { .. } => "Refine the mesh there, or give the material a wider band".into(),
             Self::Confinement { reached, .. } => format!("Add a triaxial test at a cell pressure near {}", rounded(reached.max(0.0))),
+            Self::Density { reached, .. } => format!("Add triaxial tests at a void ratio near {}", rounded(reached)),
+            Self::UnknownDensity => "Give `initial.void_ratio`".into(),
+            Self::Compression { .. } => "Add an oedometer test that goes so far".into(),
             Self::Rate { reached, .. } => format!("Add a test at a rate of strain near {}", rounded(reached)),
             Self::Hold { time } => format!("Add a creep or relaxation test that lasts about {}", rounded(time)),
             Self::Fracture => "No test here shows how the crack runs on, so take the first such step for the part's limit".into(),

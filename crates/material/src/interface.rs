@@ -38,6 +38,11 @@ pub trait Material: Send + Sync {
         None
     }
 
+    /// The pressure of the water that it holds, in excess of that at the start. None if it drains.
+    fn pore_pressure(&self, _point: &Point) -> Option<f64> {
+        None
+    }
+
     /// The scalar q that tells how far a point has yielded or been damaged.
     fn q(&self, _point: &Point) -> f64 {
         0.0

@@ -32,6 +32,7 @@
 
 #![warn(missing_docs)]
 
+mod banded;
 mod damage;
 mod doubt;
 mod driver;
@@ -40,15 +41,22 @@ mod free_faces;
 mod interface;
 pub mod metal;
 mod mixed;
+mod preloaded;
+mod spectrum;
 pub mod tensor;
 mod turned;
+mod undrained;
 
+pub use banded::{Banded, Softening};
 pub use damage::{Balance, DamageStep, GradientDamage};
 pub use doubt::{Doubt, Gap};
 pub use driver::{Driver, Target};
 pub use free_faces::FreeFaces;
 pub use interface::{Increment, Material, Point, Response, ShorterStep, Start};
+pub use preloaded::Preloaded;
+pub use spectrum::Spectrum;
 pub use turned::Turned;
+pub use undrained::Undrained;
 
 /// The most strains that a point has: those of a full micromorphic continuum in 3D.
 pub const MOST_STRAINS: usize = 42;

@@ -14,7 +14,7 @@ use crate::regression::Regression;
 use crate::tracking::{Smoother, Tracking};
 use crate::trust::{Evidence, Trust};
 use crate::{Material, Method, QConditions, SolverSpec};
-use ddmorph_material::Doubt;
+use ddmorph_material::{Doubt, Start};
 
 /// The square of a whitened state must fit in single precision.
 const LARGEST_SQUARE: f64 = 1e36;
@@ -189,6 +189,15 @@ impl<'a> Solver<'a> {
     pub fn doubting_full_integration(mut self) -> Self {
         self.premises.doubts_full_integration = true;
         self
+    }
+
+    /// Finds each point as its entry of `starts` says. The error is a point whose material cannot
+    /// start so. Only regression has a use for it.
+    pub fn start(&mut self, starts: &[Start]) -> Result<(), usize> {
+        match &mut self.engine {
+            Engine::Regression(_, regression) => regression.stepper.start(starts),
+            _ => Ok(()),
+        }
     }
 
     /// The method that runs.

@@ -34,7 +34,10 @@ pub(super) fn records(
                     block.place(rows[0])
                 )));
             }
-            records.push(whole.of_rows(rows));
+            let mut record = whole.of_rows(rows);
+            record.void_ratio =
+                companion(&block, Companion::VoidRatio).map(|(_, own)| own[rows[0]]);
+            records.push(record);
         }
     }
     let curves = Dataset::of_curves(records.iter().map(checked_rows));
@@ -60,6 +63,15 @@ fn checked_rows(record: &Record) -> Vec<[f64; 2]> {
     rows
 }
 
+fn companion(block: &Block, wanted: Companion) -> Option<(&Heading, &Vec<f64>)> {
+    let companions = &block.layout.companions;
+    let place = companions.iter().position(|(own, _)| *own == wanted)?;
+    Some((
+        &companions[place].1.heading,
+        &block.columns[block.columns.len() - companions.len() + place],
+    ))
+}
+
 fn whole_table(block: &Block, context: Context, account: &mut Account) -> Record {
     let layout = &block.layout;
     let (strains, stresses) = (&block.columns[0], &block.columns[1]);
@@ -67,15 +79,10 @@ fn whole_table(block: &Block, context: Context, account: &mut Account) -> Record
     account.record("stress", &layout.components[1], stresses);
     let first = block.columns.len() - layout.companions.len();
     let companions = layout.companions.iter().zip(&block.columns[first..]);
-    for ((companion, source), values) in companions.clone() {
+    for ((companion, source), values) in companions {
         account.record(companion.key(), source, values);
     }
-    let column = |wanted: Companion| {
-        let found = companions
-            .clone()
-            .find(|((companion, _), _)| *companion == wanted);
-        found.map(|((_, source), values)| (&source.heading, values))
-    };
+    let column = |wanted: Companion| companion(block, wanted);
     let sign = if context.spec.sign == Some(Sign::CompressionPositive) {
         -1.0
     } else {
@@ -101,6 +108,14 @@ fn whole_table(block: &Block, context: Context, account: &mut Account) -> Record
         let pore = pore.filter(|_| !is_effective(heading));
         let effective = |row: usize| pressures[row].abs() - pore.map_or(0.0, |pore| pore[row]);
         Vec::from_iter((0..pressures.len()).map(effective))
+    });
+    // σ₃′ = p′ − q/3, where compression has the sign of p′.
+    let cell_pressure = cell_pressure.or_else(|| {
+        let rows = column(Companion::MeanStress)?.1.iter().zip(stresses);
+        Some(
+            rows.map(|(mean, deviator)| mean.abs() - mean.signum() * sign * deviator / 3.0)
+                .collect(),
+        )
     });
     let mut stresses = stresses.clone();
     if let (Some(pore), Some(cell)) = (pore, &cell_pressure)

@@ -74,6 +74,8 @@ pub(super) struct Equilibrium<'a> {
     pub(super) accuracy: Accuracy,
     /// A part that has moved further than this has collapsed under its load, and no balance lies there.
     pub(super) farthest: f64,
+    /// The internal forces before the first step. Empty if there are none.
+    pub(super) initial_forces: Vec<f64>,
     /// Since the count was last taken.
     pub(super) iterations: usize,
 }
@@ -101,6 +103,8 @@ impl Equilibrium<'_> {
         let mut loads = loading.external(level);
         if last_time > 0.0 {
             add_scaled(&mut loads, -1.0, &loading.external(motion.level(last_time)));
+        } else {
+            add_scaled(&mut loads, -1.0, &self.initial_forces);
         }
         let undamaged = vec![1.0; setting.damage.len()];
         self.stiffness.balance(&undamaged, loads, &mut step)?;

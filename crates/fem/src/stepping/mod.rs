@@ -6,6 +6,7 @@ mod increments;
 mod points;
 mod settings;
 mod snapshot;
+mod start;
 mod stepper;
 
 pub use settings::{Accuracy, Clock};

@@ -97,6 +97,7 @@ impl<'a> Stepper<'a> {
                 } else {
                     f64::INFINITY
                 },
+                initial_forces: Vec::new(),
                 iterations: 0,
             },
             points: Points::at_rest(materials, grid.spread(material_of_cell)),

@@ -11,6 +11,7 @@ mod metal;
 mod nonlinear;
 mod plastic;
 mod principal;
+pub(crate) mod soil;
 mod solid;
 mod uniaxial;
 
@@ -55,6 +56,7 @@ impl Entry {
 /// The saved form in the space that these moduli name. None if it has no meaning there.
 pub(crate) fn in_space(name: &str, bytes: &[u8], naming: Metric) -> Option<Vec<u8>> {
     match name {
+        soil::SOIL => soil::SoilInSpace::bytes_in_space(bytes, naming),
         GENERAL => general::General::bytes_in_space(bytes, naming),
         _ => (FORMS.iter().find(|entry| entry.name == name)?.in_space)(bytes, naming),
     }
@@ -63,6 +65,7 @@ pub(crate) fn in_space(name: &str, bytes: &[u8], naming: Metric) -> Option<Vec<u
 /// None if no form has the name, or the bytes are not that form's.
 pub(crate) fn load(name: &str, bytes: &[u8]) -> Option<Box<dyn Material>> {
     match name {
+        soil::SOIL => soil::SoilInSpace::load(bytes),
         GENERAL => general::General::load(bytes),
         _ => (FORMS.iter().find(|entry| entry.name == name)?.load)(bytes),
     }

@@ -5,6 +5,7 @@ use ddmorph_mesh::Mesh;
 use ddmorph_phase::Continuum;
 
 use super::Case;
+use super::initial::InitialSpec;
 use super::material::{Material, Materials};
 use super::unused::{self, Usage};
 
@@ -48,6 +49,14 @@ impl Case {
         self.q_conditions(mesh)?;
         if self.models(&materials).is_some() {
             self.reference_loading(mesh)?;
+            if let Some(material) =
+                (materials.list.iter()).find(|own| own.spec.initial != InitialSpec::default())
+            {
+                let refusal = Error::new(
+                    "a reference model starts unloaded and drained; remove this, or give data in place of the [model]",
+                );
+                return Err(self.locate(material.blame("initial", refusal)));
+            }
         }
         self.refuse_unused_settings(&materials)
     }

@@ -73,6 +73,10 @@ impl Material {
                 [] => self.blame("data", error.under("files")),
                 _ => self.blame("data", error),
             })?;
+        let initial = &self.spec.initial;
+        initial
+            .validate(space.dimension)
+            .map_err(|error| self.blame("initial", error))?;
         self.axes(space)?;
         self.metric(space).map(drop)
     }
@@ -117,6 +121,7 @@ impl Materials {
                     model: settings.model.clone(),
                     data: settings.data.clone(),
                     metric: settings.metric.clone(),
+                    initial: settings.initial,
                 },
             });
         }

@@ -5,6 +5,7 @@ mod changes;
 mod checks;
 mod control;
 mod fields;
+mod initial;
 mod keys;
 mod kinematics;
 mod lattice;
@@ -30,6 +31,7 @@ use serde::Serialize;
 
 pub use changes::Changes;
 pub(crate) use fields::Force;
+pub(crate) use initial::InitialSpec;
 pub(crate) use keys::{KeyValues, is_under};
 pub(crate) use lattice::{CellTests, Lattice};
 pub(crate) use material::{Material, Materials};
@@ -114,6 +116,15 @@ impl Case {
                 .chain(specimens)
             {
                 *path = source.resolve(path);
+            }
+        }
+        // A region may be the case's own soil in another state.
+        for region in settings.regions.values_mut() {
+            if region.model.is_none()
+                && region.data.is_own_run()
+                && region.initial != InitialSpec::default()
+            {
+                region.data.files.clone_from(&settings.data.files);
             }
         }
         for path in settings.fields.paths_mut() {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use ddmorph_data::lift::{Declarations, Measure, Multiaxial, Replicates};
+use ddmorph_data::lift::{Declarations, Measure, Multiaxial, Replicates, Tests};
 use ddmorph_data::{Copies, ImportSpec, Noise, Sample, Sampling, Units};
 use ddmorph_diagnostics::{Error, Result, require_positive};
 use ddmorph_fem::{Condition, History, Tie};
@@ -20,6 +20,7 @@ use toml::{Table, Value};
 use super::axes::Axes;
 use super::control::ControlSpec;
 use super::fields::FieldsSpec;
+use super::initial::InitialSpec;
 use super::kinematics::Kinematics;
 use super::lattice::LatticeSpec;
 use super::measured::MeasuredSpec;
@@ -44,6 +45,7 @@ pub(crate) struct Settings {
     /// `mesh.order`.
     #[serde(skip)]
     pub(crate) order: Option<usize>,
+    pub(crate) initial: InitialSpec,
     pub(crate) loading: LoadingSpec,
     pub(crate) fix: Vec<Table>,
     pub(crate) load: Vec<Table>,
@@ -104,6 +106,7 @@ pub(crate) struct MaterialSpec {
     pub(crate) model: Option<Model>,
     pub(crate) data: DataSpec,
     pub(crate) metric: MetricSpec,
+    pub(crate) initial: InitialSpec,
 }
 
 /// With neither `files` nor `cases`, the data come from the case's own reference run.
@@ -151,6 +154,10 @@ pub(crate) struct DataSpec {
     pub(crate) directions: Vec<Cut>,
     #[serde(skip_serializing)]
     pub(crate) specimens: Vec<SpecimenSpec>,
+    #[serde(skip_serializing)]
+    pub(crate) band_width: Option<f64>,
+    #[serde(skip_serializing)]
+    pub(crate) void_ratios: Option<Vec<f64>>,
     // These bear on what is learned and how it is used, and not on the index.
     #[serde(skip_serializing)]
     pub(crate) young: Option<f64>,
@@ -183,6 +190,8 @@ impl Default for DataSpec {
             shear_ratio: None,
             directions: Vec::new(),
             specimens: Vec::new(),
+            band_width: None,
+            void_ratios: None,
             young: None,
             axes: None,
         }
@@ -209,6 +218,15 @@ impl DataSpec {
         }
     }
 
+    /// The `tests`, with the declarations that only plastic flow has.
+    pub(crate) fn declare(&self, tests: Tests) -> Result<Tests> {
+        let tests = tests.with_band_width(self.band_width);
+        match &self.void_ratios {
+            Some(void_ratios) => tests.with_void_ratios(void_ratios),
+            None => Ok(tests),
+        }
+    }
+
     pub(crate) fn is_own_run(&self) -> bool {
         self.files.is_empty() && self.cases.is_empty() && !self.is_identified
     }
@@ -218,6 +236,10 @@ impl DataSpec {
         self.declarations().validate()?;
         self.young
             .map_or(Ok(()), |young| require_positive("young", young))?;
+        self.band_width
+            .map_or(Ok(()), |width| require_positive("band_width", width))?;
+        (self.void_ratios.iter().flatten())
+            .try_for_each(|&own| require_positive("void_ratios", own))?;
         self.import
             .validate()
             .map_err(|error| error.under("import"))?;
@@ -284,7 +306,7 @@ impl Settings {
             );
         }
         nest_model(&mut table)?;
-        let shared = ["data", "metric"].map(|key| {
+        let shared = ["data", "metric", "initial"].map(|key| {
             (
                 key,
                 table
@@ -386,7 +408,7 @@ fn inherit(region: &mut Value, shared: &[(&str, Table)]) {
         });
         for own in own
             .into_iter()
-            .filter(|own| *table == "data" || own.is_empty())
+            .filter(|own| *table != "metric" || own.is_empty())
         {
             for (key, value) in defaults
                 .iter()

@@ -10,7 +10,9 @@ use super::material::{Material, Materials};
 use super::source::Override;
 
 /// What a curve cannot say. A beam's mesh has a use for `material_length` too.
-const DECLARATIONS: [&str; 5] = [
+const DECLARATIONS: [&str; 7] = [
+    "data.band_width",
+    "data.void_ratios",
     "data.multiaxial",
     "data.poisson",
     "data.gauge_length",

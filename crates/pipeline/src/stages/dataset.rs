@@ -10,6 +10,7 @@ use ddmorph_material::Material;
 use ddmorph_material::metal::Metal;
 use ddmorph_output::Plot;
 use ddmorph_phase::{Continuum, Space, Supplement};
+use ddmorph_soil::Laboratory;
 use serde::{Deserialize, Serialize};
 
 use super::identified::lift_anew;
@@ -81,7 +82,8 @@ pub(super) struct Gathered {
     pub(super) lifting: Option<Lifting>,
     /// Why the tests are no one curve. Only a material that depends on time can then serve.
     pub(super) refusal_without_time: Option<String>,
-    pub(super) least_cell_pressure: Option<f64>,
+    /// The tests of a soil, from which it is learned.
+    pub(super) laboratory: Option<Laboratory>,
     /// The tests of a ductile material, as a bar's paths.
     pub(super) uniaxial: Option<Dataset>,
     /// What they give at finite strain.
@@ -105,7 +107,7 @@ impl Gathered {
                 if case.is_finite() {
                     check_states(&states, data, observer)?;
                 }
-                if declared != Declarations::default() {
+                if declared != Declarations::default() || data.band_width.is_some() {
                     observer.note("index", "the files hold the case's own states, so nothing is lifted and the declarations in [data] are not used",
                     );
                 }
@@ -113,9 +115,10 @@ impl Gathered {
             }
             Imported::Tests(tests) => {
                 self.as_read = Some(as_read(&tests.as_read(), &unit_names(units)));
-                self.least_cell_pressure = tests.least_cell_pressure();
-                let tests = tests.in_measure(data.measure, data.young);
-                let is_ductile = declared.multiaxial == Some(Multiaxial::Ductile);
+                let tests = data.declare(tests)?.in_measure(data.measure, data.young);
+                // With a band's width, the fall of a curve is softening, and the metal's own tests say more.
+                let is_banded = data.band_width.is_some() && data.key_of_a_metal().is_none();
+                let is_ductile = declared.multiaxial == Some(Multiaxial::Ductile) && !is_banded;
                 if is_ductile
                     && data.key_of_a_metal().is_none()
                     && !tests.has_measure(Measure::Flow)
@@ -148,11 +151,11 @@ impl Gathered {
                         }
                         .lift(tests)?;
                         self.metal = Some(metal);
-                        Ok((lifted, account))
+                        Ok((lifted, account, None))
                     }
-                    false => tests.lift(&data.sample()),
+                    false => tests.lift_with_laboratory(&data.sample()),
                 };
-                let (lifted, account) = match lift(&tests) {
+                let (lifted, account, laboratory) = match lift(&tests) {
                     // Creep tests, or tests at several rates, are no replicates of one curve.
                     Err(refusal) if self.uniaxial.as_ref().is_some_and(is_timed) => {
                         self.refusal_without_time = Some(refusal.to_string());
@@ -161,6 +164,7 @@ impl Gathered {
                     lifted => lifted?,
                 };
                 lifting::tell(self.lifting.insert(account), observer);
+                self.laboratory = laboratory;
                 self.add(lifted);
             }
         }
@@ -204,7 +208,7 @@ pub(super) fn gather(
         as_read: None,
         is_q_derived: false,
         lifting: None,
-        least_cell_pressure: None,
+        laboratory: None,
         refusal_without_time: None,
         uniaxial: None,
         metal: None,

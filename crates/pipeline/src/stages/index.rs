@@ -9,6 +9,7 @@ use ddmorph_learn::Data;
 use ddmorph_material::metal::Metal;
 use ddmorph_phase::{Continuum, Metric, Space, Supplement, Supplements};
 use ddmorph_search::{IndexSpec, States};
+use ddmorph_soil::Laboratory;
 use ddmorph_store::{Manifest, read_array, write_array};
 use serde::{Deserialize, Serialize};
 
@@ -30,6 +31,8 @@ pub(super) const AS_READ_PLOT: &str = "as-read.svg";
 pub(super) const LIFTED_PLOT: &str = "lifted.svg";
 /// A ductile material's tests as they were measured, which are indexed like a bar's data.
 const UNIAXIAL: &str = "uniaxial";
+/// A soil's tests, in one convention.
+const LABORATORY: &str = "soil-tests.json";
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct IndexDetails {
@@ -52,8 +55,6 @@ pub(crate) struct IndexedMaterial {
     is_q_derived: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) lifting: Option<Lifting>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) least_cell_pressure: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) refusal_without_time: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -141,6 +142,12 @@ fn inputs<'a>(sources: &Sources<'a>) -> Result<Recipe<'a>> {
         if !data.files.is_empty() && declared != Declarations::default() {
             recipe = recipe.with(&name("declarations"), &declared, &data_keys);
         }
+        let of_soil = (data.band_width, &data.void_ratios);
+        recipe = recipe.with_optional(
+            &name("band and densities"),
+            (of_soil != (None, &None)).then_some(of_soil),
+            &data_keys,
+        );
     }
     let files = case.data_files();
     Ok(recipe
@@ -229,7 +236,6 @@ fn index_material(
         lifting: gathered.lifting,
         refusal_without_time: gathered.refusal_without_time,
         metal: gathered.metal,
-        least_cell_pressure: gathered.least_cell_pressure,
     };
     observer.note(
         "index",
@@ -255,6 +261,10 @@ fn index_material(
     }
     if let Some(metal) = &indexed.metal {
         super::metal::write_flow_curve(metal, &case.settings.units, &folder)?;
+    }
+    if let Some(laboratory) = &gathered.laboratory {
+        let path = folder.join(LABORATORY);
+        fs::write(&path, serde_json::to_vec(laboratory).in_file(&path)?).in_file(&path)?;
     }
     if let [tests] = cells[..] {
         write_moduli(tests, &folder, observer)?;
@@ -339,6 +349,14 @@ impl StoredIndex {
         are_kept
             .then(|| self.read(&folder, Space::new(1, Continuum::Cauchy)))
             .transpose()
+    }
+
+    /// The tests of a soil. After [`StoredIndex::load`].
+    pub(super) fn laboratory(&self, material: usize) -> Result<Option<Laboratory>> {
+        let name = self.details.materials[material].folder.join(LABORATORY);
+        let path = self.folder.join(&name);
+        let read = || serde_json::from_slice(&fs::read(&path).in_file(&path)?).in_file(&path);
+        self.lists(&name).then(read).transpose()
     }
 
     fn lists(&self, name: &Path) -> bool {

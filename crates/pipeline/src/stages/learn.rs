@@ -109,13 +109,14 @@ impl StoredMaterials {
                     return Ok(Outcome::File(name));
                 }
                 let tests = index.uniaxial_tests(number)?;
+                let laboratory = index.laboratory(number)?;
                 let mut hints = Hints::default();
                 (hints.young, hints.poisson, hints.neighbours) =
                     (spec.young, spec.poisson, case.settings.solver.neighbours);
                 hints.is_lifted = index.details.materials[number].lifting.is_some();
                 hints.is_ductile = hints.is_lifted && spec.multiaxial == Some(Multiaxial::Ductile);
-                hints.least_confinement = index.details.materials[number].least_cell_pressure;
                 hints.metal = index.details.materials[number].metal.as_ref();
+                hints.laboratory = laboratory.as_ref();
                 hints.ductile_tests = tests.as_ref();
                 let learned = ddmorph_learn::learn(data[number], &hints);
                 if let Some(refusal) = &index.details.materials[number].refusal_without_time

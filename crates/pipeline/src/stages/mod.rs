@@ -9,6 +9,7 @@ mod export;
 pub(crate) mod fields;
 pub(crate) mod identified;
 pub(crate) mod index;
+mod initial;
 mod lattice;
 mod learn;
 mod mesh;

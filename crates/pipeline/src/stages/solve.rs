@@ -19,8 +19,8 @@ use super::mesh::StoredMesh;
 use super::recipe::{Origin, Recipe};
 use super::recorder::Recorder;
 use super::reference::LOAD_KEYS;
-use super::{budget, release_0_1, run_folder};
-use crate::case::{Case, Materials};
+use super::{budget, initial, release_0_1, run_folder};
+use crate::case::{Case, InitialSpec};
 use crate::observer::Task;
 use crate::{Observer, Options};
 
@@ -103,11 +103,18 @@ fn inputs<'a>(case: &'a Case, mesh: &StoredMesh, index: &StoredIndex) -> Result<
     let has_uses = uses
         .iter()
         .any(|(young, axes)| young.is_some() || axes.is_some());
+    let states = Vec::from_iter(materials.iter().map(|material| material.spec.initial));
+    let has_states = states.iter().any(|own| *own != InitialSpec::default());
     Ok(problem_inputs(case, mesh, index)?
         .with_optional(
             "kinematics",
             case.is_finite().then_some("finite"),
             &["kinematics"],
+        )
+        .with_optional(
+            "initial",
+            has_states.then_some(states),
+            &["initial", "regions"],
         )
         .with_optional("duration", loading.duration, &["loading.duration"])
         .with_optional(
@@ -219,9 +226,9 @@ fn in_part(
             notes.push("warning: the stress depends on time, and the case gives none, so the load travels 1 in a unit of it; give `loading.duration` or `loading.rate`".into());
         }
         let own = if is_timed { own } else { own.untimed() };
-        let own: Arc<dyn ddmorph_material::Material> = match material.axes(case.space(mesh))? {
-            Some(axes) => Arc::new(Turned::new(Box::new(own), &axes)?),
-            None => Arc::new(own),
+        let own: Box<dyn ddmorph_material::Material> = match material.axes(case.space(mesh))? {
+            Some(axes) => Box::new(Turned::new(Box::new(own), &axes)?),
+            None => Box::new(own),
         };
         // In a richer continuum the length is that of χ.
         let width = material
@@ -253,8 +260,8 @@ fn fill(
         case.solver_loading(&mesh)?,
         &case.settings.solver,
     );
-    let (Materials { list, of_cell }, q_conditions) =
-        (case.materials(&mesh)?, case.q_conditions(&mesh)?);
+    let (in_cells, q_conditions) = (case.materials(&mesh)?, case.q_conditions(&mesh)?);
+    let (list, of_cell) = (&in_cells.list, &in_cells.of_cell);
     let moduli = match learning.as_deref() {
         Ok(learned @ [_, ..]) => Vec::from_iter(
             learned
@@ -266,12 +273,12 @@ fn fill(
             .map(|material| Some(material.data().metric()))
             .collect(),
     };
-    let mut grid = case.grid(mesh, &moduli, &of_cell);
+    let mut grid = case.grid(mesh, &moduli, of_cell);
     if case.is_finite() {
         grid = grid.with_finite_strain();
     }
     let mut solver =
-        Solver::with_learning(&grid, &loading, &materials, &of_cell, spec, || learning)?
+        Solver::with_learning(&grid, &loading, &materials, of_cell, spec, || learning)?
             .with_q_conditions(q_conditions);
     if case.settings.integration.is_none() {
         solver = solver.doubting_full_integration();
@@ -290,6 +297,7 @@ fn fill(
         );
         return Err(case.locate(turned.blame("data", refusal)));
     }
+    initial::start(case, &grid, &in_cells, &mut solver)?;
     let notes = [solver.notes(), proofs].concat();
     for note in &notes {
         observer.note("solve", note);

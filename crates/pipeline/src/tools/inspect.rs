@@ -122,6 +122,7 @@ fn describe(
             Ok(dataset)
         }
         Imported::Tests(tests) => {
+            let tests = data.declare(tests)?;
             let (lifted, account) = tests.lift(&Sample {
                 share: 1.0,
                 ..data.sample()

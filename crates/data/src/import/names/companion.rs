@@ -14,6 +14,7 @@ const LATERAL: [&str; 16] = [
 const LATERAL_SUBSCRIPTS: [&str; 7] = ["r", "3", "33", "yy", "zz", "22", "h"];
 const VOLUMETRIC: [&str; 6] = ["volumetric", "vol", "volume", "volumique", "v", "体积"];
 const CONFINING: [&str; 5] = ["cell", "confining", "confinement", "chamber", "zelldruck"];
+const VOIDS: [&str; 4] = ["void", "voids", "porenzahl", "vides"];
 const PORE: [&str; 2] = ["pore", "back"];
 /// These make a column a part, a rate or a command of the quantity.
 #[rustfmt::skip]
@@ -27,14 +28,19 @@ pub(in crate::import) enum Companion {
     VolumetricStrain,
     CellPressure,
     PorePressure,
+    /// p′.
+    MeanStress,
+    VoidRatio,
 }
 
 impl Companion {
-    pub(in crate::import) const ALL: [Self; 4] = [
+    pub(in crate::import) const ALL: [Self; 6] = [
         Self::LateralStrain,
         Self::VolumetricStrain,
         Self::CellPressure,
         Self::PorePressure,
+        Self::MeanStress,
+        Self::VoidRatio,
     ];
 
     /// Its key in `[data.import.columns]`.
@@ -44,13 +50,15 @@ impl Companion {
             Self::VolumetricStrain => "volumetric_strain",
             Self::CellPressure => "cell_pressure",
             Self::PorePressure => "pore_pressure",
+            Self::MeanStress => "mean_stress",
+            Self::VoidRatio => "void_ratio",
         }
     }
 
     pub(in crate::import) fn quantity(self) -> Quantity {
         match self {
-            Self::LateralStrain | Self::VolumetricStrain => Quantity::Strain,
-            Self::CellPressure | Self::PorePressure => Quantity::Stress,
+            Self::LateralStrain | Self::VolumetricStrain | Self::VoidRatio => Quantity::Strain,
+            Self::CellPressure | Self::PorePressure | Self::MeanStress => Quantity::Stress,
         }
     }
 
@@ -68,6 +76,13 @@ impl Companion {
         // A load cell is no pressure cell.
         let is_stress = (is_named(Noun::Stress) || has(&["pressure"]) || unit.is_some())
             && !has_kind(Word::Name(Noun::Force));
+        if has(&VOIDS) && may_be(Quantity::Strain) {
+            return Some(Self::VoidRatio);
+        }
+        let is_mean = has(&["mean"]) || (has(&["p"]) && words.len() == 1);
+        if is_mean && is_effective(heading) && may_be(Quantity::Stress) {
+            return Some(Self::MeanStress);
+        }
         let found = if is_strain && may_be(Quantity::Strain) {
             [
                 (Self::VolumetricStrain, has(&VOLUMETRIC)),

@@ -29,8 +29,6 @@ const LEAST_WIDTHS: [f64; 3] = [0.2, 0.1, 1.0];
 const REACH: f64 = 1.0;
 /// A point is doubtful where the rows scatter about R by more than this share of it.
 const TOLERATED_SCATTER: f64 = 0.05;
-/// A point is doubtful if it flows at a confinement this share below the lowest that was tested.
-const TOLERATED_SHORTFALL: f64 = 0.6;
 /// With more scatter than this overall, the rows lie on no one isotropic surface.
 const MOST_SCATTER: f64 = 0.1;
 /// Where R has changed with κ by more than this share, reversed flow depends on whether the
@@ -66,7 +64,6 @@ pub(super) struct Flow {
     has_reversals: bool,
     /// Whether a declaration covers every pressure and Lode angle.
     is_ductile: bool,
-    least_confinement: Option<f64>,
 }
 
 struct FlowingRow {
@@ -155,7 +152,6 @@ impl Flow {
         ];
         Ok(Self {
             is_ductile: rows.hints.is_ductile,
-            least_confinement: rows.hints.least_confinement,
             visited,
             radius,
             dilatancy: surface(&|row| row.swelling / flow_at(row), &clearness, 1.0),
@@ -247,13 +243,6 @@ impl Flow {
             true => 0.0,
             false => excess(place[axis], shown[axis]) / (REACH * self.widths[axis]),
         };
-        let confinement = -stress.mean - (2.0_f64 / 3.0).sqrt() * stress.radius * stress.lode.cos();
-        let tested = self.least_confinement.unwrap_or_default();
-        let shortfall = if is_flowing && tested > 0.0 {
-            1.0 - confinement / tested
-        } else {
-            0.0
-        };
         let nearest = self.within_data(place);
         let scatter = self.radius.scatter_at(place) / self.typical_radius;
         let hardening =
@@ -280,13 +269,6 @@ impl Flow {
                 Gap::PlasticStrain {
                     reached: kappa,
                     in_data: nearest[2],
-                },
-            ),
-            (
-                shortfall / TOLERATED_SHORTFALL,
-                Gap::Confinement {
-                    reached: confinement,
-                    in_data: tested,
                 },
             ),
             (scatter / TOLERATED_SCATTER, Gap::Scatter { share: scatter }),
