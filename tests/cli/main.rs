@@ -19,6 +19,7 @@ mod relaxed;
 mod reports;
 mod settings;
 mod softening;
+mod soils;
 mod solving;
 mod stale_inputs;
 mod support;

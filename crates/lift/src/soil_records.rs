@@ -146,7 +146,8 @@ fn as_deviator(mut record: Record, pressure: impl Fn(usize) -> f64, bench: &mut 
 }
 
 /// In extension a soil's deviator stays below the cell pressure. A test in which it does not is in
-/// compression, and so shows the files' sign. Without one, most tests are taken to be.
+/// compression, and so shows the files' sign. Without one, most tests are taken to be in
+/// compression, unless their names say otherwise.
 fn into_one_convention(records: &mut [SoilRecord]) -> Result<()> {
     let sheared = |own| match own {
         &mut (SoilRecord::Drained(_, ref mut record) | SoilRecord::AnyPath(ref mut record)) => {
@@ -176,7 +177,12 @@ fn into_one_convention(records: &mut [SoilRecord]) -> Result<()> {
         },
         None => sheared
             .iter()
-            .map(|record| sense(record))
+            .map(
+                |record| match record.name.to_lowercase().contains("extension") {
+                    true => -sense(record),
+                    false => sense(record),
+                },
+            )
             .sum::<f64>()
             .signum(),
     };

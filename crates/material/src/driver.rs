@@ -3,7 +3,9 @@
 use ddmorph_diagnostics::{Error, Result};
 
 use crate::mixed::Mixed;
-use crate::{DamageStep, Doubt, GradientDamage, Increment, Material, Point, Response, ShorterStep};
+use crate::{
+    DamageStep, Doubt, GradientDamage, Increment, Material, Point, Response, ShorterStep, Start,
+};
 
 /// How many times an increment that fails is halved.
 const MOST_CUTS: usize = 8;
@@ -44,6 +46,18 @@ impl<'a> Driver<'a> {
             state: vec![0.0; material.state_names().len()],
             damage: material.damage().map_or(0.0, |damage| damage.range()[0]),
         }
+    }
+
+    /// A point that is found as `start` says.
+    pub fn starting(material: &'a dyn Material, start: &Start) -> Result<Self> {
+        let mut point = Self::new(material);
+        if !material.start(start, &mut point.state) {
+            return Err(Error::new(
+                "the material cannot start from this stress; give one that it can carry",
+            ));
+        }
+        let rest = point.strain.clone();
+        point.strain_to(&rest, 0.0).map(|()| point)
     }
 
     /// Goes on to the `targets`, one for each component, in this `duration`. After an error the

@@ -268,6 +268,22 @@ impl<'a> Solver<'a> {
         Ok((answer, doubts))
     }
 
+    /// The excess pore pressure at each point after the last step: NaN where the water drains, and
+    /// none if it does everywhere.
+    pub fn pore_pressures(&self) -> Option<Vec<f64>> {
+        let Engine::Regression(body, own) = &self.engine else {
+            return None;
+        };
+        let at = |point: usize| {
+            let (material, point) = own.stepper.point(point);
+            material.pore_pressure(&point)
+        };
+        let points = || (0..body.points()).map(at);
+        points()
+            .any(|own| own.is_some())
+            .then(|| points().map(|own| own.unwrap_or(f64::NAN)).collect())
+    }
+
     /// The reasons so far not to trust the solution.
     pub fn warnings(&self) -> Vec<String> {
         let fracture = self.fracture.iter().map(Fracture::words);

@@ -7,6 +7,7 @@ mod full_field;
 mod lattices;
 mod mirror;
 mod relaxed;
+mod soils;
 mod transfer;
 mod v_notch;
 

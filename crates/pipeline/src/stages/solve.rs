@@ -341,18 +341,19 @@ fn run_steps(
 ) -> Result<()> {
     let Schedule { loading, kept, .. } = schedule;
     let states = [grid.point_count(), space.state_size()];
-    let arrays: [(_, &[usize]); 6] = [
+    let arrays: [(_, &[usize]); 7] = [
         ("mechanical.npy", &states),
         ("material.npy", &states),
         ("q.npy", &states[..1]),
         ("distance.npy", &states[..1]),
         ("doubt.npy", &states[..1]),
         ("nodal.npy", &[grid.mesh().nodes.len(), space.fields()]),
+        ("pore_pressure.npy", &states[..1]),
     ];
     let (mut recorder, snapshot) = Recorder::open(
         draft,
         Task::new(observer, "solve", loading.steps()),
-        &arrays,
+        &arrays[..arrays.len() - usize::from(solver.pore_pressures().is_none())],
         &COLUMNS[..COLUMNS.len() - usize::from(kept.is_none())],
     )?;
     snapshot.map_or(Ok(()), |snapshot| solver.restore(&snapshot))?;
@@ -364,7 +365,7 @@ fn run_steps(
             || record(&mut recorder, schedule, unwritten.take()),
         );
         written?;
-        unwritten = Some(step?);
+        unwritten = Some((step?, solver.pore_pressures()));
         if recorder.checkpoint_is_due() {
             record(&mut recorder, schedule, unwritten.take())?;
             recorder.checkpoint(|| solver.snapshot())?;
@@ -381,9 +382,11 @@ fn record(
         times,
         kept,
     }: &Schedule,
-    step: Option<Step>,
+    step: Option<(Step, Option<Vec<f64>>)>,
 ) -> Result<()> {
-    let Some(mut step) = step else { return Ok(()) };
+    let Some((mut step, pore_pressures)) = step else {
+        return Ok(());
+    };
     let has_states = kept
         .as_ref()
         .is_none_or(|kept| kept.contains(&recorder.steps_done()));
@@ -403,15 +406,16 @@ fn record(
     let counts =
         [step.uncovered_points, step.empty_windows, step.iterations].map(|count| count as f64);
     let verdict = [f64::from(step.is_trusted), step.doubtful_share];
+    let arrays = [
+        &step.mechanical,
+        &step.material,
+        &step.q,
+        &step.distances,
+        &step.doubts,
+        &step.nodal,
+    ];
     recorder.push(
-        &[
-            &step.mechanical,
-            &step.material,
-            &step.q,
-            &step.distances,
-            &step.doubts,
-            &step.nodal,
-        ],
+        &Vec::from_iter(arrays.into_iter().chain(&pore_pressures).map(Vec::as_slice)),
         &[
             &measures[..],
             &counts,

@@ -1,0 +1,3 @@
+mod laboratory;
+mod point;
+mod tables;
