@@ -139,15 +139,16 @@ impl Meridian {
                 uncertainty: drift / top,
             };
         }
-        let left = dilatancy.max(0.0);
+        // The slope is that of the middle of its span, and has fallen with ρ since.
+        let middle = value_at(&self.ratio, (1.0 - SLOPE_SPAN / 2.0) * reach);
+        let per_dilatancy = (top - middle).max(f64::MIN_POSITIVE) / (at_summit - dilatancy);
+        let left = (dilatancy - (middle - last).max(0.0) / per_dilatancy).max(0.0);
         let of_rowe = (1.0 + last) * left / (1.0 + 2.0 * left / 3.0);
-        let fall = ((top - last) * left / (at_summit - left))
-            .min(of_rowe)
-            .min(last / 2.0);
+        let fall = (per_dilatancy * left).min(of_rowe).min(last / 2.0);
         let length = (reach - summit) / (at_summit / left).ln();
         Tail {
             length: length.clamp(SLOPE_SPAN * reach, reach),
-            dilatancy,
+            dilatancy: left,
             fall,
             uncertainty: drift.min(of_rowe - fall) / top,
         }
