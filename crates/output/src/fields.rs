@@ -30,6 +30,7 @@ impl Results<'_> {
             ("q", None) if self.is_q_derived => {
                 format!("dissipated work {}", self.units.derived_q_label())
             }
+            ("pore_pressure", _) => self.units.label_like("excess pore pressure", "sigma_xx"),
             ("load", _) if self.units.load != "1" => self.units.label_like("displacement", "load"),
             _ => self.units.label(name),
         }
@@ -54,11 +55,17 @@ impl Results<'_> {
         split(&frame.nodal, self.space.field_names())
     }
 
-    /// The state's components and q at the material points, and then a solution's doubt.
+    /// The state's components and q at the material points, and then a solution's doubt and pore pressure.
     pub(crate) fn point_fields(&self, frame: &Frame) -> Vec<Field> {
         let mut fields = split(&frame.states, self.space.tensor_names());
         fields.push(("q".into(), frame.q.clone()));
         fields.extend(frame.doubt.clone().map(|doubt| ("doubt".into(), doubt)));
+        if let Some(pressures) = &frame.pore_pressure {
+            let excess = pressures
+                .iter()
+                .map(|&own| if own.is_nan() { 0.0 } else { own });
+            fields.push(("pore_pressure".into(), excess.collect()));
+        }
         fields
     }
 

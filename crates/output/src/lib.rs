@@ -21,6 +21,7 @@ mod plot;
 mod probe;
 mod report;
 mod results;
+mod shear_band;
 mod steps;
 mod struts;
 mod summary;

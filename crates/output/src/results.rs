@@ -11,6 +11,8 @@ use ddmorph_store::{Column, Series, Table};
 use crate::symmetry::Mirrors;
 use crate::{Measurement, Probe, UnitNames};
 
+const PORE_PRESSURE: &str = "pore_pressure.npy";
+
 /// The states of all points and the nodal values, at one step.
 pub(crate) struct Frame {
     /// Empty at a step whose states the run did not keep.
@@ -19,6 +21,8 @@ pub(crate) struct Frame {
     pub(crate) nodal: Vec<f64>,
     pub(crate) force: f64,
     pub(crate) doubt: Option<Vec<f64>>,
+    /// NaN where the water drains.
+    pub(crate) pore_pressure: Option<Vec<f64>>,
 }
 
 /// One sequence of states in a stage's folder.
@@ -30,11 +34,13 @@ pub struct Run {
     states: Series,
     /// The steps that `states` holds, from 0.
     kept: Vec<usize>,
-    q: Series,
+    pub(crate) q: Series,
     nodal: Series,
     /// How far each point lies outside what the data support. A reference has none, nor has a
     /// solution of release 0.1.0.
     pub(crate) doubt: Option<Series>,
+    /// Only a part that is loaded undrained has one.
+    pub(crate) pore_pressure: Option<Series>,
 }
 
 impl Run {
@@ -59,6 +65,11 @@ impl Run {
             kept,
             space,
             doubt: has_verdict.then(|| series("doubt.npy")).transpose()?,
+            pore_pressure: folder
+                .join(PORE_PRESSURE)
+                .exists()
+                .then(|| series(PORE_PRESSURE))
+                .transpose()?,
             times: column("time")?,
             forces: column(force)?,
             states: series(states)?,
@@ -77,6 +88,9 @@ impl Run {
             q: self.q.step(step)?,
             nodal: self.nodal.step(step)?,
             force: self.forces[step],
+            pore_pressure: (self.pore_pressure.as_ref())
+                .map(|own| own.step(step))
+                .transpose()?,
             doubt: self
                 .doubt
                 .as_ref()

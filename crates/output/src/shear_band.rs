@@ -12,6 +12,7 @@ const SLENDER: f64 = 0.6;
 const LOCAL: f64 = 0.4;
 
 /// One straight band that stands for the growth Δq of a step.
+#[derive(Clone, Copy)]
 pub(crate) struct ShearBand {
     /// The volume (∫Δq)²/∫Δq², over the band's area.
     pub(crate) width: f64,
@@ -23,32 +24,49 @@ impl Results<'_> {
     /// How much q grows at each point in a step, from 0.
     pub(crate) fn growth(&self, step: usize) -> Result<Vec<f64>> {
         let mut growth = self.mechanical.q.step(step)?;
-        let before = step.checked_sub(1).map(|last| self.mechanical.q.step(last)).transpose()?;
+        let before = step
+            .checked_sub(1)
+            .map(|last| self.mechanical.q.step(last))
+            .transpose()?;
         for (own, before) in growth.iter_mut().zip(before.iter().flatten()) {
             *own = (*own - before).max(0.0);
         }
         Ok(growth)
     }
 
-    /// None unless the step's growth has localised in a part of 2D or 3D.
+    /// None unless the step's growth has localised in a part of 2D or 3D. A crack is no shear band.
     pub(crate) fn shear_band(&self, step: usize) -> Result<Option<ShearBand>> {
+        if self.q_meaning.as_deref() == Some("damage") {
+            return Ok(None);
+        }
         let (mesh, growth) = (self.grid.mesh(), self.growth(step)?);
         let (dimension, extent, places) = (mesh.dimension, mesh.extent(), self.grid.positions());
         // In 2D, the areas without their thickness.
         let measure = |(number, cell)| self.grid.points_of(number).map(move |point| (cell, point));
         let points = mesh.cells.iter().enumerate().flat_map(measure);
-        let measures = Vec::from_iter(points.map(|(cell, point)| self.grid.weights()[point] / extent(cell, places[point])));
-        let integral = |density: &dyn Fn(usize) -> f64| (0..growth.len()).map(|point| measures[point] * density(point)).sum::<f64>();
+        let measures = Vec::from_iter(
+            points.map(|(cell, point)| self.grid.weights()[point] / extent(cell, places[point])),
+        );
+        let integral = |density: &dyn Fn(usize) -> f64| {
+            (0..growth.len())
+                .map(|point| measures[point] * density(point))
+                .sum::<f64>()
+        };
         let squares = integral(&|point| growth[point].powi(2));
         let volume = integral(&|point| growth[point]).powi(2) / squares;
         if dimension == 1 || squares == 0.0 || volume > LOCAL * integral(&|_| 1.0) {
             return Ok(None);
         }
 
-        let mean = |of: &dyn Fn(usize) -> f64| integral(&|point| growth[point].powi(2) * of(point)) / squares;
+        let mean = |of: &dyn Fn(usize) -> f64| {
+            integral(&|point| growth[point].powi(2) * of(point)) / squares
+        };
         let centre = [0, 1, 2].map(|axis| mean(&|point| places[point][axis]));
-        let moment = |(i, j): (usize, usize)| mean(&|point| (places[point][i] - centre[i]) * (places[point][j] - centre[j]));
-        let (moments, axes) = symmetric_eigen(&Array2::from_shape_fn((dimension, dimension), moment));
+        let moment = |(i, j): (usize, usize)| {
+            mean(&|point| (places[point][i] - centre[i]) * (places[point][j] - centre[j]))
+        };
+        let (moments, axes) =
+            symmetric_eigen(&Array2::from_shape_fn((dimension, dimension), moment));
         // An even strip of the length L has the second moment L²/12.
         let lengths = Vec::from_iter(moments[1..].iter().map(|moment| (12.0 * moment).sqrt()));
         let width = volume / lengths.iter().product::<f64>();

@@ -8,6 +8,7 @@ use ddmorph_store::{Column, write_atomically};
 use rayon::prelude::*;
 
 use crate::results::Frame;
+use crate::shear_band::ShearBand;
 use crate::symmetry::Mirrors;
 use crate::{Probe, Results};
 
@@ -42,6 +43,9 @@ struct Integrals {
     q_max: f64,
     force_reference: f64,
     q_max_reference: f64,
+    band: Option<ShearBand>,
+    /// The mean over the undrained volume.
+    pore_pressure: f64,
     /// Of each probe.
     readings: Vec<Reading>,
 }
@@ -93,6 +97,17 @@ impl Steps {
                 .then(|| stored("elapsed"))
                 .filter(|times| times.iter().all(|time| time.is_finite()));
             steps.add(name, elapsed.unwrap_or_else(|| stored(name)));
+        }
+        steps.add(
+            "band_width",
+            each(|sums| sums.band.map_or(f64::NAN, |band| band.width)),
+        );
+        steps.add(
+            "band_angle",
+            each(|sums| sums.band.map_or(f64::NAN, |band| band.angle)),
+        );
+        if results.mechanical.pore_pressure.is_some() {
+            steps.add("pore_pressure", each(|sums| sums.pore_pressure));
         }
         for (number, probe) in results.probes.iter().enumerate() {
             let readings = || sums.iter().map(|sums| &sums.readings[number]);
@@ -239,8 +254,19 @@ fn integrate(results: &Results, mirrors: &Mirrors, step: usize) -> Result<Integr
     let largest = |q: &[f64]| q.iter().copied().fold(f64::NAN, f64::max);
     let mut sums = Integrals {
         q_max: largest(&mechanical.q),
+        band: results.shear_band(step)?,
         ..Integrals::default()
     };
+    if let Some(pressures) = &mechanical.pore_pressure {
+        let undrained = || {
+            pressures
+                .iter()
+                .zip(results.grid.weights())
+                .filter(|(own, _)| own.is_finite())
+        };
+        sums.pore_pressure = undrained().map(|(own, weight)| own * weight).sum::<f64>()
+            / undrained().map(|(_, weight)| weight).sum::<f64>();
+    }
     if mechanical.states.is_empty() {
         (sums.distance, sums.error) = ([f64::NAN; 6], f64::NAN);
     } else {

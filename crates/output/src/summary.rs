@@ -92,6 +92,10 @@ fn measures(results: &Results, steps: &Steps) -> Result<Vec<Measure>> {
             format!("largest {}", results.label("q")),
             largest_q.filter(|&q| q != 0.0).unwrap_or(f64::NAN),
         ),
+        (
+            results.units.label_like("width of the shear band", "x"),
+            last("band_width").unwrap_or(f64::NAN),
+        ),
     ];
     let of_mesh = MeshError::at_peak(results, steps)?.map(|error| error.total());
     let shares = [

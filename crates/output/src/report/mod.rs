@@ -89,6 +89,7 @@ impl Report<'_> {
                 part::html(results, self.steps, components[0], plots)?
             ),
             overlay.as_ref().map_or(String::new(), against_measurement),
+            part::shear_band(results, self.steps, plots)?,
             provenance.lifting_section(),
             gallery("Response", histories.telling, plots)?,
             provenance.sections.iter().map(Section::html).collect(),

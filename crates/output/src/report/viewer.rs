@@ -92,6 +92,9 @@ impl Viewer<'_> {
         if let Some(&relative) = components.get(1) {
             names.push(tensor(relative).replace("gamma", "chi"));
         }
+        if self.results.mechanical.pore_pressure.is_some() {
+            names.push("pore_pressure".into());
+        }
         names.push("data_distance".into());
         if self.results.mechanical.doubt.is_some() {
             names.push("doubt".into());

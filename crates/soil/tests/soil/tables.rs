@@ -127,7 +127,9 @@ fn what_no_test_did_is_doubted() {
     let material = solid(&sand());
     let gap_after_shear = |pressure: f64, void_ratio: f64| {
         let mut point = consolidated(&*material, pressure, void_ratio);
-        for step in 1..=10 { shear(&mut point, pressure, 0.005 * f64::from(step)); }
+        for step in 1..=10 {
+            shear(&mut point, pressure, 0.005 * f64::from(step));
+        }
         Some(point.doubt())
             .filter(|doubt| doubt.is_doubtful())
             .map(|doubt| doubt.gap)
