@@ -169,7 +169,7 @@ fn a_sand_is_predicted_between_its_cell_pressures() {
     let data = format!("DATA={ROOT}/data/sand.csv");
     scratch.run_case(
         &(case_text("triaxial") + probe),
-        &[&data, "SET=mesh.divisions=[1, 1]"],
+        &[&data, "SET=mesh.divisions=[1, 1]; initial.pressure=0.1"],
     );
     let area = std::f64::consts::PI * 19.0 * 19.0;
     let gap = scratch.peak("force_mechanical") / area / sand_peak() - 1.0;

@@ -46,7 +46,8 @@ pub(super) fn is_oedometer(record: &Record) -> bool {
     let is_named = ["oedo", "ödo", "œdo"]
         .iter()
         .any(|word| record.name.to_lowercase().contains(word));
-    let is_under_a_cell = steady_pressure(record).is_some();
+    let is_under_a_cell = record.cell_pressure.is_some()
+        && (record.lateral.is_none() || steady_pressure(record).is_some());
     is_held && !is_under_a_cell && (is_named || value_at(&curve, strain / 2.0) < 0.45 * stress)
 }
 

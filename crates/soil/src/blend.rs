@@ -1,14 +1,16 @@
 //! Interpolation between tests, over their pressure and their void ratio, and within a table.
 
-use ddmorph_linalg::dense::{dot, solve_positive, squared_gap};
+use ddmorph_linalg::dense::{dot, norm, solve_positive};
 
 /// The variance of the linear trend over that of the rest. It leaves the trend all but free.
 const FREE_TREND: f64 = 1e5;
-/// The rest is correlated over so many times the tests' range.
-const CORRELATION_LENGTH: f64 = 3.0;
-/// The variances of a test's own scatter that are tried, over that of the rest. The first
-/// reproduces every test, and the last is all but the trend alone.
-const SCATTERS: [f64; 5] = [1e-7, 0.03, 0.1, 0.3, 3.0];
+/// The rest is correlated over so many times the tests' range. Samples that were prepared alike err
+/// alike at every pressure, so the first is the longer.
+const CORRELATION_LENGTHS: [f64; 2] = [10.0, 3.0];
+/// The variance of a test's own scatter over that of the rest: where every test is to be
+/// reproduced, and where they are many enough to be smoothed.
+const NO_SCATTER: f64 = 1e-7;
+const SCATTER: f64 = 0.1;
 
 /// Kriging: a linear trend, plus what each test lies off it.
 pub(crate) struct Blend {
@@ -28,29 +30,17 @@ impl Blend {
         let mut blend = Self {
             bounds,
             places: Vec::new(),
-            scatter: SCATTERS[0],
+            scatter: NO_SCATTER,
         };
         blend.places = places.iter().map(|&place| blend.scaled(place)).collect();
         blend
     }
 
-    /// With the scatter under which each test's value is best foretold by the others.
-    pub(crate) fn smoothing(places: &[[f64; 2]], values: &[f64]) -> Self {
-        let exact = Self::exact(places);
-        let misses = |scatter: f64| -> f64 {
-            let miss = |out: usize| {
-                let (mut places, mut values) = (exact.places.clone(), values.to_vec());
-                let (place, value) = (places.remove(out), values.remove(out));
-                (dot(&weights(&places, scatter, place), &values) - value).powi(2)
-            };
-            (0..values.len()).map(miss).sum()
-        };
-        let best = SCATTERS
-            .into_iter()
-            .min_by(|&a, &b| misses(a).total_cmp(&misses(b)));
+    /// Near each of them.
+    pub(crate) fn smoothing(places: &[[f64; 2]]) -> Self {
         Self {
-            scatter: best.unwrap_or(exact.scatter),
-            ..exact
+            scatter: SCATTER,
+            ..Self::exact(places)
         }
     }
 
@@ -69,7 +59,8 @@ impl Blend {
 
 fn weights(places: &[[f64; 2]], scatter: f64, place: [f64; 2]) -> Vec<f64> {
     let covariance = |a: &[f64; 2], b: &[f64; 2]| {
-        FREE_TREND * (1.0 + dot(a, b)) + (-squared_gap(a, b).sqrt() / CORRELATION_LENGTH).exp()
+        let gap = [0, 1].map(|axis| (a[axis] - b[axis]) / CORRELATION_LENGTHS[axis]);
+        FREE_TREND * (1.0 + dot(a, b)) + (-norm(&gap)).exp()
     };
     let count = places.len();
     let entry = |k: usize| {

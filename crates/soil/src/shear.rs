@@ -174,10 +174,7 @@ impl Tests<'_> {
         let places = Vec::from_iter(self.0.iter().map(|(place, _)| *place));
         let has_densities = places.iter().any(|place| place[1] != places[0][1]);
         match has_densities && places.len() >= ENOUGH_TO_SMOOTH {
-            true => Blend::smoothing(
-                &places,
-                &Vec::from_iter(self.0.iter().map(|(_, own)| sine_of(own.summit()[1]))),
-            ),
+            true => Blend::smoothing(&places),
             false => Blend::exact(&places),
         }
     }

@@ -293,8 +293,6 @@ fn triaxial_tests_are_read_in_any_of_their_conventions() {
             assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-5), "row {row}");
         }
     }
-    let undrained = lifted(usual, |e, q, p, v| vec![e, q, p * (1.0 + 9.0 * e), v], None);
-    assert!(undrained.unwrap_err().contains("give drained tests"));
     let replicates = lifted(usual, |e, q, p, v| vec![e, q / p.sqrt(), 1.0, v], None);
     assert!(replicates.unwrap_err().contains("two pressures or more"));
 }

@@ -38,6 +38,8 @@ pub(super) struct Setting<'a> {
     pub(super) damage: &'a [f64],
     /// Whether the damage is about to change again.
     pub(super) is_provisional: bool,
+    /// Whether a balance that Newton's method misses is to be sought by relaxation.
+    pub(super) may_relax: bool,
 }
 
 impl Setting<'_> {
@@ -81,9 +83,10 @@ pub(super) struct Equilibrium<'a> {
 }
 
 /// A motion, and the forces that it leaves out of balance.
-struct Iterate {
-    motion: Motion,
-    residual: Vec<f64>,
+#[derive(Clone)]
+pub(super) struct Iterate {
+    pub(super) motion: Motion,
+    pub(super) residual: Vec<f64>,
     internal_size: f64,
     is_integrated: bool,
 }
@@ -160,7 +163,7 @@ impl Equilibrium<'_> {
                 break;
             }
             self.iterations += 1;
-            let Some(direction) = self.direction(setting, &current) else {
+            let Some(direction) = self.direction(setting, &current, 0.0) else {
                 break;
             };
             let mut next = (self.look_ahead(setting, &current, &direction))
@@ -176,6 +179,9 @@ impl Equilibrium<'_> {
             }
             current = next;
         }
+        if setting.may_relax && imbalance(&current) > self.accuracy.acceptable {
+            current = self.relax(setting, current, imbalance, SLOW_TOLERANCE);
+        }
         let is_balanced = imbalance(&current) <= tolerance.max(self.accuracy.acceptable);
         *motion = current.motion;
         match (is_balanced, current.is_integrated) {
@@ -185,7 +191,7 @@ impl Equilibrium<'_> {
         }
     }
 
-    fn evaluate(&self, setting: Setting, motion: Motion) -> Iterate {
+    pub(super) fn evaluate(&self, setting: Setting, motion: Motion) -> Iterate {
         let has_collapsed = motion.nodal.iter().any(|value| value.abs() > self.farthest);
         if has_collapsed || self.kinematics.is_inverted(&motion.nodal) {
             return Iterate {
@@ -217,7 +223,13 @@ impl Equilibrium<'_> {
         }
     }
 
-    fn direction(&mut self, setting: Setting, at: &Iterate) -> Option<Motion> {
+    /// Newton's step, with `drag` times the moduli added to each tangent.
+    pub(super) fn direction(
+        &mut self,
+        setting: Setting,
+        at: &Iterate,
+        drag: f64,
+    ) -> Option<Motion> {
         let (points, size) = (setting.points, setting.points.size);
         let mut slots = vec![0.0; points.count() * (size * size + size)];
         self.kinematics
@@ -225,6 +237,10 @@ impl Equilibrium<'_> {
                 let (tangent, stress) = slots.split_at_mut(size * size);
                 let state = &mut vec![0.0; points.state_size];
                 setting.update(point, strain, Response::new(stress, state, Some(tangent)));
+                if drag > 0.0 {
+                    let moduli = points.material(point).moduli().stiffness();
+                    add_scaled(tangent, drag, moduli.as_slice().expect("M is row-major"));
+                }
             });
         let linearisation = Linearisation {
             level: at.motion.level(setting.time),
@@ -262,7 +278,7 @@ impl Equilibrium<'_> {
                 break;
             }
             self.iterations += 1;
-            let direction = self.direction(setting, &ahead)?;
+            let direction = self.direction(setting, &ahead, 0.0)?;
             ahead = self.evaluate(setting, ahead.motion.stepped(1.0, &direction));
         }
         Some(ahead).filter(is_lower)

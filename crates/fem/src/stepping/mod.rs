@@ -4,6 +4,7 @@ mod damage_field;
 mod equilibrium;
 mod increments;
 mod points;
+mod relaxation;
 mod settings;
 mod snapshot;
 mod start;

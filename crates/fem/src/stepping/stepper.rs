@@ -224,7 +224,7 @@ impl<'a> Stepper<'a> {
     /// Goes on to `time`, in halves if need be.
     fn reach(&mut self, time: f64, cuts: usize) -> Result<Failure> {
         let was_unstable = self.is_unstable();
-        let outcome = self.increment(time);
+        let outcome = self.increment(time, cuts == 0);
         // A long increment can pass the point where the stable branch turns off.
         let has_strayed = self.is_unstable() && !was_unstable;
         if cuts > 0 && (has_strayed || !matches!(outcome, Ok((_, None)))) {
@@ -238,7 +238,7 @@ impl<'a> Stepper<'a> {
         Ok(failure)
     }
 
-    fn increment(&mut self, time: f64) -> Result<(Fields, Failure)> {
+    fn increment(&mut self, time: f64, is_shortest: bool) -> Result<(Fields, Failure)> {
         let (mut fields, accuracy) = (self.extrapolate(time), self.equilibrium.accuracy);
         let last = &self.increments.last;
         let load_turns = self.increments.ratio(self.loading, time) == 0.0;
@@ -252,6 +252,8 @@ impl<'a> Stepper<'a> {
                 duration: self.clock.between(self.loading, last.time, time),
                 damage: &damage,
                 is_provisional: !is_settled,
+                // Under a given force there may be no balance, and damage finds its own by its turns.
+                may_relax: is_shortest && self.field.is_none() && !self.loading.is_force_driven(),
             };
             if turn == 0 && load_turns {
                 self.equilibrium
@@ -322,6 +324,7 @@ impl<'a> Stepper<'a> {
                 .between(self.loading, self.increments.last.time, fields.time),
             damage: &self.damage,
             is_provisional: false,
+            may_relax: false,
         };
         let internal;
         (self.points.records, internal) = self.equilibrium.records(setting, &fields.motion);
