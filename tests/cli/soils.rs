@@ -183,7 +183,7 @@ fn a_band_has_its_declared_width_in_a_metal_that_softens() {
     let case = case_text("shear-band");
     let case = case[..case.find("[[load]]\nset = \"left\"").unwrap()]
         .replace("[initial]\npressure = 0.1", "")
-        .replace("0.02", "20.0");
+        .replace("0.02", "300.0");
     let scratch = Scratch::new();
     let data = scratch.setting("DATA", "metal.csv", &format!("strain,stress\n{curve}"));
     let declared = "SET=data.multiaxial=ductile; data.poisson=0.3; data.band_width=15; mesh.divisions=[8,20]; fix.1.uy=-5; loading.steps=25";

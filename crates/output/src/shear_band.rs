@@ -8,6 +8,8 @@ use crate::Results;
 
 /// A zone is a band if it is at most this share as wide as it is long,
 const SLENDER: f64 = 0.6;
+/// is spread over at most this many widths, as bands that cross or bend are not,
+const STRAIGHT: f64 = 1.5;
 /// and holds at most this share of the part.
 const LOCAL: f64 = 0.4;
 
@@ -68,9 +70,10 @@ impl Results<'_> {
         let (moments, axes) =
             symmetric_eigen(&Array2::from_shape_fn((dimension, dimension), moment));
         // An even strip of the length L has the second moment L²/12.
-        let lengths = Vec::from_iter(moments[1..].iter().map(|moment| (12.0 * moment).sqrt()));
-        let width = volume / lengths.iter().product::<f64>();
+        let lengths = Vec::from_iter(moments.iter().map(|moment| (12.0 * moment).sqrt()));
+        let width = volume / lengths[1..].iter().product::<f64>();
         let angle = axes[[dimension - 1, 0]].abs().min(1.0).acos().to_degrees();
-        Ok((width < SLENDER * lengths[lengths.len() - 1]).then_some(ShearBand { width, angle }))
+        let is_band = width < SLENDER * lengths[dimension - 1] && lengths[0] < STRAIGHT * width;
+        Ok(is_band.then_some(ShearBand { width, angle }))
     }
 }
