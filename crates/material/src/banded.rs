@@ -17,7 +17,7 @@ use crate::tensor::{Tensor, deviator, embed, extract};
 use crate::{Doubt, Increment, Material, Point, Response, ShorterStep, Start};
 
 /// A/(H w²). It was found from shear layers and biaxial samples, whose bands it makes w wide.
-const GRADIENT_MODULUS: f64 = 0.041;
+const GRADIENT_MODULUS: f64 = 0.026;
 /// ℓ/w. χ then follows the strain closely, and does not yet lock the elements.
 const COUPLING_LENGTH: f64 = 0.12;
 /// κ_r/κ_s. With more, a band goes on widening as it slides; with less, it narrows.

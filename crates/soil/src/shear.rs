@@ -19,8 +19,10 @@ const ENOUGH_TO_SMOOTH: usize = 6;
 const LEAST_BLEND: f64 = 0.5;
 /// dv/dκ. At 1.5 a sample would no longer bulge at all.
 const GREATEST_CONTRACTION: f64 = 1.2;
-/// A soil that loses less of its strength than this can still form a band, as its flow is not
-/// associated. Its band is held as though it lost so much.
+/// Flow that is not associated forms bands with no softening at all. A band is held as though the soil
+/// lost this share of its peak beside what it does lose.
+const ADDED_LOSS: f64 = 0.2;
+/// A loss below this share of the peak is too small to tell how fast it comes.
 const LEAST_LOSS: f64 = 0.1;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -237,7 +239,7 @@ impl Column {
             (summit..ratio.len()).find(|&k| ratio[k] - residual <= loss / std::f64::consts::E);
         Self {
             summit: stages[summit],
-            loss: loss.max(LEAST_LOSS * top),
+            loss: loss + ADDED_LOSS * top,
             softening_strain: match softened {
                 Some(k) if loss > LEAST_LOSS * top => stages[k] - stages[summit],
                 _ => reach.max(stages[1]),

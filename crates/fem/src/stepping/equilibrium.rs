@@ -180,7 +180,7 @@ impl Equilibrium<'_> {
             current = next;
         }
         if setting.may_relax && imbalance(&current) > self.accuracy.acceptable {
-            current = self.relax(setting, current, imbalance, SLOW_TOLERANCE);
+            current = self.relax(setting, current, imbalance, self.accuracy.acceptable / 10.0);
         }
         let is_balanced = imbalance(&current) <= tolerance.max(self.accuracy.acceptable);
         *motion = current.motion;

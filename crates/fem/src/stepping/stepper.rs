@@ -224,7 +224,13 @@ impl<'a> Stepper<'a> {
     /// Goes on to `time`, in halves if need be.
     fn reach(&mut self, time: f64, cuts: usize) -> Result<Failure> {
         let was_unstable = self.is_unstable();
-        let outcome = self.increment(time, cuts == 0);
+        // A band sets in at one load, and no shorter increment gets round that.
+        let has_bands = self
+            .points
+            .materials
+            .iter()
+            .any(|own| own.band_width().is_some());
+        let outcome = self.increment(time, cuts == 0 || has_bands);
         // A long increment can pass the point where the stable branch turns off.
         let has_strayed = self.is_unstable() && !was_unstable;
         if cuts > 0 && (has_strayed || !matches!(outcome, Ok((_, None)))) {
@@ -238,7 +244,7 @@ impl<'a> Stepper<'a> {
         Ok(failure)
     }
 
-    fn increment(&mut self, time: f64, is_shortest: bool) -> Result<(Fields, Failure)> {
+    fn increment(&mut self, time: f64, may_relax: bool) -> Result<(Fields, Failure)> {
         let (mut fields, accuracy) = (self.extrapolate(time), self.equilibrium.accuracy);
         let last = &self.increments.last;
         let load_turns = self.increments.ratio(self.loading, time) == 0.0;
@@ -253,7 +259,7 @@ impl<'a> Stepper<'a> {
                 damage: &damage,
                 is_provisional: !is_settled,
                 // Under a given force there may be no balance, and damage finds its own by its turns.
-                may_relax: is_shortest && self.field.is_none() && !self.loading.is_force_driven(),
+                may_relax: may_relax && self.field.is_none() && !self.loading.is_force_driven(),
             };
             if turn == 0 && load_turns {
                 self.equilibrium
