@@ -187,18 +187,6 @@ impl Discretisation {
         strains
     }
 
-    /// The angle by which each point turns, from nodal values that start with u.
-    pub fn rotations(&self, nodal: &[f64]) -> Vec<f64> {
-        let (operator, mut angles) = (
-            Operator::spin(self.mesh.dimension, nodal.len() / self.mesh.nodes.len()),
-            vec![0.0; self.point_count()],
-        );
-        self.visit(&operator, nodal, &mut angles, 1, |_, spin, angle| {
-            angle[0] = dot(spin, spin).sqrt()
-        });
-        angles
-    }
-
     /// Σ w Bᵀs.
     pub fn forces(&self, operator: &Operator, stresses: &[f64]) -> Vec<f64> {
         self.forces_of(operator, |point, stress| {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use ddmorph_data::lift::{Declarations, Imported, Lifting, Measure, Multiaxial, Tests, import_for};
 use ddmorph_data::{Dataset, FileReport, Units, import};
-use ddmorph_diagnostics::{Error, Result};
+use ddmorph_diagnostics::{Error, Result, once_each};
 use ddmorph_learn::Learned;
 use ddmorph_material::Material;
 use ddmorph_material::metal::Metal;
@@ -59,16 +59,24 @@ impl Import {
         texts.map(|text| format!("{}: {text}", self.file))
     }
 
-    pub(super) fn tell(&self, observer: &dyn Observer) {
+    /// Replicates share their warnings.
+    pub(super) fn tell_all<'a>(
+        imports: impl Iterator<Item = &'a Self> + Clone,
+        observer: &dyn Observer,
+    ) {
+        imports.clone().for_each(|import| import.tell(observer));
+        for warning in once_each(imports.flat_map(Self::warnings)) {
+            observer.warn(warning);
+        }
+    }
+
+    fn tell(&self, observer: &dyn Observer) {
         observer.note("index", format!("read {}", self.heading()));
         for (quantity, origin) in &self.columns {
             observer.detail(format!("{quantity:<17} {origin}"));
         }
         for note in self.notes.iter().filter(|note| !note.starts_with(WARNING)) {
             observer.note("index", format!("{}: {note}", self.file));
-        }
-        for warning in self.warnings() {
-            observer.warn(warning);
         }
     }
 }
@@ -172,9 +180,9 @@ impl Gathered {
     }
 
     fn add_reports(&mut self, reports: Vec<FileReport>, observer: &dyn Observer) {
-        let imports = reports.into_iter().map(Import::new);
-        self.imports
-            .extend(imports.inspect(|import| import.tell(observer)));
+        let imports = Vec::from_iter(reports.into_iter().map(Import::new));
+        Import::tell_all(imports.iter(), observer);
+        self.imports.extend(imports);
     }
 
     fn add_states(

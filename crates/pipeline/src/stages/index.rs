@@ -71,7 +71,7 @@ impl IndexDetails {
         self.materials.iter().flat_map(|material| &material.lifting)
     }
 
-    pub(super) fn imports(&self) -> impl Iterator<Item = &Import> {
+    pub(super) fn imports(&self) -> impl Iterator<Item = &Import> + Clone {
         self.materials.iter().flat_map(|material| &material.imports)
     }
 }
@@ -179,7 +179,7 @@ pub fn index(case: &Case, options: &Options, observer: &dyn Observer) -> Result<
     })?;
     if !has_read_files {
         let details: IndexDetails = manifest.details(&folder)?;
-        details.imports().for_each(|import| import.tell(observer));
+        Import::tell_all(details.imports(), observer);
         details
             .liftings()
             .for_each(|lifting| lifting::tell(lifting, observer));

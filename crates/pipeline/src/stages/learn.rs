@@ -210,8 +210,13 @@ impl StoredMaterials {
 }
 
 fn plots(proof: &Proof, units: &UnitNames) -> impl Iterator<Item = (&'static str, Plot)> {
-    ["best", "worst"]
-        .into_iter()
+    let [best, worst] = &proof.best_and_worst;
+    let kinds: &[&str] = if best == worst {
+        &["replayed"]
+    } else {
+        &["best", "worst"]
+    };
+    (kinds.iter().copied())
         .zip(&proof.best_and_worst)
         .map(|(kind, path)| {
             let [strain, stress] = path.components.each_ref().map(|name| units.label(name));
