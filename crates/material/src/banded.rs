@@ -18,8 +18,10 @@ use crate::{Doubt, Increment, Material, Point, Response, ShorterStep, Start};
 
 /// A/(H w²). It was found from shear layers and biaxial samples, whose bands it makes w wide.
 const GRADIENT_MODULUS: f64 = 0.026;
-/// ℓ/w. χ then follows the strain closely, and does not yet lock the elements.
-const COUPLING_LENGTH: f64 = 0.12;
+/// ℓ over the cell's size. χ then follows the strain as closely as it can without locking the cells.
+const COUPLING_LENGTH: f64 = 0.2;
+/// ℓ/w at most, and where no cell is known.
+const LONGEST_COUPLING: f64 = 0.14;
 /// κ_r/κ_s. With more, a band goes on widening as it slides; with less, it narrows.
 const MEMORY: f64 = 0.3;
 
@@ -43,7 +45,7 @@ impl Softening {
 type SofteningOf = dyn Fn(&[f64]) -> Softening + Send + Sync;
 
 /// A classical material in a micropolar, microstrain or micromorphic continuum, with bands of a given
-/// width. The state is that material's, and then τ and μ.
+/// width. The state is that material's, then τ and μ, and then ℓ if a cell has set it.
 pub struct Banded {
     classical: Box<dyn Material>,
     softening: Box<SofteningOf>,
@@ -51,8 +53,9 @@ pub struct Banded {
     /// The number of the classical strains, and the length of the classical state.
     size: usize,
     classical_state: usize,
-    /// M/H.
-    weights: Vec<f64>,
+    /// A/H, and the number of the components of γ.
+    gradient_modulus: f64,
+    relative: usize,
     moduli: Metric,
 }
 
@@ -66,19 +69,13 @@ impl Banded {
     ) -> Result<Self> {
         let [strain, relative, gradient] = space.blocks();
         let gradient_modulus = GRADIENT_MODULUS * width * width / gradient_share(space.continuum);
-        let mut weights =
-            vec![gradient_modulus / (COUPLING_LENGTH * width).powi(2); relative.len()];
-        weights.resize(relative.len() + gradient.len(), gradient_modulus);
         let classical_state = classical.state_names().len();
         let typical = softening(&vec![0.0; classical_state]);
-        let modulus = typical.loss / typical.strain;
-        let diagonal = |block: &std::ops::Range<usize>| {
-            Array2::eye(block.len()) * (modulus * weights[block.start - strain.end])
-        };
+        let modulus = gradient_modulus * typical.loss / typical.strain;
         let blocks = [
             classical.moduli().stiffness().clone(),
-            diagonal(&relative),
-            diagonal(&gradient),
+            Array2::eye(relative.len()) * modulus / (LONGEST_COUPLING * width).powi(2),
+            Array2::eye(gradient.len()) * modulus,
         ];
         Ok(Self {
             moduli: Metric::from_blocks(space, blocks)?,
@@ -87,7 +84,8 @@ impl Banded {
             classical,
             width,
             classical_state,
-            weights,
+            gradient_modulus,
+            relative: relative.len(),
         })
     }
 
@@ -147,11 +145,18 @@ impl Material for Banded {
 
     fn state_names(&self) -> Vec<String> {
         let micro_stresses = self.forces().split_off(self.size);
-        [self.classical.state_names(), micro_stresses].concat()
+        [
+            self.classical.state_names(),
+            micro_stresses,
+            vec!["coupling_length".into()],
+        ]
+        .concat()
     }
 
     /// Only cells that are too coarse for the band have their softening scaled.
     fn start(&self, start: &Start, state: &mut [f64]) -> bool {
+        let length = |size: f64| (COUPLING_LENGTH * size).min(LONGEST_COUPLING * self.width);
+        state[state.len() - 1] = start.cell_size.map_or(0.0, length);
         let own = Start {
             cell_size: start.cell_size.filter(|&size| size > self.width),
             ..*start
@@ -187,14 +192,27 @@ impl Material for Banded {
         );
 
         let softening = (self.softening)(old_classical);
-        let (modulus, memory) = (softening.loss / softening.strain, MEMORY * softening.strain);
+        let (micro, memory) = (all - size, MEMORY * softening.strain);
+        let length = if old[micro] > 0.0 {
+            old[micro]
+        } else {
+            LONGEST_COUPLING * self.width
+        };
+        let of_gradient = self.gradient_modulus * softening.loss / softening.strain;
+        let modulus = |k: usize| {
+            if k < self.relative {
+                of_gradient / (length * length)
+            } else {
+                of_gradient
+            }
+        };
         let (travel, slopes) = self.travel(step);
         let kept = memory / (memory + travel);
-        for (k, weight) in self.weights.iter().enumerate() {
-            new[k] =
-                kept * (old[k] + modulus * weight * (step.after[size + k] - step.before[size + k]));
+        for k in 0..micro {
+            new[k] = kept * (old[k] + modulus(k) * (step.after[size + k] - step.before[size + k]));
         }
-        response.stress[size..].copy_from_slice(new);
+        new[micro] = old[micro];
+        response.stress[size..].copy_from_slice(&new[..micro]);
 
         if let Some(tangent) = &mut response.tangent {
             tangent.fill(0.0);
@@ -204,7 +222,7 @@ impl Material for Banded {
             }
             for (k, row) in rest.chunks_mut(all).enumerate() {
                 add_scaled(&mut row[..size], -kept * new[k] / memory, &slopes);
-                row[size + k] = kept * modulus * self.weights[k];
+                row[size + k] = kept * modulus(k);
             }
         }
         outcome
