@@ -61,7 +61,11 @@ impl Bench<'_> {
                 declared.gauge_length.is_some(),
                 is_brittle || self.band_width.is_some(),
             ),
-            ("band_width", self.band_width.is_some(), self.laboratory.is_some()),
+            (
+                "band_width",
+                self.band_width.is_some(),
+                self.laboratory.is_some(),
+            ),
             (
                 "material_length",
                 declared.material_length.is_some(),

@@ -125,7 +125,7 @@ fn before_the_neck(mut curve: Vec<Point>, name: &str, bench: &mut Bench) -> Vec<
 }
 
 /// From the last point that is still elastic, with εᵖ = ε − σ/E.
-pub(super) pub(super) fn against_plastic_strain(curve: &[Point], young: f64) -> Vec<Point> {
+pub(super) fn against_plastic_strain(curve: &[Point], young: f64) -> Vec<Point> {
     let plastic = |&[strain, stress]: &Point| strain - stress / young;
     let is_elastic = |point: &Point| plastic(point) <= STILL_ELASTIC * point[1] / young;
     let first_yield = curve.iter().rposition(is_elastic).unwrap_or(0).max(1);

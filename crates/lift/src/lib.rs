@@ -12,9 +12,9 @@ mod declarations;
 mod ductile;
 mod frictional;
 mod programme;
-mod tensile;
 mod softening_flow;
 mod soil_records;
+mod tensile;
 mod test;
 mod triaxial;
 
@@ -133,7 +133,9 @@ impl Tests {
         let mut bench = self.bench(Lifting::default());
         let records = self.chosen(sample, &mut bench)?;
         let dataset = match multiaxial {
-            Multiaxial::Ductile if self.band_width.is_some() => softening_flow::lift(records, &mut bench)?,
+            Multiaxial::Ductile if self.band_width.is_some() => {
+                softening_flow::lift(records, &mut bench)?
+            }
             Multiaxial::Ductile => ductile::lift(records, &mut bench)?,
             Multiaxial::Brittle => cracking::lift(records, &mut bench)?,
             Multiaxial::Frictional => frictional::lift(records, &mut bench)?,
@@ -148,8 +150,8 @@ impl Tests {
             space: self.space,
             units: &self.units,
             account,
-band_width: self.band_width,
-laboratory: None,
+            band_width: self.band_width,
+            laboratory: None,
         }
     }
 

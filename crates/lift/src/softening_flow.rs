@@ -35,5 +35,9 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
     laboratory.triaxials.push(Triaxial::new(rows, young, None));
     bench.declare_band(&mut laboratory);
     bench.laboratory = Some(laboratory);
-    ductile::programme(ductile::against_plastic_strain(&curve, young), [young, poisson], bench)
+    ductile::programme(
+        ductile::against_plastic_strain(&curve, young),
+        [young, poisson],
+        bench,
+    )
 }

@@ -230,6 +230,8 @@ fn in_part(
             Some(axes) => Box::new(Turned::new(Box::new(own), &axes)?),
             None => Box::new(own),
         };
+        let own: Arc<dyn ddmorph_material::Material> =
+            initial::equipped(case, &material, own)?.into();
         // In a richer continuum the length is that of χ.
         let width = material
             .spec
