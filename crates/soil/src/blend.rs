@@ -10,7 +10,7 @@ const CORRELATION_LENGTHS: [f64; 2] = [10.0, 3.0];
 /// The variance of a test's own scatter over that of the rest: where every test is to be
 /// reproduced, and where they are many enough to be smoothed.
 const NO_SCATTER: f64 = 1e-7;
-const SCATTER: f64 = 0.1;
+const SCATTER: f64 = 0.03;
 
 /// Kriging: a linear trend, plus what each test lies off it.
 pub(crate) struct Blend {
