@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_linalg::dense::{map_spectrum, symmetric_eigen};
+use ddmorph_linalg::dense::map_spectrum;
+use ddmorph_linalg::regression::SymmetricFit;
 use ddmorph_linalg::scalars::quantile;
 use ddmorph_phase::Metric;
 use ndarray::{Array2, s};
@@ -239,24 +240,19 @@ impl Pairs {
         (self.is_redundant() && self.misfit(&moduli) < LINEAR_MISFIT).then_some(moduli)
     }
 
-    /// Least squares for s = M e with M symmetric, which is the Lyapunov equation M E + E M = X + Xᵀ
-    /// with E = Σ e eᵀ and X = Σ s eᵀ. Directions strained less than `floor` get the mean stiffness.
-    fn fit(&self, floor: f64, [softest, stiffest]: [f64; 2]) -> Option<Array2<f64>> {
-        let moments = self.strains.t().dot(&self.strains);
-        let cross = self.stresses.t().dot(&self.strains);
-        let mean = cross.diag().sum() / moments.diag().sum();
-        if !(mean > 0.0 && mean.is_finite()) {
-            return None;
-        }
-        let (values, axes) = symmetric_eigen(&moments);
-        let prior = 2.0 * floor * moments.diag().sum();
-        let mut fitted = axes.t().dot(&(&cross + &cross.t())).dot(&axes);
-        for ((i, j), entry) in fitted.indexed_iter_mut() {
-            let prior_entry = if i == j { mean } else { 0.0 };
-            *entry = (*entry + prior * prior_entry) / (values[i] + values[j] + prior);
-        }
-        Some(map_spectrum(&axes.dot(&fitted).dot(&axes.t()), |value| {
-            value.clamp(softest * mean, stiffest * mean)
-        }))
+    /// The symmetric M of s = M e. Directions with less than the share `floor` of Σ e·e get the mean
+    /// stiffness, and the `spectrum` bounds all as multiples of that.
+    fn fit(&self, floor: f64, spectrum: [f64; 2]) -> Option<Array2<f64>> {
+        let squares = (&self.strains * &self.strains).sum();
+        let mean = self.work() / squares;
+        (mean > 0.0 && mean.is_finite()).then(|| {
+            SymmetricFit::new(
+                self.strains.view(),
+                self.stresses.view(),
+                floor * squares,
+                mean,
+            )
+            .within(spectrum.map(|bound| bound * mean))
+        })
     }
 }

@@ -1,7 +1,8 @@
 //! Points that disagree with their neighbours. The test needs no mesh, so a coarse one cannot
 //! make a sharp feature look like a fault.
 
-use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
+use ddmorph_linalg::dense::dot;
+use ddmorph_linalg::regression::LeastSquares;
 use ddmorph_search::{Index, IndexSpec, Query, States};
 use rayon::prelude::*;
 
@@ -26,22 +27,17 @@ pub(crate) struct Plane([f64; 4]);
 impl Plane {
     /// The least-squares plane through positions and their values.
     pub(crate) fn fit(samples: &[([f64; 3], f64)]) -> Self {
-        let (mut moments, mut sums) = ([0.0; 16], [0.0; 4]);
+        let (mut fit, mut spread) = (LeastSquares::new(4), 0.0);
         for &([x, y, z], value) in samples {
-            let row = [1.0, x, y, z];
-            for (line, entry) in moments.chunks_mut(4).zip(row) {
-                add_scaled(line, entry, &row);
-            }
-            add_scaled(&mut sums, value, &row);
+            fit.add(&[1.0, x, y, z], value, 1.0);
+            spread += x * x + y * y + z * z;
         }
-        let ridge = RIDGE * (moments[5] + moments[10] + moments[15]) + f64::MIN_POSITIVE;
         for axis in 1..4 {
-            moments[5 * axis] += ridge;
+            let slope = [0, 1, 2, 3].map(|term| f64::from(term == axis));
+            fit.add(&slope, 0.0, RIDGE * spread);
         }
-        match solve_positive(&mut moments, 4, &mut sums) {
-            true => Self(sums),
-            false => Self::default(),
-        }
+        let coefficients = fit.solve();
+        Self(std::array::from_fn(|term| coefficients[term]))
     }
 
     /// The same, without the samples that miss it most.

@@ -9,10 +9,10 @@ use std::sync::Arc;
 
 use ddmorph_diagnostics::{Result, require_positive};
 use ddmorph_linalg::dense::{dot, solve_positive};
+use ddmorph_linalg::descent::{Descent, Iterate};
 use serde::Serialize;
 
 use crate::Curve;
-use crate::descent::{Iterate, minimise};
 use crate::plane::{Vector, length};
 
 /// Simpson's rule on so many points gives the stations along a strut, and the fibres across it.
@@ -118,7 +118,7 @@ impl Section {
         }
         let mut strains =
             simpson::<STATIONS>().map(|(place, _)| linear_strains(length, deformation, place));
-        let last = minimise(strains.as_flattened_mut(), |strains| {
+        let last = Descent::EXACT.minimise(strains.as_flattened_mut(), |strains| {
             self.iterate(length, strains.as_chunks().0)
         })?;
         let (forces, tangent) = last.outcome;

@@ -17,7 +17,6 @@
 mod beam;
 mod cell;
 mod curve;
-mod descent;
 mod part;
 mod plane;
 

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use ddmorph_linalg::dense::{map_spectrum, norm, symmetric_eigen};
+use ddmorph_linalg::dense::norm;
+use ddmorph_linalg::regression::SymmetricFit;
 use ddmorph_phase::{Metric, Space};
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
@@ -182,30 +183,14 @@ fn row_products(a: &Array2<f64>, b: &Array2<f64>) -> Array1<f64> {
     (a * b).sum_axis(Axis(1))
 }
 
-/// Least squares for s = M e with M symmetric: M E + E M = X + Xᵀ, where E = Σ e eᵀ and X = Σ s eᵀ.
-/// Open directions get the `mean` stiffness.
+/// The symmetric M of s = M e. Open directions get the `mean` stiffness.
 pub(crate) fn fit_block(
     strains: ArrayView2<f64>,
     stresses: ArrayView2<f64>,
     mean: f64,
 ) -> Array2<f64> {
-    let (moments, axes) = symmetric_eigen(&strains.t().dot(&strains));
-    let cross = stresses.t().dot(&strains);
     let prior = OPEN_DIRECTION * strains.nrows() as f64;
-    let mut fitted = axes.t().dot(&(&cross + &cross.t())).dot(&axes);
-    for ((i, j), entry) in fitted.indexed_iter_mut() {
-        *entry = (*entry + 2.0 * prior * mean * f64::from(i == j))
-            / (moments[i] + moments[j] + 2.0 * prior);
-    }
-    // M stays positive only if an open direction is stiffer than its coupling to the others asks.
-    let (open, shown): (Vec<_>, Vec<_>) =
-        (0..moments.len()).partition(|&axis| moments[axis] < prior);
-    for axis in open {
-        let coupling =
-            |&other: &usize| fitted[[axis, other]].powi(2) / fitted[[other, other]].abs();
-        fitted[[axis, axis]] += shown.iter().map(coupling).sum::<f64>();
-    }
-    map_spectrum(&axes.dot(&fitted).dot(&axes.t()), |value| {
-        value.clamp(mean / MOST_CONTRAST, mean * MOST_CONTRAST)
-    })
+    SymmetricFit::new(strains, stresses, prior, mean)
+        .stiffened_where_open()
+        .within([mean / MOST_CONTRAST, mean * MOST_CONTRAST])
 }

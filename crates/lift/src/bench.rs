@@ -4,6 +4,7 @@ use ddmorph_dataset::curve::{Band, Point, peak, thinned, with_one_summit};
 use ddmorph_dataset::units::Quantity;
 use ddmorph_dataset::{Record, Units};
 use ddmorph_diagnostics::{Error, Result};
+use ddmorph_linalg::scalars::median;
 use ddmorph_phase::{Moduli, Space};
 use ddmorph_soil::Laboratory;
 
@@ -240,14 +241,13 @@ impl Bench<'_> {
     /// it in the account.
     pub(super) fn adopt(&mut self, curve: LiftedCurve, summit: usize) -> Vec<Point> {
         let level = with_one_summit(&curve.points, summit);
-        let mut moves = Vec::from_iter(
+        let moves = || {
             level
                 .iter()
                 .zip(&curve.points)
-                .map(|(a, b)| (a[1] - b[1]).abs()),
-        );
-        moves.sort_by(f64::total_cmp);
-        let (noise, largest) = (moves[moves.len() / 2], moves[moves.len() - 1]);
+                .map(|(a, b)| (a[1] - b[1]).abs())
+        };
+        let (noise, largest) = (median(moves()), moves().fold(0.0, f64::max));
         if largest > NOTICEABLE * peak(&level)[1] {
             self.observe(format!(
                 "In {}, dips of up to {}, such as noise or the drop from an upper yield point, were levelled to their mean.",

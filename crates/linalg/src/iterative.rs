@@ -20,7 +20,8 @@ pub fn conjugate_gradients(
     tolerance: f64,
     limit: usize,
 ) -> Option<(Vec<f64>, usize)> {
-    descend(matrix, &precondition, side, &|_, _| tolerance, limit)
+    let apply = |vector: &[f64]| matrix.multiply(vector);
+    descend(&apply, &precondition, side, &|_, _| tolerance, limit).converged()
 }
 
 /// Like [`conjugate_gradients`], with a tolerance that depends on the solution so far. It also stops
@@ -34,18 +35,54 @@ pub fn conjugate_gradients_until(
 ) -> Option<(Vec<f64>, usize)> {
     let tolerance =
         |solution: &[f64], first: f64| tolerance(solution).max(DEEPEST_REDUCTION * first);
-    descend(matrix, precondition, side, &tolerance, limit)
+    let apply = |vector: &[f64]| matrix.multiply(vector);
+    descend(&apply, precondition, side, &tolerance, limit).converged()
+}
+
+/// For a matrix that is known only by its products, of which it takes at most `limit`. It stops once
+/// the residual's energy has fallen by the factor `reduction`, and gives the best that it has.
+pub fn conjugate_gradients_by_products(
+    apply: &dyn Fn(&[f64]) -> Vec<f64>,
+    precondition: &dyn Fn(&mut [f64]),
+    side: &[f64],
+    reduction: f64,
+    limit: usize,
+) -> Vec<f64> {
+    let tolerance = |_: &[f64], first: f64| reduction * first;
+    descend(
+        apply,
+        precondition,
+        side,
+        &tolerance,
+        limit.saturating_sub(1),
+    )
+    .solution
+}
+
+struct Descended {
+    solution: Vec<f64>,
+    /// P⁻¹r and the iterations, if the tolerance was met.
+    ending: Option<(Vec<f64>, usize)>,
+}
+
+impl Descended {
+    /// P⁻¹r is at hand, and improves the solution for nothing.
+    fn converged(mut self) -> Option<(Vec<f64>, usize)> {
+        let (correction, iterations) = self.ending?;
+        add_scaled(&mut self.solution, 1.0, &correction);
+        Some((self.solution, iterations))
+    }
 }
 
 /// `tolerance` gets the solution so far, and the energy of the first residual.
 fn descend(
-    matrix: &SparseMatrix,
+    apply: &dyn Fn(&[f64]) -> Vec<f64>,
     precondition: &dyn Fn(&mut [f64]),
     side: &[f64],
     tolerance: &dyn Fn(&[f64], f64) -> f64,
     limit: usize,
-) -> Option<(Vec<f64>, usize)> {
-    let mut first_energy = None;
+) -> Descended {
+    let (mut first_energy, mut ending) = (None, None);
     let (mut solution, mut direction) = (vec![0.0; side.len()], vec![0.0; side.len()]);
     let (mut residual, mut last_energy) = (side.to_vec(), f64::INFINITY);
     for iteration in 0..=limit {
@@ -56,17 +93,17 @@ fn descend(
             break;
         }
         if energy.abs() <= tolerance(&solution, *first_energy.get_or_insert(energy)) {
-            add_scaled(&mut solution, 1.0, &preconditioned);
-            return Some((solution, iteration));
+            ending = Some((preconditioned, iteration));
+            break;
         }
         add_scaled(&mut preconditioned, energy / last_energy, &direction);
         (direction, last_energy) = (preconditioned, energy);
-        let image = matrix.multiply(&direction);
+        let image = apply(&direction);
         let length = energy / dot(&direction, &image);
         add_scaled(&mut solution, length, &direction);
         add_scaled(&mut residual, -length, &image);
     }
-    None
+    Descended { solution, ending }
 }
 
 /// A search direction p, and its image A p. GCR keeps the images orthonormal.

@@ -18,6 +18,7 @@
 mod anderson;
 mod cholesky;
 pub mod dense;
+pub mod descent;
 mod dissection;
 mod fill;
 pub mod hardware;
@@ -26,6 +27,7 @@ mod line_search;
 mod links;
 mod lu;
 mod multigrid;
+pub mod regression;
 mod root;
 pub mod scalars;
 mod sparse;
@@ -37,7 +39,8 @@ pub use fill::Fill;
 #[doc(hidden)]
 pub use iterative::generalised_conjugate_residuals as gmres;
 pub use iterative::{
-    conjugate_gradients, conjugate_gradients_until, generalised_conjugate_residuals,
+    conjugate_gradients, conjugate_gradients_by_products, conjugate_gradients_until,
+    generalised_conjugate_residuals,
 };
 pub use line_search::least_energy_along;
 pub use links::Links;

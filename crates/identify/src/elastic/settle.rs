@@ -4,7 +4,8 @@
 //! and keep the field near the image where the material has no stiffness left.
 
 use ddmorph_diagnostics::Result;
-use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
+use ddmorph_linalg::dense::{dot, solve_positive};
+use ddmorph_linalg::descent::{Descent, Iterate};
 use ddmorph_phase::Metric;
 use ndarray::Array2;
 
@@ -17,10 +18,6 @@ use crate::{Specimen, View, difference};
 const SPRINGS: f64 = 0.1;
 /// No tangent is taken to be softer than this share of M, so K stays positive definite.
 const LEAST_TANGENT: f64 = 0.01;
-const MOST_ITERATIONS: usize = 12;
-const MOST_HALVINGS: i32 = 6;
-/// Newton's method ends when a step would release this share of the stored energy.
-const TOLERANCE: f64 = 1e-10;
 
 pub(crate) struct Settling<'a> {
     specimen: &'a Specimen<'a>,
@@ -47,25 +44,27 @@ impl<'a> Settling<'a> {
     pub(crate) fn field(&self, energy: &Energy) -> Result<Vec<f64>> {
         let mut balance = Balance::new(self.specimen);
         let mut nodal = self.observation.view.nodal.clone();
-        for _ in 0..MOST_ITERATIONS {
-            self.linearise(energy, &nodal, &mut balance)?;
-            let residual = self.residual(energy, &nodal);
+        let (mut lowest, mut outcome) = (None, Ok(()));
+        Descent::ROUGH.minimise(&mut nodal, |nodal| {
+            let [stored, potential] = self.energies(energy, nodal);
+            // A trial that gains nothing is spared its factorisation.
+            if outcome.is_err() || !lowest.is_none_or(|lowest| potential < lowest) {
+                return None;
+            }
+            (lowest, outcome) = (Some(potential), self.linearise(energy, nodal, &mut balance));
+            outcome.as_ref().ok()?;
+            let residual = self.residual(energy, nodal);
             let mut step = residual.clone();
             balance.solve(&mut step);
-            let [stored, potential] = self.energies(energy, &nodal);
-            let is_last = dot(&step, &residual) <= TOLERANCE * stored.abs();
-            let mut trials = (0..=MOST_HALVINGS).map(|halvings| {
-                let mut trial = nodal.clone();
-                add_scaled(&mut trial, 0.5_f64.powi(halvings), &step);
-                trial
-            });
-            match trials.find(|trial| is_last || self.energies(energy, trial)[1] < potential) {
-                Some(lower) if is_last => return Ok(lower),
-                Some(lower) => nodal = lower,
-                None => break,
-            }
-        }
-        Ok(nodal)
+            Some(Iterate {
+                potential,
+                stored: stored.abs(),
+                promise: dot(&step, &residual),
+                step,
+                outcome: (),
+            })
+        });
+        outcome.map(|()| nodal)
     }
 
     /// The stored energy, and the potential.

@@ -13,7 +13,7 @@ mod sight;
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::ScalarSystem;
 use ddmorph_linalg::dense::{add_scaled, dot};
-use ddmorph_linalg::{Cholesky, SparseMatrix};
+use ddmorph_linalg::{Cholesky, SparseMatrix, conjugate_gradients_by_products};
 use ddmorph_phase::Metric;
 
 use crate::balance::Balance;
@@ -201,11 +201,19 @@ impl<'a> Softening<'a> {
         let apply = |change: &[f64]| {
             let stresses = scaled(&slopes, &self.at_points(change));
             let response = self.balance.correction(0.0, &stresses);
-            difference(&prior.multiply(change), &transposed(&response))
+            self.held(difference(&prior.multiply(change), &transposed(&response)))
         };
         let pull = prior.multiply(&difference(root, before));
-        let side = difference(&transposed(&misfit), &pull);
-        Ok((self.conjugate_gradients(apply, side), works))
+        let side = self.held(difference(&transposed(&misfit), &pull));
+        let precondition = |residual: &mut [f64]| self.preconditioner.solve(residual);
+        let step = conjugate_gradients_by_products(
+            &apply,
+            &precondition,
+            &side,
+            REDUCTION,
+            MOST_CONJUGATE_GRADIENTS,
+        );
+        Ok((step, works))
     }
 
     /// Gives P, and factorises the preconditioner. If K⁻¹ let all of a change of stress strain the
@@ -223,32 +231,10 @@ impl<'a> Softening<'a> {
         Ok(self.scalar.matrix().clone())
     }
 
-    /// The matrix is dense, and known only by its products.
-    fn conjugate_gradients(
-        &self,
-        apply: impl Fn(&[f64]) -> Vec<f64>,
-        mut residual: Vec<f64>,
-    ) -> Vec<f64> {
-        let mut solution = vec![0.0; residual.len()];
-        let (mut direction, mut energies) = (solution.clone(), Vec::new());
-        for _ in 0..MOST_CONJUGATE_GRADIENTS {
-            self.undamaged.iter().for_each(|&node| residual[node] = 0.0);
-            let mut next = residual.clone();
-            self.preconditioner.solve(&mut next);
-            let energy = dot(&residual, &next);
-            if energy <= REDUCTION * energies.first().unwrap_or(&0.0) {
-                break;
-            }
-            let bend = energies.last().map_or(0.0, |last| energy / last);
-            add_scaled(&mut next, bend, &direction);
-            direction = next;
-            energies.push(energy);
-            let image = apply(&direction);
-            let length = energy / dot(&direction, &image);
-            add_scaled(&mut solution, length, &direction);
-            add_scaled(&mut residual, -length, &image);
-        }
-        solution
+    /// 0 at the nodes that stay undamaged.
+    fn held(&self, mut values: Vec<f64>) -> Vec<f64> {
+        self.undamaged.iter().for_each(|&node| values[node] = 0.0);
+        values
     }
 }
 

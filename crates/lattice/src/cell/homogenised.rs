@@ -9,11 +9,11 @@ use std::array::from_fn;
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
+use ddmorph_linalg::descent::{Descent, Iterate};
 use ndarray::Array2;
 
 use super::Cell;
 use crate::beam::{Response, Triple, kinematics};
-use crate::descent::{Iterate, minimise};
 use crate::plane::{Vector, length};
 
 /// ε_xx, ε_yy, ε_xy, γ, ζ_x and ζ_y. They come first among the cell's values, before w and θ.
@@ -114,7 +114,7 @@ impl<'a> Homogenised<'a> {
     /// Balances the `free` values, and gives each strut's response.
     pub(super) fn relax(&self, values: &mut [f64], free: &[usize]) -> Option<Vec<Response>> {
         if !free.is_empty() {
-            minimise(values, |values| self.iterate(values, free))?;
+            Descent::EXACT.minimise(values, |values| self.iterate(values, free))?;
         }
         self.responses(values)
     }

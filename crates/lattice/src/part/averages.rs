@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use ddmorph_fem::Discretisation;
-use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
+use ddmorph_linalg::dense::add_scaled;
+use ddmorph_linalg::regression::LocalLinear;
 use rayon::prelude::*;
 
 use super::ResolvedStep;
@@ -101,27 +102,18 @@ fn stencils(sources: &[(usize, Vector)], targets: &[[f64; 3]]) -> Vec<Stencil> {
     let stencil = |&target: &[f64; 3]| {
         let found = nearest.to(in_plane(target), NEIGHBOURS);
         let radius = (1.0 + CORE) * found[found.len() - 1].1 + f64::MIN_POSITIVE;
-        let terms = Vec::from_iter(found.iter().map(|&(source, distance)| {
-            let [x, y] = difference(sources[source].1, in_plane(target));
+        let weight = |&(_, distance): &(usize, f64)| {
             let share = distance / radius;
-            let weight = (1.0 - share).powi(2) / (share * share + CORE * CORE);
-            (sources[source].0, weight, [1.0, x / radius, y / radius])
-        }));
-        let (mut moments, mut value) = ([[0.0; 3]; 3], [1.0, 0.0, 0.0]);
-        for (_, weight, basis) in &terms {
-            for (k, row) in moments.iter_mut().enumerate() {
-                add_scaled(row, weight * basis[k], basis);
-                row[k] += RIDGE * weight * f64::from(k > 0);
-            }
-        }
-        if !solve_positive(moments.as_flattened_mut(), 3, &mut value) {
-            return vec![(terms[0].0, 1.0)];
-        }
-        Stencil::from_iter(
-            terms
-                .iter()
-                .map(|(number, weight, basis)| (*number, weight * dot(&value, basis))),
-        )
+            (1.0 - share).powi(2) / (share * share + CORE * CORE)
+        };
+        let total: f64 = found.iter().map(weight).sum();
+        let mut factors = Vec::from_iter(found.iter().map(|found| weight(found) / total));
+        let offset = |&(source, _): &(usize, f64)| {
+            difference(sources[source].1, in_plane(target)).map(|entry| entry / radius)
+        };
+        let mut offsets = Vec::from_iter(found.iter().flat_map(offset));
+        LocalLinear::default().factors(&mut offsets, &mut [0.0; 2], &mut factors, |_| RIDGE);
+        Stencil::from_iter(found.iter().map(|found| sources[found.0].0).zip(factors))
     };
     targets.par_iter().map(stencil).collect()
 }

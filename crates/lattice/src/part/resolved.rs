@@ -3,6 +3,7 @@
 use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{LoadSpec, Loading};
 use ddmorph_linalg::dense::{add_scaled, dot};
+use ddmorph_linalg::descent::{Descent, Iterate};
 use ddmorph_linalg::{Cholesky, SparseMatrix};
 use ddmorph_mesh::Mesh;
 use rayon::prelude::*;
@@ -10,7 +11,6 @@ use rayon::prelude::*;
 use super::attachment::Attachment;
 use super::frame::{FIELDS, Frame};
 use crate::beam::{Response, Triple, kinematics};
-use crate::descent::{Iterate, minimise};
 use crate::plane::in_space;
 
 /// A frame under a case's supports and loads.
@@ -87,7 +87,7 @@ impl<'a> Resolved<'a> {
         let external = self.attachment.external(time);
         let (mut values, mut iterations) = (self.predict(time, &external)?, 1);
         if !self.frame.cell.is_linear() {
-            minimise(&mut values, |values| {
+            Descent::EXACT.minimise(&mut values, |values| {
                 iterations += 1;
                 self.iterate(values, &external)
             })?;

@@ -1,13 +1,12 @@
 //! Regression that knows nothing of mechanics.
 
 mod curve;
-mod least_squares;
 mod neighbours;
 mod surface;
 
 pub(crate) use curve::{Curve, Degree, Observation};
+pub(crate) use ddmorph_linalg::regression::LeastSquares;
 pub(crate) use ddmorph_linalg::scalars::{median, quantile};
-pub(crate) use least_squares::LeastSquares;
 pub(crate) use neighbours::Search;
 pub(crate) use surface::{Sample, Surface};
 

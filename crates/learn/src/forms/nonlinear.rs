@@ -1,7 +1,8 @@
 //! A stress that the strain alone decides: nonlinear elasticity, or any material while it is
 //! loaded in proportion. It is the local linear regression over the paths that pass nearest.
 
-use ddmorph_linalg::dense::{add_scaled, dot, norm, solve_positive};
+use ddmorph_linalg::dense::{add_scaled, dot, norm};
+use ddmorph_linalg::regression::LocalLinear;
 use ddmorph_material::{
     Doubt, Gap, Increment, MOST_STRAINS, Material, Point, Response, ShorterStep,
 };
@@ -328,38 +329,12 @@ fn influences(feet: &[Foot], strain: &[f64]) -> Vec<f64> {
         tricube(share) / (share * share + CORE * CORE)
     };
     let total: f64 = feet.iter().map(weight).sum();
-    let weights: Vec<_> = feet.iter().map(|foot| weight(foot) / total).collect();
-    let mut centre = vec![0.0; size];
-    for (foot, &weight) in feet.iter().zip(&weights) {
-        add_scaled(&mut centre, weight, &foot.state);
-    }
-    let offset = |place: &[f64]| {
-        Vec::from_iter(
-            place
-                .iter()
-                .zip(&centre)
-                .map(|(x, centre)| (x - centre) / radius),
-        )
-    };
-    let mut spread = vec![0.0; size * size];
-    spread
-        .iter_mut()
-        .step_by(size + 1)
-        .for_each(|diagonal| *diagonal = RIDGE);
-    for (foot, weight) in feet.iter().zip(&weights) {
-        let offset = offset(&foot.state);
-        for (row, entry) in spread.chunks_mut(size).zip(&offset) {
-            add_scaled(row, weight * entry, &offset);
-        }
-    }
-    let mut lever = offset(strain);
-    if !solve_positive(&mut spread, size, &mut lever) {
-        return weights;
-    }
-    feet.iter()
-        .zip(weights)
-        .map(|(foot, weight)| weight * (1.0 + dot(&lever, &offset(&foot.state))))
-        .collect()
+    let mut factors = Vec::from_iter(feet.iter().map(|foot| weight(foot) / total));
+    let offsets = feet.iter().flat_map(|foot| foot.state.iter().zip(strain));
+    let mut offsets = Vec::from_iter(offsets.map(|(foot, own)| (foot - own) / radius));
+    let origin = &mut [0.0; MOST_STRAINS][..size];
+    LocalLinear::default().factors(&mut offsets, origin, &mut factors, |_| RIDGE);
+    factors
 }
 
 fn is_proportional(data: &Data, path: std::ops::Range<usize>) -> bool {
