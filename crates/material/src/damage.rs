@@ -17,6 +17,11 @@ pub trait GradientDamage: Sync {
         None
     }
 
+    /// Whether the balance needs [`DamageStep::new_state`], which costs an update of each point.
+    fn reads_new_state(&self) -> bool {
+        false
+    }
+
     /// The terms at a guess of q.
     fn balance(&self, step: &DamageStep) -> Balance;
 }
@@ -35,6 +40,8 @@ pub struct DamageStep<'a> {
     pub duration: f64,
     /// The material's state at its start.
     pub state: &'a [f64],
+    /// The state that the increment leaves at this guess, if the material reads it.
+    pub new_state: &'a [f64],
 }
 
 impl<'a> DamageStep<'a> {
@@ -47,6 +54,7 @@ impl<'a> DamageStep<'a> {
             q,
             duration,
             state: &[],
+            new_state: &[],
         }
     }
 
@@ -55,6 +63,13 @@ impl<'a> DamageStep<'a> {
     #[must_use]
     pub fn with_state(self, state: &'a [f64]) -> Self {
         Self { state, ..self }
+    }
+
+    /// With the state that the increment leaves.
+    #[inline]
+    #[must_use]
+    pub fn with_new_state(self, new_state: &'a [f64]) -> Self {
+        Self { new_state, ..self }
     }
 }
 

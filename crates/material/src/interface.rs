@@ -75,6 +75,9 @@ pub trait Material: Send + Sync {
         None
     }
 
+    /// Turns a strain or a stress of the part into the axes that the material's data have.
+    fn turn_to_own_axes(&self, _components: &mut [f64]) {}
+
     /// The dimension, the continuum and the idealisation.
     fn space(&self) -> Space {
         self.moduli().space()

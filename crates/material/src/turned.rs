@@ -132,6 +132,11 @@ impl Material for Turned {
         self.ask(point, |point| self.own.doubt(point))
     }
 
+    fn turn_to_own_axes(&self, components: &mut [f64]) {
+        let turned = self.inward(components);
+        components.copy_from_slice(&turned[..components.len()]);
+    }
+
     fn has_history(&self) -> bool {
         self.own.has_history()
     }
@@ -156,6 +161,10 @@ impl GradientDamage for Turned {
 
     fn band_width(&self) -> Option<f64> {
         self.own_damage().band_width()
+    }
+
+    fn reads_new_state(&self) -> bool {
+        self.own_damage().reads_new_state()
     }
 
     fn balance(&self, step: &DamageStep) -> Balance {

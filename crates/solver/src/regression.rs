@@ -95,10 +95,17 @@ impl<'a> Regression<'a> {
     }
 
     fn judge(&self, body: &Body, point: usize, state: &[f64], mean_damage: f64) -> Judgement {
-        let whitened = &mut [0.0; 2 * MOST_STRAINS][..state.len()];
-        body.material(point).metric().whiten(state, whitened);
-        let (nearest_row, squared_distance) = self.nearest_datum(body, point, whitened);
         let (material, own) = self.stepper.point(point);
+        let (turned, whitened) = (
+            &mut [0.0; 2 * MOST_STRAINS][..state.len()],
+            &mut [0.0; 2 * MOST_STRAINS][..state.len()],
+        );
+        turned.copy_from_slice(state);
+        for half in turned.chunks_mut(body.strain_size()) {
+            material.turn_to_own_axes(half);
+        }
+        body.material(point).metric().whiten(turned, whitened);
+        let (nearest_row, squared_distance) = self.nearest_datum(body, point, whitened);
         Judgement {
             outcome: PointOutcome {
                 q: material.q(&own),

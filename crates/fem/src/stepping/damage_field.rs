@@ -5,7 +5,7 @@
 //! with equality wherever q grows.
 
 use ddmorph_diagnostics::{Error, Result};
-use ddmorph_material::{DamageStep, GradientDamage};
+use ddmorph_material::{DamageStep, GradientDamage, MOST_STRAINS, Response};
 
 use super::equilibrium::Setting;
 use crate::kinematics::Kinematics;
@@ -103,7 +103,12 @@ impl<'a> DamageField<'a> {
             };
             let q = setting.damage[point];
             let step = DamageStep::new(strain, previous.at_points[point], q, setting.duration);
-            let balance = damage.balance(&step.with_state(setting.points.record(point)[2]));
+            let new_state = match damage.reads_new_state() {
+                true => state_after(setting, point, strain),
+                false => Vec::new(),
+            };
+            let step = step.with_state(setting.points.record(point)[2]);
+            let balance = damage.balance(&step.with_new_state(&new_state));
             let diffusion = match balance.gradient_modulus > 0.0 {
                 true => balance.gradient_modulus,
                 false => LEAST_DIFFUSION * balance.slope * self.cell_sizes[point].powi(2),
@@ -124,4 +129,19 @@ impl<'a> DamageField<'a> {
             .solve_within(&source, previous.at_nodes, &self.ceiling, guess.to_vec())
             .ok_or_else(|| Error::new("the bounds of q do not settle; use more load steps"))
     }
+}
+
+/// The state that a point would have at this `strain`, in the setting's damage.
+fn state_after(setting: Setting, point: usize, strain: &[f64]) -> Vec<f64> {
+    let mut state = vec![0.0; setting.points.state_size];
+    let stress = &mut [0.0; MOST_STRAINS][..strain.len()];
+    let conditions = [setting.duration, setting.damage[point]];
+    // The balance of forces has just integrated this very increment.
+    let _ = setting.points.update(
+        point,
+        strain,
+        conditions,
+        Response::new(stress, &mut state, None),
+    );
+    state
 }
