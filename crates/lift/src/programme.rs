@@ -51,6 +51,8 @@ enum Control {
 struct Row {
     strain: Vec<f64>,
     stress: Vec<f64>,
+    /// |dev σ|.
+    radius: f64,
     q: f64,
     out_of_plane: f64,
 }
@@ -204,6 +206,7 @@ impl<'a> Programme<'a> {
         Row {
             strain: components(strain),
             stress: components(stress),
+            radius: norm(&stress.map(|entry| entry - stress.iter().sum::<f64>() / 3.0)),
             q: (2.0_f64 / 3.0).sqrt() * kappa,
             out_of_plane: match self.space.idealisation {
                 Idealisation::PlaneStress => strain[2],
@@ -212,12 +215,13 @@ impl<'a> Programme<'a> {
         }
     }
 
-    /// Halfway to the state `first_yield`, with a little of one generalised strain added.
+    /// Halfway to the state `first_yield`, with a little of one generalised strain added. That
+    /// is measured against the deviator, since a pressure may be any times the strength.
     fn elastic_path(&self, first_yield: &Row, component: usize) -> Vec<Row> {
         let modulus = (self.moduli.young * self.stiffness[[component, component]]).sqrt();
         let mut row = self.row([0.0; 3], [0.0; 3], 0.0);
         add_scaled(&mut row.strain, 0.5, &first_yield.strain);
-        row.strain[component] += ELASTIC_SHARE * norm(&first_yield.stress) / modulus;
+        row.strain[component] += ELASTIC_SHARE * first_yield.radius / modulus;
         row.stress = self.stiffness.dot(&aview1(&row.strain)).to_vec();
         let poisson = self.moduli.poisson;
         row.out_of_plane = match self.space.idealisation {

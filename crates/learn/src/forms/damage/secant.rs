@@ -23,7 +23,6 @@ const MOST_MISFIT: f64 = 0.2;
 /// Above this misfit a damaged point is doubtful.
 const TOLERATED_MISFIT: f64 = 0.1;
 /// Each pass keeps the rows on or below the last fit, and so nears the softest direction of strain.
-/// In a sharp knee the open rows are few among the others, and it takes three times as many.
 const ENVELOPE_PASSES: usize = 3;
 /// A pass takes rows within this of √a to be on the fit.
 const ENVELOPE_SLACK: f64 = 1e-3;
@@ -83,14 +82,21 @@ impl Secant {
         Ok(secant)
     }
 
-    /// a is that of the softest direction of strain. The lower envelope of the rows gives a first
-    /// a, and the closure that follows from it then tells which rows keep nothing.
+    /// a is that of the softest direction of strain. The lower envelope of the more tensile half of
+    /// the rows gives a first a, and the closure that follows from it then tells which rows keep nothing.
     fn with_closure(damaged: &[DamagedRow], trend: Trend, rows: Rows) -> Option<Self> {
         let fit = |observations: Vec<Observation>| Root::fit(observations, trend, rows);
         let close = |root: &Root| Closure::read(damaged, |q| 1.0 - root.at(q)[0].powi(2), rows);
         let all = roots(damaged, rows.space().blocks()[0].clone());
-        let (mut softest, mut root) = (all.clone(), fit(all.clone())?);
-        for _ in 0..ENVELOPE_PASSES * if trend.is_sharp() { 3 } else { 1 } {
+        let tension_of = |row: &DamagedRow| tension(rows.space(), 0, &row.strain);
+        let middle = median(damaged.iter().map(tension_of));
+        let tensile = all
+            .iter()
+            .zip(damaged)
+            .filter(|(_, row)| tension_of(row) >= middle);
+        let mut softest = Vec::from_iter(tensile.map(|(seen, _)| *seen));
+        let mut root = fit(softest.clone())?;
+        for _ in 0..ENVELOPE_PASSES {
             softest.retain(|seen| seen.y <= root.at(seen.x)[0] + ENVELOPE_SLACK);
             root = fit(softest.clone())?;
         }
