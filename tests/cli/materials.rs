@@ -147,6 +147,8 @@ fn axes_turn_an_anisotropic_material_in_the_part() {
             cosine.powi(4) / 300.0 + sine.powi(4) / 100.0 + 2.0 * (sine * cosine).powi(2) / 80.0;
         assert!((scratch.last("force_mechanical") * compliance / 0.01 - 1.0).abs() < 1e-5);
     }
+    // The last case pulls the material along its own y, as one of the paths does.
+    assert!(scratch.last("data_distance") < 1e-4);
     scratch.write(
         "plate.inp",
         "*Node\n1, 0, 0\n2, 1, 0\n3, 1, 1\n4, 0, 1\n*Element, type=CPE4, elset=E\n1, 1, 2, 3, 4\n*Nset, nset=left\n1, 4\n*Nset, nset=right\n2, 3\n*Nset, nset=bottom-left\n1\n*Orientation, name=O\n0, 1, 0, -1, 0, 0\n*Solid Section, elset=E, orientation=O\n",

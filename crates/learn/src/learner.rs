@@ -20,6 +20,8 @@ use crate::{Data, Hints};
 
 /// A form that misses by less than this share leaves the general material nothing to gain.
 const GOOD_ENOUGH: f64 = 0.005;
+/// The same for damage with a length, whose rows are rougher, since they obey its law only on average.
+const GOOD_ENOUGH_DAMAGE: f64 = 0.03;
 /// The general material takes a form's place if it leaves less than this share of that form's error.
 const CLEARLY_BETTER: f64 = 0.85;
 /// Data that soften along their secant are local, and need no length, if they are replayed to this share.
@@ -37,6 +39,10 @@ struct Candidate {
 impl Candidate {
     fn error(&self) -> f64 {
         self.proof.as_ref().map_or(0.0, |proof| proof.error)
+    }
+
+    fn holds(&self) -> bool {
+        self.proof.as_ref().is_some_and(Proof::holds)
     }
 }
 
@@ -72,7 +78,8 @@ pub fn learn(data: &Data, hints: &Hints) -> Result<Learned> {
     let header = Header {
         form: chosen.form.into(),
         // The balance law of q has its own term in the rate.
-        pace: Pace::of(timed, data.space().blocks()[0].end).filter(|_| !chosen.has_length),
+        pace: Pace::of(timed, data.space().blocks()[0].end)
+            .filter(|_| !chosen.has_length || chosen.depends_on_time),
         depends_on_time: chosen.depends_on_time,
         proof: chosen.proof,
         sample: Sample::of(data),
@@ -122,25 +129,29 @@ impl<'a> Source<'a> {
 
     fn choose(&self) -> Result<Candidate, String> {
         let form = self.first_form();
-        let is_final = form
-            .as_ref()
-            .is_ok_and(|form| form.has_length || self.hints.is_lifted);
+        let is_final = form.as_ref().is_ok_and(|form| {
+            (form.has_length && form.error() < GOOD_ENOUGH_DAMAGE) || self.hints.is_lifted
+        });
         if is_final || !self.data.has_paths {
             return form;
         }
         let is_uniaxial = self.data.space().dimension == 1;
-        let has_memory = is_uniaxial && Draft::is_called_for(self.rows(), &self.split, self.hints);
+        let has_memory = is_uniaxial && Draft::is_called_for(self.rows(), &self.split);
         if !has_memory && form.as_ref().is_ok_and(|form| form.error() < GOOD_ENOUGH) {
             return form;
         }
-        let Some((general, outdoes_curves)) = self.general(&self.elasticity.moduli) else {
+        let Some((general, draft)) = self.general(&self.elasticity.moduli) else {
             return form;
         };
         let is_chosen = match &form {
             Ok(form) => {
-                (has_memory && outdoes_curves) || general.error() < CLEARLY_BETTER * form.error()
+                (has_memory && self.outdoes_curves(&general, &draft))
+                    || general.error() < CLEARLY_BETTER * form.error()
             }
-            Err(_) => general.error() < LOCAL || !has_one_secant(self.rows(), &self.elasticity),
+            Err(_) if general.error() < LOCAL => true,
+            // Micro-stresses that it misses, or that soften with no length, are better tracked.
+            Err(_) if draft.has_micro() => general.holds() && !draft.softens_locally(),
+            Err(_) => !has_one_secant(self.rows(), &self.elasticity),
         };
         if is_chosen { Ok(general) } else { form }
     }
@@ -179,41 +190,55 @@ impl<'a> Source<'a> {
         Err(reason.unwrap_or("the data fit none of its forms".into()))
     }
 
-    /// For the space of these `moduli`. The flag tells that it holds, and has found a memory of
-    /// direction or of time, or has been given a modulus that the curves lack.
-    fn general(&self, moduli: &Metric) -> Option<(Candidate, bool)> {
+    /// The best of its hypotheses, for the space of these `moduli`.
+    fn general(&self, moduli: &Metric) -> Option<(Candidate, Draft)> {
         let split = Split::of(self.rows(), &self.unnecked);
-        let mut draft = Draft::learn(self.rows(), &split, &self.elasticity, self.hints)?;
         let prove = |draft: &Draft, split: &Split| {
-            Proof::of(
-                &*draft.general(&self.elasticity.moduli).into_material(),
-                self.rows(),
-                split,
-            )
+            let general = draft.general(self.rows(), &self.elasticity.moduli)?;
+            Proof::of(&*general.into_material(), self.rows(), split)
         };
-        let proof = prove(&draft, &split);
+        let error =
+            |proof: &Option<Proof>| proof.as_ref().map_or(f64::INFINITY, |proof| proof.error);
+        let mut hypotheses = Draft::hypotheses(self.rows(), &split, &self.elasticity)
+            .map(|draft| (prove(&draft, &split), draft));
+        let (mut proof, mut draft) = hypotheses.next()?;
+        while error(&proof) >= GOOD_ENOUGH
+            && let Some(other) = hypotheses.next()
+        {
+            if error(&other.0) < error(&proof) {
+                (proof, draft) = other;
+            }
+        }
         draft.take_in_all();
         let proof = proof.or_else(|| prove(&draft, &Split::in_sample(&self.unnecked)))?;
-        // Too few rows to leave some out are too few to tell the pieces by.
-        let outdoes_curves = proof.holds()
-            && proof.left_out != LeftOut::Nothing
-            && (self.hints.young.is_some()
-                || draft.depends_on_time()
-                || draft.remembers_direction());
+        let bytes = draft.general(self.rows(), moduli)?.to_bytes();
         let general = Candidate {
             form: GENERAL,
-            bytes: draft.general(moduli).to_bytes(),
+            has_length: load(GENERAL, &bytes)?.damage().is_some(),
+            bytes,
             proof: Some(proof),
             depends_on_time: draft.depends_on_time(),
-            has_length: false,
         };
-        Some((general, outdoes_curves))
+        Some((general, draft))
+    }
+
+    /// Whether it holds, and has found a memory of direction or of time, or has been given a modulus
+    /// that the curves lack. Too few rows to leave some out are too few to tell the pieces by.
+    fn outdoes_curves(&self, general: &Candidate, draft: &Draft) -> bool {
+        general.holds()
+            && general
+                .proof
+                .as_ref()
+                .is_some_and(|proof| proof.left_out != LeftOut::Nothing)
+            && (self.hints.young.is_some()
+                || draft.depends_on_time()
+                || draft.remembers_direction())
     }
 
     /// None where the curve that was lifted from these tests says all that they do.
     fn general_from_uniaxial(&self, moduli: &Metric) -> Option<Candidate> {
-        let is_called_for = Draft::is_called_for(self.rows(), &self.split, self.hints);
-        let (general, outdoes_curves) = is_called_for.then(|| self.general(moduli))??;
-        outdoes_curves.then_some(general)
+        let is_called_for = Draft::is_called_for(self.rows(), &self.split);
+        let (general, draft) = is_called_for.then(|| self.general(moduli))??;
+        self.outdoes_curves(&general, &draft).then_some(general)
     }
 }

@@ -126,8 +126,33 @@ impl Proof {
     }
 }
 
-/// The miss of a path from the row `from` on. Damage with a gradient term needs a point's
-/// neighbours, so it is given the data's q.
+/// Drives a material along a path by its strain and time, and calls `visit` with each row's point.
+/// Damage with a gradient term needs a point's neighbours, so it is given the data's q, less `first_q`.
+pub(crate) fn drive(
+    material: &dyn Material,
+    rows: Rows,
+    (path, first_q): (Range<usize>, f64),
+    mut visit: impl FnMut(usize, &Point),
+) {
+    let size = rows.space().strain_size();
+    let mut states = [(); 2].map(|()| vec![0.0; material.state_names().len()]);
+    let (mut before, mut stress) = ([0.0; MOST_STRAINS], vec![0.0; size]);
+    for (row, duration) in path.clone().zip(rows.durations(path)) {
+        let ([old, new], strain, q) = (&mut states, rows.state(row).0, rows.q(row) - first_q);
+        let step =
+            Increment::new(&before[..size], &strain[..size], duration.max(0.0), old).with_damage(q);
+        // A stress that was not found is the best there is, and its miss tells.
+        let _ = material.update(&step, &mut Response::new(&mut stress, new, None));
+        visit(
+            row,
+            &Point::new(&strain[..size], &stress, new).with_damage(q, q),
+        );
+        states.swap(0, 1);
+        before = strain;
+    }
+}
+
+/// The miss of a path from the row `from` on.
 fn replay(
     material: &dyn Material,
     rows: Rows,
@@ -136,9 +161,7 @@ fn replay(
     left_out: LeftOut,
 ) -> (Miss, Replayed) {
     let size = rows.space().strain_size();
-    let mut states = [(); 2].map(|()| vec![0.0; material.state_names().len()]);
-    let (mut before, mut last, mut miss) =
-        ([0.0; MOST_STRAINS], [0.0; MOST_STRAINS], Miss::default());
+    let (mut last, mut miss) = ([0.0; MOST_STRAINS], Miss::default());
     let whiten = |stress: &[f64]| {
         let (state, mut whitened) = (
             [&[0.0; MOST_STRAINS][..size], stress].concat(),
@@ -148,29 +171,23 @@ fn replay(
         whitened[size..2 * size].to_vec()
     };
     let mut course = Vec::new();
-    let durations = rows.durations(path.clone());
-    let weights = weights(rows, path.clone(), &durations);
-    for ((row, duration), weight) in path.zip(durations).zip(weights) {
-        let ((strain, measured), mut stress) = (rows.state(row), vec![0.0; size]);
-        let ([old, new], q) = (&mut states, rows.q(row));
-        let step =
-            Increment::new(&before[..size], &strain[..size], duration.max(0.0), old).with_damage(q);
-        // A stress that was not found is the best there is, and its miss tells.
-        let _ = material.update(&step, &mut Response::new(&mut stress, new, None));
-        let point = Point::new(&strain[..size], &stress, new).with_damage(q, q);
-        if row >= from && (left_out == LeftOut::Nothing || !material.doubt(&point).is_doubtful()) {
+    let (first, weights) = (
+        path.start,
+        weights(rows, path.clone(), &rows.durations(path.clone())),
+    );
+    drive(material, rows, (path, 0.0), |row, point| {
+        let (measured, weight) = (rows.state(row).1, weights[row - first]);
+        if row >= from && (left_out == LeftOut::Nothing || !material.doubt(point).is_doubtful()) {
             let weighted = |stress: &[f64]| {
                 Vec::from_iter(whiten(stress).iter().map(|entry| weight.sqrt() * entry))
             };
-            let (own, wanted) = (weighted(&stress), weighted(&measured[..size]));
+            let (own, wanted) = (weighted(point.stress), weighted(&measured[..size]));
             let gap = Vec::from_iter(own.iter().zip(&wanted).map(|(own, wanted)| own - wanted));
             miss.add(&gap, &last[..size], &wanted);
             last[..size].copy_from_slice(&gap);
         }
-        course.push([strain[..size].to_vec(), measured[..size].to_vec(), stress]);
-        states.swap(0, 1);
-        before = strain;
-    }
+        course.push([point.strain, &measured[..size], point.stress].map(<[f64]>::to_vec));
+    });
     let square = |k: usize| {
         course
             .iter()
@@ -259,14 +276,18 @@ impl Miss {
         if total.is_nan() { f64::INFINITY } else { total }
     }
 
-    pub(crate) fn error(&self) -> f64 {
+    /// Without the noise.
+    pub(crate) fn smooth_error(&self) -> f64 {
         let share = (self.product / self.square).sqrt();
-        self.total()
-            * if share.is_nan() {
-                LEAST_SHARE
-            } else {
-                share.clamp(LEAST_SHARE, 1.0)
-            }
+        if share > 0.0 {
+            self.total() * share.min(1.0)
+        } else {
+            0.0
+        }
+    }
+
+    pub(crate) fn error(&self) -> f64 {
+        self.smooth_error().max(LEAST_SHARE * self.total())
     }
 }
 

@@ -115,7 +115,8 @@ impl Material for ElasticGradients {
                 &step.after[..size],
                 step.duration,
                 step.state,
-            ),
+            )
+            .with_damage(step.damage),
             &mut Response::new(&mut response.stress[..size], response.state, tangent),
         );
         if let Some(tangent) = &mut response.tangent {

@@ -12,6 +12,11 @@ const SUBSTEP: f64 = 2e-5;
 pub struct Hardening {
     pub kappa: f64,
     pub compaction: f64,
+    /// The sum of the back stresses.
+    pub back_stress: Tensor,
+    /// The greatest |εᵖ| so far, and a fading memory of how far the flow has run across the back stress.
+    pub range: f64,
+    pub turning: f64,
 }
 
 pub type Surface = fn(&Tensor, Hardening) -> f64;
@@ -35,6 +40,12 @@ pub struct Law {
     pub endochronic: Vec<[f64; 2]>,
     /// A back stress along εᵖ, against the size of that.
     pub pull_back: Option<fn(f64) -> f64>,
+    /// The share of a back stress that a unit of time takes, against its size.
+    pub recovery: Option<fn(f64) -> f64>,
+    /// The share of the stress that is left, against the elastic energy and the greatest so far.
+    pub mullins: Option<fn(f64, f64) -> f64>,
+    /// Other phases with the same strain, each with its share of the stress.
+    pub phases: Vec<(f64, Law)>,
 }
 
 pub struct Point<'a> {
@@ -45,6 +56,8 @@ pub struct Point<'a> {
     greatest: f64,
     back_stresses: Vec<Tensor>,
     branches: Vec<Tensor>,
+    greatest_energy: f64,
+    phases: Vec<Point<'a>>,
 }
 
 pub fn mises(stress: &Tensor) -> f64 {
@@ -78,6 +91,8 @@ impl<'a> Point<'a> {
             greatest: 0.0,
             back_stresses: vec![[0.0; 6]; law.back_stresses.len()],
             branches: vec![[0.0; 6]; law.maxwell.len() + law.endochronic.len()],
+            greatest_energy: 0.0,
+            phases: law.phases.iter().map(|(_, law)| Self::new(law)).collect(),
         }
     }
 
@@ -90,7 +105,21 @@ impl<'a> Point<'a> {
             .law
             .integrity
             .map_or(1.0, |kept| kept(self.hardening.kappa, self.greatest));
-        stress.map(|entry| kept * entry)
+        let kept = kept
+            * self
+                .law
+                .mullins
+                .map_or(1.0, |kept| kept(self.energy(), self.greatest_energy));
+        stress = stress.map(|entry| kept * entry);
+        for ((share, _), phase) in self.law.phases.iter().zip(&self.phases) {
+            add_scaled(&mut stress, *share, &phase.stress());
+        }
+        stress
+    }
+
+    fn energy(&self) -> f64 {
+        let elastic = less(&self.strain, &self.plastic);
+        dot(&elastic, &self.law.hooke(&elastic)) / 2.0
     }
 
     /// The `free` components of the strain are not taken from `target`, but keep their stresses at 0.
@@ -112,6 +141,17 @@ impl<'a> Point<'a> {
     fn step(&mut self, change: &Tensor, duration: f64) {
         add_scaled(&mut self.strain, 1.0, change);
         self.greatest = self.greatest.max(norm(&self.strain));
+        self.greatest_energy = self.greatest_energy.max(self.energy());
+        self.phases
+            .iter_mut()
+            .for_each(|phase| phase.step(change, duration));
+        for back in &mut self.back_stresses {
+            let age = self
+                .law
+                .recovery
+                .map_or(0.0, |rate| rate(mises(back)) * duration);
+            *back = back.map(|entry| entry / (1.0 + age));
+        }
         let distortion = deviator(change);
         let viscous = self
             .law
@@ -179,6 +219,12 @@ impl<'a> Point<'a> {
         }
         add_scaled(&mut self.plastic, multiplier, &direction);
         self.hardening.kappa += multiplier;
+        self.hardening.range = self.hardening.range.max(norm(&self.plastic));
+        let back = self.hardening.back_stress;
+        let across = 1.0
+            - dot(&back, &direction).powi(2)
+                / (dot(&back, &back) * dot(&direction, &direction) + 1e-9);
+        self.hardening.turning += 100.0 * multiplier * (across - self.hardening.turning);
         self.hardening.compaction -= multiplier * trace(&direction);
         for (back, &[modulus, recall, exponent]) in
             self.back_stresses.iter_mut().zip(&self.law.back_stresses)
@@ -191,5 +237,7 @@ impl<'a> Point<'a> {
                             - recall * weight * back[i])
             });
         }
+        self.hardening.back_stress =
+            std::array::from_fn(|i| self.back_stresses.iter().map(|back| back[i]).sum());
     }
 }

@@ -2,6 +2,8 @@
 
 mod bench;
 mod laws;
+mod micro;
 mod mixtures;
+mod other_forms;
 mod proofs;
 mod stability;

@@ -7,7 +7,7 @@ use ddmorph_phase::Idealisation;
 use crate::bench::Bench;
 use crate::laws::{Hardening, Law, mises, pressure};
 
-fn voce(hardening: Hardening) -> f64 {
+pub fn voce(hardening: Hardening) -> f64 {
     200.0 + 80.0 * (1.0 - (-40.0 * hardening.kappa).exp())
 }
 
@@ -58,7 +58,7 @@ fn frictional() -> Law {
 }
 
 /// The miss must stay under the `limit`, the description must hold the `words`, and hardly a row may be doubted.
-fn finds(law: &Law, bench: &Bench, limit: f64, words: &[&str]) {
+pub fn finds(law: &Law, bench: &Bench, limit: f64, words: &[&str]) {
     let learned = bench.learn(law);
     let ([miss, doubted], found) = (bench.check(&learned, law), learned.describe());
     println!(

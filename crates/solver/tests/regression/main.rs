@@ -1,6 +1,7 @@
 //! Regression on laws that the project has no model for, against those laws' own closed forms.
 
 mod damage;
+mod ductile_damage;
 mod plasticity;
 
 use ddmorph_fem::{Condition, Discretisation, LoadSpec, Loading};

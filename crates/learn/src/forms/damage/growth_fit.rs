@@ -263,6 +263,18 @@ impl GrowthFit {
         (best.loss < (1.0 - LEAST_GAIN) * fit.loss).then_some(best)
     }
 
+    /// The median of |Y − fit| / Y.
+    pub(super) fn misfit(&self, fit: &Fit) -> f64 {
+        let share = |row: &GrowingRow| {
+            let terms = fit.terms.iter().zip(&fit.coefficients);
+            let fitted: f64 = terms
+                .map(|(term, coefficient)| coefficient * term.of(row))
+                .sum();
+            (1.0 - fitted / row.drive).abs().min(1.0)
+        };
+        median(self.paths.iter().flatten().map(share))
+    }
+
     /// Whether the rows show a positive coefficient. A negative c or η would create energy.
     pub(super) fn shows(&self, fit: &Fit, term: Term, significance: f64) -> bool {
         let is_positive = fit

@@ -20,20 +20,14 @@ use super::form::{Form, Refusal, Saved};
 use crate::elasticity::Elasticity;
 use crate::rows::{Rows, SPOT_CHECKS};
 use crushing::Crushing;
-use resistance::Resistance;
+use resistance::smoothing;
+pub(crate) use resistance::{Driving, Resistance};
 use secant::Secant;
 pub(crate) use secant::has_one_secant;
 
-/// The data reach this share of their range of q past their greatest.
-const Q_MARGIN: f64 = 0.05;
-/// A point is doubtful when the standard error of its resistance is above this share.
-const TOLERATED_ERROR: f64 = 0.1;
 /// A point is doubtful at a stress this share above the data's greatest. The tip of a notch may carry
 /// more than the data did, but not much of the part.
 const TOLERATED_EXCESS: f64 = 0.5;
-/// Newton's matrix gets at least this share of the drive's slope, where a falling r would take
-/// all of it.
-const LEAST_SLOPE: f64 = 0.1;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Damage {
@@ -59,13 +53,18 @@ impl Form for Damage {
         }
         let crushing = Crushing::read(rows, elasticity);
         let secant = Secant::read(rows, elasticity, crushing.is_some())?;
-        let resistance = Resistance::read(rows, elasticity, &secant)?;
-        let q_range = [rows.first_q, rows.data.greatest_q];
-        let load = |row: usize| {
-            let strain = elasticity.whiten(&rows.state(row).0);
-            secant.share(rows.q(row))[0].powi(2)
-                * secant.releasable_energy(&strain[..elasticity.size()])
+        let energy = |row: usize| {
+            secant.releasable_energy(&elasticity.whiten(&rows.state(row).0)[..elasticity.size()])
         };
+        let resistance = Resistance::read(rows, &|row| {
+            let own = energy(row);
+            Driving {
+                drive: -secant.share(rows.q(row))[1] * own * smoothing(rows, row),
+                is_unloading: own < energy(row - 1),
+            }
+        })?;
+        let q_range = [rows.first_q, rows.data.greatest_q];
+        let load = |row: usize| secant.share(rows.q(row))[0].powi(2) * energy(row);
         let first_growth = rows
             .along_paths(|path| Vec::from_iter(rows.growth(path).first().map(|growth| growth.row)));
         Ok(Self {
@@ -155,7 +154,7 @@ impl Material for Damage {
     }
 
     fn doubt(&self, point: &Point) -> Doubt {
-        self.damage_doubt(point.strain, point.damage, point.damage - point.mean_damage)
+        self.damage_doubt(point)
             .or(self.crushing_doubt(point))
             .or(self.elasticity.doubt(point.strain))
     }
@@ -170,18 +169,8 @@ impl GradientDamage for Damage {
         self.secant.ceiling()
     }
 
-    /// π √(c Δq / r) with the greatest r, which is exact for the band of a lifted curve.
     fn band_width(&self) -> Option<f64> {
-        let resistance = self
-            .q_range
-            .map(|q| self.resistance.at(q)[0])
-            .into_iter()
-            .fold(0.0, f64::max);
-        let square =
-            self.resistance.gradient_modulus() * (self.q_range[1] - self.q_range[0]) / resistance;
-        square
-            .is_normal()
-            .then(|| std::f64::consts::PI * square.sqrt())
+        self.resistance.band_width(self.q_range)
     }
 
     /// r(q) + η q̇ + a′(q) ψ₊, where ψ₊ is the part of the undamaged energy that damage can release.
@@ -189,17 +178,9 @@ impl GradientDamage for Damage {
         let energy = self
             .secant
             .releasable_energy(&self.elasticity.whiten(step.strain)[..step.strain.len()]);
-        let drag = self.resistance.viscosity() / step.duration;
-        let [resistance, hardening] = self.resistance.at(step.q);
-        let [secant_slope, curvature] = self.secant.derivatives(step.q);
-        let softening = curvature * energy;
-        let least_slope =
-            LEAST_SLOPE * (softening + resistance.abs() / (self.q_range[1] - self.q_range[0]));
-        Balance::new(
-            resistance + drag * (step.q - step.previous) + secant_slope * energy,
-            (softening + hardening + drag).max(least_slope),
-            self.resistance.gradient_modulus(),
-        )
+        let [slope, curvature] = self.secant.derivatives(step.q);
+        self.resistance
+            .balance(step, [-slope * energy, curvature * energy], self.q_range)
     }
 }
 
@@ -235,38 +216,21 @@ impl Damage {
         })
     }
 
-    /// `unevenness` is the point's q less the mean of its material.
-    fn damage_doubt(&self, strain: &[f64], q: f64, unevenness: f64) -> Doubt {
-        let whitened = &self.elasticity.whiten(strain)[..strain.len()];
-        let [least, greatest] = self.q_range;
-        let margin = Q_MARGIN * (greatest - least);
-        let ([share, _], energy) = (self.secant.share(q), dot(whitened, whitened) / 2.0);
-        // The energy that the point would hold in addition, had q stopped there.
-        let [released_since_least, released_since_greatest] = self
+    fn damage_doubt(&self, point: &Point) -> Doubt {
+        let whitened = &self.elasticity.whiten(point.strain)[..point.strain.len()];
+        let ([share, _], energy) = (
+            self.secant.share(point.damage),
+            dot(whitened, whitened) / 2.0,
+        );
+        let released = self
             .shares_at_ends
             .map(|earlier| (earlier - share).abs() * energy);
-        let beyond_data = Doubt::new(
-            (q - greatest) / margin,
-            Gap::Damage {
-                reached: q,
-                in_data: greatest,
-            },
-        )
-        .staking(released_since_greatest);
-        let unsure_resistance = Doubt::new(
-            match self.resistance.relative_error() {
-                Some(error) => error / TOLERATED_ERROR * f64::from(q > least + margin),
-                None => unevenness / margin,
-            },
-            Gap::Length,
-        )
-        .staking(released_since_least);
         let unsure_stress = self.secant.doubt(whitened, (1.0 - share).abs() * energy);
         let ratio = share * (self.secant.releasable_energy(whitened) / self.greatest_load).sqrt();
         let too_strong = Doubt::new((ratio - 1.0) / TOLERATED_EXCESS, Gap::Strength { ratio })
             .staking(share * energy);
-        beyond_data
-            .or(unsure_resistance)
+        self.resistance
+            .doubt(point, self.q_range, released)
             .or(unsure_stress)
             .or(too_strong)
     }

@@ -4,13 +4,13 @@
 
 use std::ops::Range;
 
+use ddmorph_diagnostics::rounded;
 use ddmorph_linalg::dense::{add_scaled, dot};
+use ddmorph_material::{Balance, DamageStep, Doubt, Gap, Point};
 use ddmorph_phase::Supplement;
 use serde::{Deserialize, Serialize};
 
 use super::growth_fit::{BANDS, Fit, GrowingRow, GrowthFit, SIGNIFICANCE, Term};
-use super::secant::Secant;
-use crate::elasticity::Elasticity;
 use crate::fit::quantile;
 use crate::rows::Rows;
 
@@ -21,22 +21,36 @@ const LONGEST_GROWTH: f64 = 0.05;
 /// Where q grows while the point unloads, some of its neighbours rest and hold it back. Such a row
 /// counts for this much.
 const UNLOADING_WEIGHT: f64 = 0.03;
+/// The data reach this share of their range of q past their greatest.
+const Q_MARGIN: f64 = 0.05;
+/// A point is doubtful when the standard error of c is above this share.
+const TOLERATED_ERROR: f64 = 0.1;
+/// Newton's matrix gets at least this share of the drive's slope, where a falling r would take
+/// all of it.
+const LEAST_SLOPE: f64 = 0.1;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Resistance {
+pub(crate) struct Resistance {
     fit: Fit,
     paths: usize,
+    misfit: f64,
+}
+
+/// A row at which q has grown, as the material sees it.
+pub(crate) struct Driving {
+    /// Y.
+    pub(crate) drive: f64,
+    /// Whether what drives q has fallen since the row before.
+    pub(crate) is_unloading: bool,
 }
 
 impl Resistance {
-    pub(super) fn read(
+    pub(crate) fn read(
         rows: Rows,
-        elasticity: &Elasticity,
-        secant: &Secant,
+        driving: &(dyn Fn(usize) -> Driving + Sync),
     ) -> Result<Self, String> {
         let time_step = shortest_time_step(rows);
-        let mut paths =
-            rows.along_paths(|path| vec![growing_rows(rows, path, elasticity, secant, time_step)]);
+        let mut paths = rows.along_paths(|path| vec![growing_rows(rows, path, driving, time_step)]);
         paths.retain(|path| !path.is_empty());
         if paths.iter().map(Vec::len).sum::<usize>() < 2 {
             return Err("q grows in fewer than two rows that have a `q_laplacian`".into());
@@ -64,13 +78,70 @@ impl Resistance {
             }
         }
         Ok(Self {
+            misfit: regression.misfit(&fit),
             fit,
             paths: regression.paths.len(),
         })
     }
 
+    /// The median share of Y by which the rows miss the law.
+    pub(crate) fn misfit(&self) -> f64 {
+        self.misfit
+    }
+
+    /// r(q) + η q̇ − Y, from Y and −∂Y/∂q. The `range` is that of q in the data.
+    #[inline]
+    pub(crate) fn balance(
+        &self,
+        step: &DamageStep,
+        [drive, softening]: [f64; 2],
+        range: [f64; 2],
+    ) -> Balance {
+        let (drag, [resistance, hardening]) = (self.viscosity() / step.duration, self.at(step.q));
+        let least_slope = LEAST_SLOPE * (softening + resistance.abs() / (range[1] - range[0]));
+        Balance::new(
+            resistance + drag * (step.q - step.previous) - drive,
+            (softening + hardening + drag).max(least_slope),
+            self.gradient_modulus(),
+        )
+    }
+
+    /// π √(c Δq / r) with the greatest r, which is exact for the band of a lifted curve.
+    pub(crate) fn band_width(&self, range: [f64; 2]) -> Option<f64> {
+        let resistance = range.map(|q| self.at(q)[0]).into_iter().fold(0.0, f64::max);
+        let square = self.gradient_modulus() * (range[1] - range[0]) / resistance;
+        square
+            .is_normal()
+            .then(|| std::f64::consts::PI * square.sqrt())
+    }
+
+    /// About a q beyond the data's, and about a length that they leave unsure. `released` is the energy that
+    /// the point would hold in addition, had q stopped at each end of its range.
+    pub(crate) fn doubt(
+        &self,
+        point: &Point,
+        [least, greatest]: [f64; 2],
+        released: [f64; 2],
+    ) -> Doubt {
+        let (q, margin) = (point.damage, Q_MARGIN * (greatest - least));
+        let beyond_data = Doubt::new(
+            (q - greatest) / margin,
+            Gap::Damage {
+                reached: q,
+                in_data: greatest,
+            },
+        );
+        let unsure = match self.relative_error() {
+            Some(error) => error / TOLERATED_ERROR * f64::from(q > least + margin),
+            None => (q - point.mean_damage) / margin,
+        };
+        beyond_data
+            .staking(released[1])
+            .or(Doubt::new(unsure, Gap::Length).staking(released[0]))
+    }
+
     /// r and r′.
-    pub(super) fn at(&self, q: f64) -> [f64; 2] {
+    fn at(&self, q: f64) -> [f64; 2] {
         let mut sum = [0.0; 2];
         for (term, &coefficient) in self.fit.terms.iter().zip(&self.fit.coefficients) {
             add_scaled(&mut sum, coefficient, &term.at(q));
@@ -79,28 +150,32 @@ impl Resistance {
     }
 
     /// c.
-    pub(super) fn gradient_modulus(&self) -> f64 {
+    fn gradient_modulus(&self) -> f64 {
         self.fit
             .estimate(Term::Gradient)
             .map_or(0.0, |[value, _]| value)
     }
 
     /// η.
-    pub(super) fn viscosity(&self) -> f64 {
+    fn viscosity(&self) -> f64 {
         self.fit
             .estimate(Term::Rate)
             .map_or(0.0, |[value, _]| value)
     }
 
     /// c's standard error over c. None if the data do not show c, or have too few paths to tell.
-    pub(super) fn relative_error(&self) -> Option<f64> {
+    fn relative_error(&self) -> Option<f64> {
         let [value, error] = self.fit.estimate(Term::Gradient)?;
         (self.paths > self.fit.terms.len()).then_some(error / value)
     }
 
-    pub(super) fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         let term = |name: &str, term: Term, absent: &str| match self.fit.estimate(term) {
-            Some([value, error]) => format!("{name} = {value:.4e} ± {:.1}%", 100.0 * error / value),
+            Some([value, error]) => format!(
+                "{name} = {} ± {:.1}%",
+                rounded(value),
+                100.0 * error / value
+            ),
             None => absent.to_owned(),
         };
         let bends = self
@@ -121,23 +196,24 @@ impl Resistance {
 fn growing_rows(
     rows: Rows,
     path: Range<usize>,
-    elasticity: &Elasticity,
-    secant: &Secant,
+    driving: &dyn Fn(usize) -> Driving,
     time_step: Option<f64>,
 ) -> Vec<GrowingRow> {
     let laplacians = rows.column(Supplement::QLaplacian).unwrap_or_default();
-    let releasable_energy = |row: usize| {
-        secant.releasable_energy(&elasticity.whiten(&rows.state(row).0)[..elasticity.size()])
-    };
     let mut growing = Vec::new();
     for growth in rows.growth(path.clone()) {
-        let (q, energy) = (rows.q(growth.row), releasable_energy(growth.row));
-        let is_unloading = energy < releasable_energy(growth.row - 1);
+        let (
+            q,
+            Driving {
+                drive,
+                is_unloading,
+            },
+        ) = (rows.q(growth.row), driving(growth.row));
         let row = GrowingRow {
             q,
             laplacian: laplacians[growth.row].into(),
             rate: time_step.map_or(0.0, |step| rate(rows, growth.row, path.end, step)),
-            drive: -secant.share(q)[1] * energy * smoothing(rows, growth.row),
+            drive,
             weight: growth.weight.min(LONGEST_GROWTH * rows.q_span())
                 * if is_unloading { UNLOADING_WEIGHT } else { 1.0 },
             band: (((q - rows.first_q) / rows.q_span() * BANDS as f64) as usize).min(BANDS - 1),
@@ -150,7 +226,7 @@ fn growing_rows(
 }
 
 /// A row's `smooth_energy` over its own ½ e·s, or 1 if it has none.
-fn smoothing(rows: Rows, row: usize) -> f64 {
+pub(super) fn smoothing(rows: Rows, row: usize) -> f64 {
     let (strain, stress) = rows.state(row);
     let ratio = |column: &[f32]| f64::from(column[row]) / (dot(&strain, &stress) / 2.0);
     rows.column(Supplement::SmoothEnergy)

@@ -1,5 +1,6 @@
 //! What the tests did, in the variables that were learned, and the doubt about a point that does more.
 
+use ddmorph_linalg::dense::norm;
 use ddmorph_material::{Doubt, Gap};
 use ddmorph_search::{Index, IndexSpec, Query, States};
 use rayon::prelude::*;
@@ -7,10 +8,14 @@ use serde::{Deserialize, Serialize};
 
 use super::coordinates::{ROOT_3, Vector, at, deviator, inner, length, plus, scaled};
 use super::flow::Slip;
+use super::integration::whole_length;
 use super::law::{COMPACTION, GREATEST_STRAIN, IS_FLOWING, KAPPA, Law, PLASTIC_STRAIN};
+use super::micro::MicroStrain;
+use super::modes::MOST_MODES;
 use super::records::{Record, Test};
 use super::replay::Replay;
 use super::scales::Scales;
+use super::stress_return::Return;
 use crate::fit::{excess, range};
 
 /// A point is doubtful at this many times the data's greatest strain, plastic strain or compaction,
@@ -56,6 +61,8 @@ struct Reach {
     opposed: f64,
     /// How far |ε| lies below its greatest.
     unloading: f64,
+    /// The strain in each mode of γ and ζ.
+    modes: [f64; MOST_MODES],
 }
 
 struct Visit {
@@ -65,27 +72,41 @@ struct Visit {
 }
 
 impl Visit {
-    fn of(law: &Law, strain: &Vector, state: &[f64]) -> Self {
+    fn of(law: &Law, (strain, micro): (&Vector, &[f64]), state: &[f64]) -> Self {
         let plastic_strain = at(state, PLASTIC_STRAIN);
-        let stress = law.effective_stress(&plus(strain, -1.0, &plastic_strain));
-        let flow = law
-            .flow
-            .as_ref()
-            .filter(|_| state[IS_FLOWING] > 0.5)
-            .map(|flow| {
-                let normal = deviator(flow.at(&stress, state, &Slip::default()).normal);
-                (
-                    stress[0] / ROOT_3,
-                    scaled(1.0 / length(&normal).max(f64::MIN_POSITIVE), &normal),
-                )
-            });
-        let reach = Reach {
+        let at_rest = MicroStrain {
+            before: micro,
+            after: micro,
+            share: 0.0,
+        };
+        let problem =
+            (state[IS_FLOWING] > 0.5).then(|| Return::new(law, state, (strain, at_rest), 0.0, 6));
+        let flow = problem.flatten().map(|problem| {
+            let normal = deviator(problem.surface(&Slip::default()).normal);
+            let stress = law.effective_stress(&plus(strain, -1.0, &plastic_strain));
+            (
+                stress[0] / ROOT_3,
+                scaled(1.0 / length(&normal).max(f64::MIN_POSITIVE), &normal),
+            )
+        });
+        let mut reach = Reach {
             strain: state[GREATEST_STRAIN],
             kappa: state[KAPPA],
             compaction: state[COMPACTION],
             opposed: flow.map_or(0.0, |(_, normal)| -inner(&normal, &plastic_strain)),
-            unloading: state[GREATEST_STRAIN] - length(strain),
+            unloading: state[GREATEST_STRAIN] - whole_length(strain, micro),
+            modes: [0.0; MOST_MODES],
         };
+        if let Some(own) = &law.micro {
+            for (size, mode) in reach.modes.iter_mut().zip(&own.modes) {
+                *size = norm(&micro[mode.coordinates.clone()]);
+            }
+            if flow.is_some() {
+                reach.opposed = reach
+                    .opposed
+                    .max(own.opposed(micro, &state[law.first_micro()..]));
+            }
+        }
         Self { reach, flow }
     }
 }
@@ -98,12 +119,14 @@ impl Coverage {
             let mut visits = Vec::new();
             Replay::run(&laws, test, record, usize::MAX, |row, replay| {
                 let (strain, state) = replay.first();
-                visits.extend((!row.is_left_out).then(|| Visit::of(law, strain, state)));
+                visits.extend(
+                    (!row.is_left_out).then(|| Visit::of(law, (strain, &row.micro_strain), state)),
+                );
             });
             visits
         };
         let visits: Vec<_> = records.par_iter().flat_map_iter(visits_of).collect();
-        let greatest = |of: fn(&Reach) -> f64| {
+        let greatest = |of: &dyn Fn(&Reach) -> f64| {
             visits
                 .iter()
                 .map(|visit| of(&visit.reach))
@@ -113,7 +136,7 @@ impl Coverage {
             visits
                 .iter()
                 .filter_map(|visit| visit.flow)
-                .filter(|_| test != Test::Uniaxial)
+                .filter(|_| !matches!(test, Test::Uniaxial | Test::Micro))
         };
         let mut normals: Vec<Vector> = Vec::new();
         for normal in flows().flat_map(|(_, normal)| [normal, scaled(-1.0, &normal)]) {
@@ -129,11 +152,12 @@ impl Coverage {
             stress: scales.stress,
             leeway: LEEWAY * scales.yield_strain(),
             greatest: Reach {
-                strain: greatest(|reach| reach.strain),
-                kappa: greatest(|reach| reach.kappa),
-                compaction: greatest(|reach| reach.compaction),
-                opposed: greatest(|reach| reach.opposed),
-                unloading: greatest(|reach| reach.unloading),
+                strain: greatest(&|reach| reach.strain),
+                kappa: greatest(&|reach| reach.kappa),
+                compaction: greatest(&|reach| reach.compaction),
+                opposed: greatest(&|reach| reach.opposed),
+                unloading: greatest(&|reach| reach.unloading),
+                modes: std::array::from_fn(|k| greatest(&|reach| reach.modes[k])),
             },
             mean_stresses: flows().next().map(|_| range(flows().map(|(mean, _)| mean))),
             normals,
@@ -164,7 +188,7 @@ impl Coverage {
                 .map_or(0.0, |flow| flow.hardening.at(kappa).exp());
             [
                 strength,
-                law.loss_by_flow.as_ref().map_or(0.0, |loss| loss.at(kappa)),
+                law.loss.by_flow.as_ref().map_or(0.0, |loss| loss.at(kappa)),
             ]
         });
         let change =
@@ -173,7 +197,7 @@ impl Coverage {
     }
 
     /// Without the energy at stake.
-    pub(super) fn doubt(&self, law: &Law, strain: &Vector, state: &[f64]) -> Doubt {
+    pub(super) fn doubt(&self, law: &Law, strain: (&Vector, &[f64]), state: &[f64]) -> Doubt {
         let (Visit { reach, flow }, greatest) = (Visit::of(law, strain, state), self.greatest);
         let beyond = |own: f64, most: f64, tolerated: f64| {
             (own - most) / ((tolerated - 1.0) * most + self.leeway)
@@ -202,8 +226,14 @@ impl Coverage {
                 beyond(reach.opposed, greatest.opposed, TOLERATED_REVERSAL),
                 Gap::Reversal,
             ));
+        for (own, most) in reach.modes.into_iter().zip(greatest.modes) {
+            doubt = doubt.or(Doubt::new(
+                beyond(own, most, TOLERATED_REACH),
+                Gap::Direction,
+            ));
+        }
         // Only unloading tells flow from a loss of stiffness, or from nonlinear elasticity.
-        if greatest.unloading < self.leeway && (reach.kappa > 0.0 || law.loss_by_strain.is_some()) {
+        if greatest.unloading < self.leeway && (reach.kappa > 0.0 || law.loss.is_local()) {
             doubt = doubt.or(Doubt::new(reach.unloading / self.leeway, Gap::Unloading));
         }
         let Some((reached, normal)) = flow else {

@@ -4,11 +4,13 @@
 use ddmorph_linalg::dense::{add_scaled, dot, solve_positive};
 use rayon::prelude::*;
 
+use super::integration::whole_length;
 use super::law::Law;
-use super::pieces::{Piece, Unknown};
-use super::records::Record;
+use super::model::Model;
+use super::records::{Record, Row};
 use super::replay::Replay;
 use super::scales::Scales;
+use super::unknowns::Unknown;
 use crate::fit::root_mean_square;
 use crate::proof::Miss;
 
@@ -23,87 +25,6 @@ const FIRST_DAMPING: f64 = 1e-3;
 const MOST_REFUSALS: usize = 5;
 /// The fit ends when an iteration gains less than this share of the squared miss.
 const LEAST_GAIN: f64 = 5e-3;
-
-/// Pieces in their order, each with the values of its unknowns.
-#[derive(Clone)]
-pub(super) struct Model(pub(super) Vec<(Piece, Vec<f64>)>);
-
-impl Model {
-    pub(super) fn has(&self, piece: Piece) -> bool {
-        self.0.iter().any(|(own, _)| *own == piece)
-    }
-
-    pub(super) fn pieces(&self) -> Vec<Piece> {
-        self.0.iter().map(|(piece, _)| *piece).collect()
-    }
-
-    /// With a piece at its start, and the one that it needs.
-    pub(super) fn with(&self, piece: Piece, scales: &Scales) -> Self {
-        let mut model = self.clone();
-        for new in piece
-            .needs()
-            .into_iter()
-            .chain([piece])
-            .filter(|&new| !self.has(new))
-        {
-            model.0.push((
-                new,
-                new.unknowns(scales)
-                    .iter()
-                    .map(|unknown| unknown.start)
-                    .collect(),
-            ));
-        }
-        for (_, hardening) in model
-            .0
-            .iter_mut()
-            .filter(|(own, _)| *own == Piece::Plasticity)
-        {
-            hardening
-                .iter_mut()
-                .for_each(|value| *value -= piece.relief());
-        }
-        model.0.sort_by_key(|(piece, _)| *piece);
-        model
-    }
-
-    /// Without a piece, and those that need it.
-    pub(super) fn without(&self, piece: Piece) -> Self {
-        Self(
-            self.0
-                .iter()
-                .filter(|(own, _)| *own != piece && own.needs() != Some(piece))
-                .cloned()
-                .collect(),
-        )
-    }
-
-    pub(super) fn law(&self, scales: &Scales) -> Law {
-        let mut law = Law::default();
-        self.0
-            .iter()
-            .for_each(|(piece, values)| piece.enter(values, scales, &mut law));
-        law
-    }
-
-    fn values(&self) -> Vec<f64> {
-        self.0
-            .iter()
-            .flat_map(|(_, values)| values.iter().copied())
-            .collect()
-    }
-
-    fn at(&self, values: &[f64]) -> Self {
-        let mut model = self.clone();
-        model
-            .0
-            .iter_mut()
-            .flat_map(|(_, own)| own)
-            .zip(values)
-            .for_each(|(own, value)| *own = *value);
-        model
-    }
-}
 
 pub(super) struct Fitting<'a> {
     pub(super) scales: &'a Scales,
@@ -160,13 +81,13 @@ impl Fitting<'_> {
     pub(super) fn misses(&self, model: &Model) -> [Miss; 2] {
         let (laws, test) = ([model.law(self.scales)], self.scales.test);
         let of_record = |record: &Record| {
-            let (mut misses, mut last, weight) =
-                ([Miss::default(); 2], [0.0; 6], self.weight(record));
+            let (mut misses, weight) = ([Miss::default(); 2], self.weight(record));
+            let [mut miss, mut last] = [(); 2].map(|()| vec![0.0; self.components()]);
             Replay::run(&laws, test, record, usize::MAX, |row, replay| {
-                let [miss, size] = [&replay.stresses[0], &[0.0; 6]]
-                    .map(|stress| test.miss(stress, row).map(|entry| weight * entry));
-                misses[usize::from(row.is_left_out)].add(&miss, &last, &size);
-                last = miss;
+                replay.miss(0, row, &mut miss);
+                miss.iter_mut().for_each(|entry| *entry *= weight);
+                misses[usize::from(row.is_left_out)].add(&miss, &last, &[weight * self.size(row)]);
+                last.copy_from_slice(&miss);
             });
             misses
         };
@@ -181,12 +102,18 @@ impl Fitting<'_> {
 
     /// So that a record at low stresses has a say beside one at high stresses.
     fn weight(&self, record: &Record) -> f64 {
-        let sizes = record
-            .rows
-            .iter()
-            .map(|row| self.scales.test.miss(&[0.0; 6], row));
-        1.0 / (root_mean_square(sizes.map(|size| dot(&size, &size).sqrt()))
-            + self.scales.stress / 2.0)
+        let sizes = record.rows.iter().map(|row| self.size(row));
+        1.0 / (root_mean_square(sizes) + self.scales.stress / 2.0)
+    }
+
+    /// Of a row's stress, as a miss is measured.
+    fn size(&self, row: &Row) -> f64 {
+        whole_length(&self.scales.test.miss(&[0.0; 6], row), &row.micro_stress)
+    }
+
+    /// The number of them in a row's miss.
+    fn components(&self) -> usize {
+        6 + self.scales.modes.size()
     }
 
     fn squared_miss(&self, model: &Model) -> f64 {
@@ -216,18 +143,20 @@ impl Fitting<'_> {
                     .iter()
                     .take_while(|row| !row.is_left_out)
                     .count(),
-                vec![0.0; 6 * size],
+                vec![0.0; self.components() * size],
             );
+            let [mut miss, mut moved] = [(); 2].map(|()| vec![0.0; self.components()]);
             Replay::run(laws, test, record, fitted, |row, replay| {
-                let miss = test.miss(&replay.stresses[0], row);
+                replay.miss(0, row, &mut miss);
                 normal.miss += weight * weight * dot(&miss, &miss);
-                for (unknown, stress) in replay.stresses[1..].iter().enumerate() {
-                    for (component, moved) in test.miss(stress, row).iter().enumerate() {
+                for unknown in 0..size {
+                    replay.miss(unknown + 1, row, &mut moved);
+                    for (component, moved) in moved.iter().enumerate() {
                         columns[component * size + unknown] =
                             weight * (moved - miss[component]) / DIFFERENCE;
                     }
                 }
-                for (derivatives, miss) in columns.chunks(size.max(1)).zip(miss) {
+                for (derivatives, miss) in columns.chunks(size.max(1)).zip(&miss) {
                     normal.add(derivatives, weight * miss);
                 }
             });

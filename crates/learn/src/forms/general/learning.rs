@@ -1,19 +1,22 @@
 //! From the data's paths to a general material.
 
+use std::ops::Range;
+
 use ddmorph_material::Material;
-use ddmorph_phase::Metric;
+use ddmorph_phase::{Metric, Supplement};
 use serde::{Deserialize, Serialize};
 
-use super::coordinates::length;
 use super::coverage::Coverage;
-use super::fitting::{Fitting, Model};
-use super::law::Law;
+use super::field::{Damaged, Field};
+use super::fitting::Fitting;
+use super::mechanism;
+use super::model::Model;
+use super::modes::Modes;
 use super::pieces::Piece;
-use super::records::{Record, Test};
+use super::records::{Record, Row, Test};
 use super::scales::{FINE_SUBSTEP, Scales};
 use super::selection::select;
 use super::solid::Solid;
-use crate::Hints;
 use crate::elasticity::Elasticity;
 use crate::forms::form::Saved;
 use crate::forms::solid::in_space_of;
@@ -32,9 +35,9 @@ const TOLERATED_MISFIT: f64 = 0.03;
 pub(crate) struct General {
     /// Of the space in which it serves.
     moduli: Metric,
-    pieces: Vec<Piece>,
-    law: Law,
-    coverage: Coverage,
+    description: String,
+    mechanisms: Vec<mechanism::Saved>,
+    field: Option<Field>,
 }
 
 impl Saved for General {
@@ -48,25 +51,26 @@ impl Saved for General {
     }
 
     fn into_material(self) -> Box<dyn Material> {
-        let mut words = Vec::from_iter(
-            self.pieces
-                .iter()
-                .skip(usize::from(self.pieces.len() > 1))
-                .map(|piece| piece.words()),
-        );
-        let last = words.pop().unwrap_or_default();
-        let description = match words.is_empty() {
-            true => last.into(),
-            false => format!("{}, and {last}", words.join(", ")),
+        let has_micro = self.mechanisms.iter().any(|own| own.modes.size() > 0);
+        let solid = |space| Box::new(Solid::new(self.mechanisms, self.description, space)) as _;
+        let solid = if has_micro {
+            solid(self.moduli.space())
+        } else {
+            in_space_of(&self.moduli, solid)
         };
-        in_space_of(&self.moduli, |space| {
-            Box::new(Solid::new(self.law, self.coverage, description, space))
-        })
+        match self.field {
+            Some(field) => Box::new(Damaged { solid, field }),
+            None => solid,
+        }
     }
 }
 
-/// The records, with the pieces that they bear out.
-pub(crate) struct Draft {
+/// A hypothesis on which of ε, γ and ζ flow together, with the pieces that the data bear out.
+pub(crate) struct Draft(Vec<Part>);
+
+/// The records of some of those blocks, and their model.
+struct Part {
+    blocks: Range<usize>,
     records: Vec<Record>,
     scales: Scales,
     model: Model,
@@ -75,36 +79,120 @@ pub(crate) struct Draft {
 impl Draft {
     /// Whether uniaxial records reverse, differ in rate or lack their elastic part. No table of
     /// curves can follow those.
-    pub(crate) fn is_called_for(rows: Rows, split: &Split, hints: &Hints) -> bool {
-        hints.young.is_some()
-            || Self::read(rows, split, hints)
-                .is_some_and(|draft| draft.scales.reverses || draft.scales.time.is_some())
+    pub(crate) fn is_called_for(rows: Rows, split: &Split) -> bool {
+        rows.hints.young.is_some()
+            || Part::read(rows, split, 0..1)
+                .is_some_and(|part| part.scales.reverses || part.scales.time.is_some())
     }
 
-    /// Fits all but the rows that the `split` leaves out. None unless γ and ζ are elastic.
-    pub(crate) fn learn(
-        rows: Rows,
-        split: &Split,
+    /// Each is fitted when it is asked for, to all but the rows that the `split` leaves out. Where γ and ζ
+    /// are not elastic they first share one yield function with ε, and then each has its own.
+    pub(crate) fn hypotheses<'a>(
+        rows: Rows<'a>,
+        split: &'a Split,
         elasticity: &Elasticity,
-        hints: &Hints,
-    ) -> Option<Self> {
+    ) -> impl Iterator<Item = Self> + 'a {
         let gradients = rows.space().blocks()[0].end..elasticity.size();
-        if rows.space().continuum.is_relaxed()
-            || elasticity.misfit(rows, gradients) > TOLERATED_MISFIT
-        {
-            return None;
-        }
-        let mut draft = Self::read(rows, split, hints)?;
-        draft.model = select(&Fitting {
-            scales: &draft.scales,
-            records: &sample(&draft.records, ROWS_TO_CHOOSE),
-        });
-        draft.scales.substep = FINE_SUBSTEP;
-        draft.refit(ITERATIONS_ON_MORE_ROWS);
-        Some(draft)
+        let ends: &[&[usize]] = if rows.space().continuum.is_relaxed() {
+            &[]
+        } else if elasticity.misfit(rows, gradients) <= TOLERATED_MISFIT {
+            &[&[0, 1]]
+        } else if has_field(rows) {
+            &[&[0, 3]]
+        } else {
+            &[&[0, 3], &[0, 1, 2, 3]]
+        };
+        ends.iter().filter_map(move |ends| {
+            let parts = ends
+                .windows(2)
+                .map(|ends| Part::learn(rows, split, ends[0]..ends[1]));
+            parts.collect::<Option<_>>().map(Self)
+        })
     }
 
-    fn read(rows: Rows, split: &Split, hints: &Hints) -> Option<Self> {
+    /// Fits the same pieces to the rows that were left out too.
+    pub(crate) fn take_in_all(&mut self) {
+        for part in &mut self.0 {
+            let rows = part.records.iter_mut().flat_map(|record| &mut record.rows);
+            rows.for_each(|row| row.is_left_out = false);
+            part.refit(ITERATIONS_ON_MORE_ROWS / 2);
+        }
+    }
+
+    fn has_any(&self, pieces: &[Piece]) -> bool {
+        self.0
+            .iter()
+            .any(|part| pieces.iter().any(|&piece| part.model.has(piece)))
+    }
+
+    pub(crate) fn depends_on_time(&self) -> bool {
+        self.has_any(&[Piece::Rate, Piece::Relaxation])
+            || self
+                .0
+                .iter()
+                .any(|part| part.model.law(&part.scales).recovers())
+    }
+
+    pub(crate) fn remembers_direction(&self) -> bool {
+        self.has_any(&[Piece::Kinematic, Piece::Sliders, Piece::Superelasticity])
+    }
+
+    pub(crate) fn has_micro(&self) -> bool {
+        self.has_any(&[Piece::MicroElasticity])
+    }
+
+    /// Whether it loses stiffness, and not by a field.
+    pub(crate) fn softens_locally(&self) -> bool {
+        self.has_any(&[Piece::LossByFlow, Piece::LossByStrain, Piece::LossByEnergy])
+    }
+
+    /// For the space of these `moduli`. None if the `rows` do not show the balance of their field.
+    pub(crate) fn general(&self, rows: Rows, moduli: &Metric) -> Option<General> {
+        let described = self.0.iter().map(|part| match self.0.len() {
+            1 => part.describe(),
+            _ => format!(
+                "in {}, {}",
+                ["ε", "γ", "ζ"][part.blocks.start],
+                part.describe()
+            ),
+        });
+        let description = Vec::from_iter(described).join("; ");
+        let without_field = || General {
+            moduli: moduli.clone(),
+            description: description.clone(),
+            mechanisms: self.0.iter().map(Part::mechanism).collect(),
+            field: None,
+        };
+        let mut general = without_field();
+        if self.has_any(&[Piece::Damage]) {
+            let (solid, loss) = (
+                without_field().into_material(),
+                &general.mechanisms[0].law.loss,
+            );
+            general.field = Some(Field::read(rows, &*solid, loss)?);
+        }
+        Some(general)
+    }
+}
+
+/// Whether q is a field of damage, whose Laplacian the rows have.
+fn has_field(rows: Rows) -> bool {
+    rows.column(Supplement::QLaplacian).is_some() && rows.q_span() > 0.0
+}
+
+impl Part {
+    fn learn(rows: Rows, split: &Split, blocks: Range<usize>) -> Option<Self> {
+        let mut part = Self::read(rows, split, blocks)?;
+        part.model = select(&Fitting {
+            scales: &part.scales,
+            records: &sample(&part.records, ROWS_TO_CHOOSE),
+        });
+        part.scales.substep = FINE_SUBSTEP;
+        part.refit(ITERATIONS_ON_MORE_ROWS);
+        Some(part)
+    }
+
+    fn read(rows: Rows, split: &Split, blocks: Range<usize>) -> Option<Self> {
         let all = split.whole_paths();
         let stride = all
             .iter()
@@ -119,25 +207,24 @@ impl Draft {
             .iter()
             .filter(|(path, left_out)| *left_out == path.start)
             .step_by(stride);
-        let read = |(path, left_out): &(std::ops::Range<usize>, usize)| {
-            Record::read(rows, path.clone(), *left_out)
+        let test = if blocks.start == 0 {
+            Test::of(rows.space())
+        } else {
+            Test::Micro
+        };
+        let modes = Modes::of(&rows.data.metric, blocks.clone());
+        let read = |(path, left_out): &(Range<usize>, usize)| {
+            Record::read(rows, (test, &modes), path.clone(), *left_out)
         };
         let records = Vec::from_iter(fitted.chain(left_out).map(read));
-        let scales = Scales::of(&records, Test::of(rows), hints)?;
+        let mut scales = Scales::of(&records, (test, &modes), rows.hints)?;
+        scales.damage = has_field(rows).then(|| rows.q_span());
         Some(Self {
+            blocks,
             records,
             scales,
             model: Model(Vec::new()),
         })
-    }
-
-    /// Fits the same pieces to the rows that were left out too.
-    pub(crate) fn take_in_all(&mut self) {
-        self.records
-            .iter_mut()
-            .flat_map(|record| &mut record.rows)
-            .for_each(|row| row.is_left_out = false);
-        self.refit(ITERATIONS_ON_MORE_ROWS / 2);
     }
 
     fn refit(&mut self, iterations: usize) {
@@ -148,23 +235,23 @@ impl Draft {
         self.model = fitting.fit(self.model.clone(), iterations);
     }
 
-    pub(crate) fn depends_on_time(&self) -> bool {
-        self.model.has(Piece::Rate) || self.model.has(Piece::Relaxation)
+    fn describe(&self) -> String {
+        let mut words = Vec::from_iter(self.model.pieces().into_iter().map(Piece::words));
+        words.dedup();
+        let last = words.pop().unwrap_or_default();
+        // Elasticity goes without saying.
+        match words.get(1..) {
+            None | Some([]) => last.into(),
+            Some(others) => format!("{}, and {last}", others.join(", ")),
+        }
     }
 
-    pub(crate) fn remembers_direction(&self) -> bool {
-        [Piece::Kinematic, Piece::Sliders, Piece::Superelasticity]
-            .iter()
-            .any(|&piece| self.model.has(piece))
-    }
-
-    /// For the space of these `moduli`.
-    pub(crate) fn general(&self, moduli: &Metric) -> General {
+    fn mechanism(&self) -> mechanism::Saved {
         let law = self.model.law(&self.scales);
-        General {
-            moduli: moduli.clone(),
-            pieces: self.model.pieces(),
+        mechanism::Saved {
             coverage: Coverage::of(&law, &self.scales, &self.records),
+            modes: self.scales.modes.clone(),
+            blocks: self.blocks.clone(),
             law,
         }
     }
@@ -184,13 +271,7 @@ fn sample(records: &[Record], rows: usize) -> Vec<Record> {
     if wanted >= records.len() {
         return records.to_vec();
     }
-    let reach = |record: &Record| {
-        record
-            .rows
-            .iter()
-            .map(|row| length(&row.strain))
-            .fold(0.0, f64::max)
-    };
+    let reach = |record: &Record| record.rows.iter().map(Row::strain_size).fold(0.0, f64::max);
     let spacing = records.iter().map(reach).sum::<f64>() / wanted as f64;
     let mut sum = spacing / 2.0;
     let is_drawn = |record: &&Record| {

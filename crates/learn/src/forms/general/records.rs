@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use ddmorph_linalg::dense::{add_scaled, squared_gap};
 use ddmorph_material::tensor::{Tensor, ZZ, embed};
-use ddmorph_phase::{Idealisation, Supplement};
+use ddmorph_phase::{Idealisation, Space, Supplement};
 
-use super::coordinates::{Vector, of_tensor, to_tensor};
+use super::coordinates::{Vector, deviator, of_tensor, to_tensor};
+use super::integration::whole_length;
+use super::modes::Modes;
 use crate::proof::FULL_STEP;
 use crate::rows::Rows;
 
@@ -26,14 +28,21 @@ pub(super) enum Test {
     /// Every strain in a plane or round an axis, and σ_zz where a row has it.
     Plane,
     Solid,
+    /// γ or ζ alone, with no ε.
+    Micro,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Default)]
 pub(super) struct Row {
     /// Those that were not measured are 0.
     pub(super) strain: Vector,
     /// σ_zz is NaN if it is not known.
     pub(super) stress: Tensor,
+    /// The coordinates of γ and ζ and of τ and μ, where those are learned.
+    pub(super) micro_strain: Vec<f64>,
+    pub(super) micro_stress: Vec<f64>,
+    /// How far q has grown.
+    pub(super) damage: f64,
     /// Since the row before. NaN if the path has no time.
     pub(super) duration: f64,
     pub(super) is_left_out: bool,
@@ -41,12 +50,13 @@ pub(super) struct Row {
 
 #[derive(Clone)]
 pub(super) struct Record {
+    rest: Row,
     pub(super) rows: Vec<Row>,
 }
 
 impl Test {
-    pub(super) fn of(rows: Rows) -> Self {
-        match (rows.space().dimension, rows.space().idealisation) {
+    pub(super) fn of(space: Space) -> Self {
+        match (space.dimension, space.idealisation) {
             (1, _) => Self::Uniaxial,
             (2, Idealisation::PlaneStress) => Self::PlaneStress,
             (2, _) => Self::Plane,
@@ -56,6 +66,7 @@ impl Test {
 
     pub(super) fn coordinates(self) -> usize {
         match self {
+            Self::Micro => 1,
             Self::Uniaxial => 2,
             Self::PlaneStress | Self::Plane => 4,
             Self::Solid => 6,
@@ -67,7 +78,17 @@ impl Test {
         match self {
             Self::Uniaxial => Some(of_tensor(&[0.0, 1.0, 1.0, 0.0, 0.0, 0.0])),
             Self::PlaneStress => Some(of_tensor(&[0.0, 0.0, 1.0, 0.0, 0.0, 0.0])),
-            Self::Plane | Self::Solid => None,
+            Self::Plane | Self::Solid | Self::Micro => None,
+        }
+    }
+
+    /// The tensor of a state's first `components`.
+    #[inline]
+    pub(super) fn tensor(self, components: &[f64]) -> Tensor {
+        match self {
+            Self::Micro => [0.0; 6],
+            Self::Uniaxial => [components[0], 0.0, 0.0, 0.0, 0.0, 0.0],
+            _ => embed(components),
         }
     }
 
@@ -89,6 +110,36 @@ impl Test {
 }
 
 impl Row {
+    /// |e|.
+    pub(super) fn strain_size(&self) -> f64 {
+        whole_length(&self.strain, &self.micro_strain)
+    }
+
+    /// |s|, without the mean of σ.
+    pub(super) fn stress_size(&self) -> f64 {
+        whole_length(&deviator(self.rough_stress()), &self.micro_stress)
+    }
+
+    /// |Δe|² and |Δs|².
+    pub(super) fn squared_gaps(&self, other: &Self) -> [f64; 2] {
+        [
+            squared_gap(&self.strain, &other.strain)
+                + squared_gap(&self.micro_strain, &other.micro_strain),
+            squared_gap(&self.rough_stress(), &other.rough_stress())
+                + squared_gap(&self.micro_stress, &other.micro_stress),
+        ]
+    }
+
+    /// A row like this one, with no strain and no stress.
+    fn at_rest(&self) -> Self {
+        Self {
+            micro_strain: vec![0.0; self.micro_strain.len()],
+            micro_stress: vec![0.0; self.micro_strain.len()],
+            is_left_out: self.is_left_out,
+            ..Self::default()
+        }
+    }
+
     /// With the mean of the other two for an unknown σ_zz.
     pub(super) fn rough_stress(&self) -> Vector {
         let mut stress = self.stress;
@@ -101,15 +152,17 @@ impl Row {
 
 impl Record {
     /// The rows of a `path`, of which those from `first_left_out` on are not fitted.
-    pub(super) fn read(rows: Rows, path: Range<usize>, first_left_out: usize) -> Self {
-        let (classical, test) = (rows.space().blocks()[0].end, Test::of(rows));
-        let tensor = |components: &[f64]| match classical {
-            1 => [components[0], 0.0, 0.0, 0.0, 0.0, 0.0],
-            _ => embed(&components[..classical]),
-        };
+    pub(super) fn read(
+        rows: Rows,
+        (test, modes): (Test, &Modes),
+        path: Range<usize>,
+        first_left_out: usize,
+    ) -> Self {
+        let (classical, size) = (rows.space().blocks()[0].end, rows.space().strain_size());
+        let tensor = |components: &[f64]| test.tensor(&components[..classical]);
         let read = |(row, duration): (usize, f64)| {
             let (strain, stress) = rows.state(row);
-            let mut stress = tensor(&stress);
+            let (micro_stress, mut stress) = (modes.of_stress(&stress), tensor(&stress));
             if test == Test::Plane && classical == 3 {
                 stress[ZZ] = rows
                     .column(Supplement::SigmaZz)
@@ -118,12 +171,16 @@ impl Record {
             Row {
                 strain: of_tensor(&tensor(&strain)),
                 stress,
+                micro_strain: modes.of_strain(&strain[..size]),
+                micro_stress,
+                damage: rows.q(row) - rows.first_q,
                 duration,
                 is_left_out: row >= first_left_out,
             }
         };
         let all = Vec::from_iter(path.clone().zip(rows.durations(path)).map(read));
         Self {
+            rest: all[0].at_rest(),
             rows: if all.len() > DENSE {
                 averaged(&all)
             } else {
@@ -136,50 +193,45 @@ impl Record {
         self.rows.iter().all(|row| row.duration.is_finite())
     }
 
-    /// Each row with the strain and the stress before it.
-    pub(super) fn steps(&self) -> impl Iterator<Item = (&Row, Vector, Vector)> {
-        let before = self.rows.iter().map(|row| (row.strain, row.rough_stress()));
-        let before = std::iter::once(Default::default()).chain(before);
+    /// Each row with the one before it.
+    pub(super) fn steps(&self) -> impl Iterator<Item = (&Row, &Row)> {
         self.rows
             .iter()
-            .zip(before)
-            .map(|(row, (strain, stress))| (row, strain, stress))
+            .zip(std::iter::once(&self.rest).chain(&self.rows))
     }
 }
 
 /// The mean of each run of rows that lie close together.
 fn averaged(rows: &[Row]) -> Vec<Row> {
-    let reach = |of: fn(&Row) -> Vector| {
+    let origin = rows[0].at_rest();
+    let [strain_reach, stress_reach] = [0, 1].map(|k| {
         rows.iter()
-            .map(|row| squared_gap(&of(row), &[0.0; 6]))
+            .map(|row| row.squared_gaps(&origin)[k])
             .fold(f64::MIN_POSITIVE, f64::max)
-    };
-    let (strain_reach, stress_reach) = (reach(|row| row.strain), reach(Row::rough_stress));
+    });
     let whole_time: f64 = rows.iter().map(|row| row.duration).sum();
     let (mut means, mut rest, mut time_left_over) = (Vec::new(), rows, 0.0);
     while let Some(first) = rest.first() {
         let mut time = 0.0;
         let mut is_near = |row: &Row| {
             time += row.duration;
-            let gap = squared_gap(&row.strain, &first.strain) / strain_reach
-                + squared_gap(&row.rough_stress(), &first.rough_stress()) / stress_reach;
+            let [strain, stress] = row.squared_gaps(first);
+            let gap = strain / strain_reach + stress / stress_reach;
             gap < FULL_STEP * FULL_STEP
                 && (time.is_nan() || time <= FULL_STEP * whole_time)
                 && row.is_left_out == first.is_left_out
         };
         let block;
         (block, rest) = rest.split_at(1 + rest[1..].iter().take_while(|row| is_near(row)).count());
-        let mut mean = Row {
-            strain: [0.0; 6],
-            stress: [0.0; 6],
-            duration: 0.0,
-            ..*first
-        };
+        let mut mean = first.at_rest();
         let (share, mut elapsed) = (1.0 / block.len() as f64, time_left_over);
         for row in block {
             elapsed += row.duration;
             add_scaled(&mut mean.strain, share, &row.strain);
             add_scaled(&mut mean.stress, share, &row.stress);
+            add_scaled(&mut mean.micro_strain, share, &row.micro_strain);
+            add_scaled(&mut mean.micro_stress, share, &row.micro_stress);
+            mean.damage += share * row.damage;
             mean.duration += share * elapsed;
         }
         time_left_over = elapsed - mean.duration;

@@ -1,6 +1,10 @@
 //! Rough sizes of what the records show. They give the fit its units and its first guess.
 
+use ddmorph_linalg::dense::{dot, squared_gap};
+
 use super::coordinates::{Vector, deviator, inner, length, plus, to_tensor};
+use super::integration::whole_length;
+use super::modes::{Mode, Modes};
 use super::records::{Record, Row, Test};
 use crate::Hints;
 use crate::fit::{median, quantile, range, root_mean_square};
@@ -23,6 +27,11 @@ const SEVERAL_RATES: f64 = 3.0;
 
 pub(super) struct Scales {
     pub(super) test: Test,
+    pub(super) modes: Modes,
+    /// The modulus of each of them.
+    pub(super) micro_moduli: Vec<f64>,
+    /// How far q grows, if it is a field of damage.
+    pub(super) damage: Option<f64>,
     /// 3K and 2G.
     pub(super) bulk: f64,
     pub(super) shear: f64,
@@ -54,26 +63,41 @@ pub(super) struct Times {
 
 impl Scales {
     /// None if there is no stiffness.
-    pub(super) fn of(records: &[Record], test: Test, hints: &Hints) -> Option<Self> {
+    pub(super) fn of(
+        records: &[Record],
+        (test, modes): (Test, &Modes),
+        hints: &Hints,
+    ) -> Option<Self> {
         let poisson = hints.poisson.unwrap_or(POISSON);
         let given = hints
             .young
             .filter(|_| test == Test::Uniaxial || hints.poisson.is_some());
         let of_young = |young: f64| [young / (1.0 - 2.0 * poisson), young / (1.0 + poisson)];
+        let mut micro_moduli =
+            Vec::from_iter(modes.list.iter().map(|mode| micro_slope(records, mode)));
         let [bulk, shear] = match (given, test) {
+            (_, Test::Micro) => [range(micro_moduli.iter().copied())[1]; 2],
             (Some(young), _) => of_young(young),
             (None, Test::Uniaxial) => of_young(median(records.iter().map(steepest_chord))),
             (None, _) => steepest_slopes(records, test),
         };
         let rows = || records.iter().flat_map(|record| &record.rows);
-        let stress = root_mean_square(rows().map(|row| length(&deviator(row.rough_stress()))));
+        // A mode that no record strains keeps the metric's share of the stiffness.
+        micro_moduli
+            .iter_mut()
+            .filter(|own| **own <= 0.0)
+            .for_each(|own| *own = shear);
+        let stress = root_mean_square(rows().map(Row::stress_size));
         let mut scales = Self {
             test,
+            modes: modes.clone(),
+            micro_moduli,
+            damage: None,
             bulk,
             shear,
-            are_moduli_given: given.is_some(),
+            are_moduli_given: given.is_some() || test == Test::Micro,
             stress,
-            strain: range(rows().map(|row| length(&row.strain)))[1],
+            strain: range(rows().map(Row::strain_size))[1],
             plastic_strain: stress / shear,
             kappa: stress / shear,
             compaction: stress / shear,
@@ -96,7 +120,14 @@ impl Scales {
     /// Widens the scales to this record's εᵖ = ε − C⁻¹σ.
     fn measure_flow(&mut self, record: &Record) {
         let (mut last, mut kappa, mut compaction) = ([0.0; 6], 0.0, 0.0);
+        let mut last_micro = vec![0.0; self.modes.size()];
         for row in &record.rows {
+            let mut micro = row.micro_strain.clone();
+            for (mode, modulus) in self.modes.list.iter().zip(&self.micro_moduli) {
+                mode.coordinates
+                    .clone()
+                    .for_each(|i| micro[i] -= row.micro_stress[i] / modulus);
+            }
             let stress = row.rough_stress();
             let mut elastic = stress.map(|entry| entry / self.shear);
             elastic[0] = stress[0] / self.bulk;
@@ -105,38 +136,55 @@ impl Scales {
             if let Some(free) = self.test.free_direction() {
                 plastic = plus(&plastic, -plastic[0] / free[0], &free);
             }
-            kappa += length(&plus(&plastic, -1.0, &last));
+            kappa += (squared_gap(&plastic, &last) + squared_gap(&micro, &last_micro)).sqrt();
             compaction += 3.0_f64.sqrt() * (last[0] - plastic[0]).max(0.0);
-            self.plastic_strain = self.plastic_strain.max(length(&deviator(plastic)));
+            self.plastic_strain = self
+                .plastic_strain
+                .max(whole_length(&deviator(plastic), &micro));
             self.dilation = self.dilation.max(3.0_f64.sqrt() * plastic[0]);
-            last = plastic;
+            (last, last_micro) = (plastic, micro);
         }
         (self.kappa, self.compaction) = (self.kappa.max(kappa), self.compaction.max(compaction));
     }
 }
 
+/// The slope of the stiffest steps, from the size of each step of strain and its slope.
+fn steepest(steps: impl Iterator<Item = (f64, f64)>) -> f64 {
+    // Noise rules the slopes of the shortest steps.
+    let steps = Vec::from_iter(steps);
+    let short = quantile(steps.iter().map(|step| step.0), 0.3);
+    let long = steps.iter().filter(|step| step.0 >= short);
+    quantile(long.map(|step| step.1), ELASTIC_SLOPES)
+}
+
+fn micro_slope(records: &[Record], mode: &Mode) -> f64 {
+    let steps = records.iter().flat_map(Record::steps);
+    steepest(steps.filter_map(|(row, before)| {
+        let change = |of: fn(&Row) -> &[f64]| {
+            Vec::from_iter(mode.coordinates.clone().map(|i| of(row)[i] - of(before)[i]))
+        };
+        let (own, rise) = (
+            change(|row| &row.micro_strain),
+            change(|row| &row.micro_stress),
+        );
+        let square = dot(&own, &own);
+        (square > 0.0).then(|| (square, dot(&own, &rise) / square))
+    }))
+}
+
 /// 3K and 2G, from the steps that are stiffest in volume and in shape.
 fn steepest_slopes(records: &[Record], test: Test) -> [f64; 2] {
     let slopes = |part: &dyn Fn(Vector) -> Vector| {
-        let steps = records
-            .iter()
-            .flat_map(Record::steps)
-            .filter_map(|(row, strain, stress)| {
-                let change = plus(&row.strain, -1.0, &strain);
-                let (own, rise) = (part(change), plus(&row.rough_stress(), -1.0, &stress));
-                (length(&own) > length(&change) / 10.0)
-                    .then(|| (length(&own), inner(&own, &rise) / inner(&own, &own)))
-            });
-        // Noise rules the slopes of the shortest steps.
-        let steps = Vec::from_iter(steps);
-        let short = quantile(steps.iter().map(|step| step.0), 0.3);
-        quantile(
-            steps
-                .iter()
-                .filter(|step| step.0 >= short)
-                .map(|step| step.1),
-            ELASTIC_SLOPES,
-        )
+        let steps = records.iter().flat_map(Record::steps);
+        steepest(steps.filter_map(|(row, before)| {
+            let change = plus(&row.strain, -1.0, &before.strain);
+            let (own, rise) = (
+                part(change),
+                plus(&row.rough_stress(), -1.0, &before.rough_stress()),
+            );
+            (length(&own) > length(&change) / 10.0)
+                .then(|| (length(&own), inner(&own, &rise) / inner(&own, &own)))
+        }))
     };
     let shear = slopes(&deviator);
     let usual = shear * (1.0 + POISSON) / (1.0 - 2.0 * POISSON);
@@ -170,11 +218,13 @@ fn steepest_chord(record: &Record) -> f64 {
 }
 
 fn reverses(record: &Record) -> bool {
-    let stresses = || record.rows.iter().map(|row| deviator(row.rough_stress()));
-    let peak = stresses()
-        .max_by(|a, b| length(a).total_cmp(&length(b)))
-        .unwrap_or_default();
-    stresses().any(|stress| inner(&stress, &peak) < -REVERSED * inner(&peak, &peak))
+    let product = |a: &Row, b: &Row| {
+        inner(&deviator(a.rough_stress()), &b.rough_stress())
+            + dot(&a.micro_stress, &b.micro_stress)
+    };
+    let rows = || record.rows.iter();
+    let peak = rows().max_by(|a, b| a.stress_size().total_cmp(&b.stress_size()));
+    peak.is_some_and(|peak| rows().any(|row| product(row, peak) < -REVERSED * product(peak, peak)))
 }
 
 impl Times {
@@ -183,20 +233,15 @@ impl Times {
             return None;
         }
         // Each row counts as far as its record is loaded there.
-        let is_loaded = |(row, ..): &(&Row, _, _)| {
-            row.duration > 0.0 && length(&row.rough_stress()) > stress / 10.0
+        let is_loaded = |(row, _): &(&Row, _)| {
+            row.duration > 0.0
+                && whole_length(&row.rough_stress(), &row.micro_stress) > stress / 10.0
         };
+        let travel = |(row, before): (&Row, &Row)| row.squared_gaps(before)[0].sqrt();
         let steps = || records.iter().flat_map(Record::steps).filter(is_loaded);
-        let rates = || {
-            steps().map(|(row, before, _)| length(&plus(&row.strain, -1.0, &before)) / row.duration)
-        };
-        let mean_rate = |record: &Record| {
-            let travel: f64 = record
-                .steps()
-                .map(|(row, before, _)| length(&plus(&row.strain, -1.0, &before)))
-                .sum();
-            travel / whole_time(record)
-        };
+        let rates = || steps().map(|step| travel(step) / step.0.duration);
+        let mean_rate =
+            |record: &Record| record.steps().map(travel).sum::<f64>() / whole_time(record);
         let [slowest, fastest] = range(
             records
                 .iter()

@@ -1,6 +1,7 @@
 //! Chooses the pieces: each is a hypothesis, and stays only if rows left out of the fit bear it out.
 
-use super::fitting::{Fitting, Model};
+use super::fitting::Fitting;
+use super::model::Model;
 use super::pieces::Piece;
 use crate::proof::Miss;
 
@@ -8,6 +9,8 @@ use crate::proof::Miss;
 const LEAST_GAIN: f64 = 0.1;
 /// Below this error, what is left is that of the integration.
 const EXACT: f64 = 2e-3;
+/// The rare pieces are tried above the first error, and hidden variables above the second.
+const ROUGH: [f64; 2] = [6e-3, 1e-2];
 /// Iterations that show what a piece may do, and that bring a model to its best.
 const TRIAL_ITERATIONS: usize = 5;
 const FULL_ITERATIONS: usize = 20;
@@ -46,12 +49,40 @@ impl Candidate {
 /// Adds the piece that gains most, for as long as one gains enough. Then drops any that the later
 /// ones have made needless.
 pub(super) fn select(fitting: &Fitting) -> Model {
-    let elastic = Model(Vec::new()).with(Piece::Elasticity, fitting.scales);
-    let mut best = Candidate::fit(fitting, elastic, 0);
-    while let Some(better) = add_piece(fitting, &best) {
+    let given = Vec::from_iter(Piece::given(fitting.scales));
+    let first = given.iter().fold(Model(Vec::new()), |model, &piece| {
+        model.with(piece, fitting.scales)
+    });
+    // A fit would turn the first moduli into secants.
+    let mut best = Candidate::fit(fitting, first, 0);
+    let tiers = [
+        (Piece::COMMON, 0.0),
+        (Piece::RARE, ROUGH[0]),
+        (Piece::HIDDEN, ROUGH[1]),
+    ];
+    let improved = |best: &Candidate| {
+        // Without plasticity a trial costs next to nothing.
+        if !best.model.has(Piece::Plasticity) && best.all.smooth_error() >= ROUGH[0] {
+            return add_piece(fitting, best, &[Piece::COMMON, Piece::RARE].concat());
+        }
+        let mut open = tiers
+            .iter()
+            .filter(|(_, error)| best.all.smooth_error() >= *error);
+        open.find_map(|(pieces, _)| add_piece(fitting, best, pieces))
+    };
+    while let Some(better) = improved(&best) {
+        if std::env::var("TRACE").is_ok() {
+            eprintln!(
+                "{:?} {:.4} {:.4} {:.4}",
+                better.model.pieces(),
+                better.all.total(),
+                better.all.error(),
+                better.left_out.total()
+            );
+        }
         best = better;
     }
-    for piece in best.model.pieces().into_iter().skip(1).rev() {
+    for piece in best.model.pieces().into_iter().skip(given.len()).rev() {
         let is_needed = best
             .model
             .pieces()
@@ -67,7 +98,7 @@ pub(super) fn select(fitting: &Fitting) -> Model {
     best.model
 }
 
-fn add_piece(fitting: &Fitting, best: &Candidate) -> Option<Candidate> {
+fn add_piece(fitting: &Fitting, best: &Candidate, pieces: &[Piece]) -> Option<Candidate> {
     if best.all.error() < EXACT {
         return None;
     }
@@ -86,7 +117,7 @@ fn add_piece(fitting: &Fitting, best: &Candidate) -> Option<Candidate> {
             TRIAL_ITERATIONS,
         )
     };
-    let mut trials = Vec::from_iter(Piece::OPTIONAL.into_iter().filter(is_open).map(trial));
+    let mut trials = Vec::from_iter(pieces.iter().copied().filter(is_open).map(trial));
     trials.retain(|trial| trial.all.total() < best.all.total());
     trials.sort_by(|a, b| a.all.total().total_cmp(&b.all.total()));
     let finalists = trials

@@ -1,47 +1,45 @@
-//! The general law, as a classical solid.
+//! The general material at a point: one mechanism, or one each for ε, γ and ζ.
 
-use ddmorph_linalg::dense::dot;
-use ddmorph_material::tensor::{embed, extract};
-use ddmorph_material::{Doubt, Increment, Material, Response, ShorterStep};
+use std::ops::Range;
+
+use ddmorph_material::{Doubt, Increment, Material, Point, Response, ShorterStep};
 use ddmorph_phase::{Metric, Space};
+use ndarray::Array2;
 
-use super::coordinates::{Vector, length, of_tensor, plus, to_tensor};
-use super::coverage::Coverage;
-use super::integration::{Point, integrate};
-use super::law::{GREATEST_STRAIN, KAPPA, Law};
-use crate::forms::solid::moduli_of;
-
-/// The tangent's neighbours differ by this share of the strain, or of a substep if that is more.
-const DIFFERENCE: f64 = 1e-8;
+use super::mechanism::{Mechanism, Saved};
 
 pub(super) struct Solid {
-    law: Law,
-    coverage: Coverage,
+    /// Each with the place of its state.
+    mechanisms: Vec<(Mechanism, Range<usize>)>,
     moduli: Metric,
     description: String,
 }
 
 impl Solid {
-    pub(super) fn new(law: Law, mut coverage: Coverage, description: String, space: Space) -> Self {
-        coverage.build_index();
-        let instant = |strain: &[f64; 6]| {
-            let (strain, mut state) = (of_tensor(strain), vec![0.0; law.state_size()]);
-            let small = strain.map(|entry| DIFFERENCE * law.substep * entry);
-            law.relax(&small, 0.0, &mut state);
-            law.slide(&small, &mut state);
-            to_tensor(&law.stress(&small, &state)).map(|entry| entry / (DIFFERENCE * law.substep))
+    /// The mechanisms cover the `space` between them.
+    pub(super) fn new(saved: Vec<Saved>, description: String, space: Space) -> Self {
+        let (size, mut end) = (space.strain_size(), 0);
+        let (rest, mut stiffness) = (vec![0.0; size], vec![0.0; size * size]);
+        let place = |saved: Saved| {
+            let mechanism = Mechanism::new(saved, space);
+            // M is the tangent of an instant at rest.
+            let (state, mut stress) = (vec![0.0; mechanism.state_size()], rest.clone());
+            mechanism.update(
+                &Increment::new(&rest, &rest, 0.0, &state),
+                &mut Response::new(&mut stress, &mut state.clone(), Some(&mut stiffness)),
+            );
+            end += state.len();
+            (mechanism, end - state.len()..end)
         };
+        let mechanisms = saved.into_iter().map(place).collect();
+        let mean = |(i, j)| (stiffness[i * size + j] + stiffness[j * size + i]) / 2.0;
         Self {
-            moduli: moduli_of(space, instant),
-            law,
-            coverage,
+            mechanisms,
+            moduli: Metric::from_stiffness(space, &Array2::from_shape_fn([size; 2], mean))
+                .expect("learned moduli are positive definite"),
             description,
         }
     }
-}
-
-fn coordinates(components: &[f64]) -> Vector {
-    of_tensor(&embed(components))
 }
 
 impl Material for Solid {
@@ -54,68 +52,48 @@ impl Material for Solid {
     }
 
     fn state_names(&self) -> Vec<String> {
-        self.law.state_names()
+        self.mechanisms
+            .iter()
+            .flat_map(|(own, _)| own.state_names())
+            .collect()
     }
 
     fn update(&self, step: &Increment, response: &mut Response) -> Result<(), ShorterStep> {
-        let (law, size) = (&self.law, step.after.len());
-        let (before, after) = (coordinates(step.before), coordinates(step.after));
-        let difference = DIFFERENCE * length(&after).max(law.substep);
-        let mut neighbours = step
-            .state
-            .repeat(if response.tangent.is_some() { size } else { 0 });
-        response.state.copy_from_slice(step.state);
-        let mut points = vec![Point {
-            law,
-            state: response.state,
-            before,
-            after,
-        }];
-        for (column, state) in neighbours.chunks_mut(step.state.len()).enumerate() {
-            let unit: Vector = std::array::from_fn(|i| f64::from(i == column));
-            points.push(Point {
-                law,
-                state,
-                before,
-                after: plus(&after, difference, &coordinates(&unit[..size])),
-            });
-        }
-        let has_converged = integrate(&mut points, step.duration, size.max(4));
-
-        extract(&to_tensor(&points[0].stress()), response.stress);
-        if let Some(tangent) = &mut response.tangent {
-            let changed = &mut [0.0; 6][..size];
-            for (column, point) in points[1..].iter().enumerate() {
-                extract(&to_tensor(&point.stress()), changed);
-                for row in 0..size {
-                    tangent[row * size + column] =
-                        (changed[row] - response.stress[row]) / difference;
-                }
-            }
+        response
+            .tangent
+            .iter_mut()
+            .for_each(|tangent| tangent.fill(0.0));
+        let mut has_converged = true;
+        for (mechanism, state) in &self.mechanisms {
+            has_converged &= mechanism.update(
+                &Increment::new(
+                    step.before,
+                    step.after,
+                    step.duration,
+                    &step.state[state.clone()],
+                )
+                .with_damage(step.damage),
+                &mut Response::new(
+                    response.stress,
+                    &mut response.state[state.clone()],
+                    response.tangent.as_deref_mut(),
+                ),
+            );
         }
         has_converged.then_some(()).ok_or(ShorterStep)
     }
 
-    /// The equivalent plastic strain, or else the greatest strain where that damages.
-    fn q_meaning(&self) -> Option<&'static str> {
-        match (&self.law.flow, &self.law.loss_by_strain) {
-            (None, Some(_)) => Some("greatest strain"),
-            _ => Some("plastic strain"),
-        }
+    fn q(&self, point: &Point) -> f64 {
+        self.mechanisms
+            .iter()
+            .map(|(own, state)| own.q(&point.state[state.clone()]))
+            .sum()
     }
 
-    fn q(&self, point: &ddmorph_material::Point) -> f64 {
-        match (&self.law.flow, &self.law.loss_by_strain) {
-            (None, Some(_)) => point.state[GREATEST_STRAIN],
-            _ => (2.0_f64 / 3.0).sqrt() * point.state[KAPPA],
-        }
-    }
-
-    fn doubt(&self, point: &ddmorph_material::Point) -> Doubt {
-        // In a cycle the strain passes through zero under stress, so the greatest so far stands for it.
-        let work = dot(point.stress, point.stress).sqrt() * point.state[GREATEST_STRAIN] / 2.0;
-        self.coverage
-            .doubt(&self.law, &coordinates(point.strain), point.state)
-            .staking(work)
+    fn doubt(&self, point: &Point) -> Doubt {
+        let doubts = self.mechanisms.iter();
+        doubts
+            .map(|(own, state)| own.doubt(point.strain, point.stress, &point.state[state.clone()]))
+            .fold(Doubt::NONE, Doubt::or)
     }
 }

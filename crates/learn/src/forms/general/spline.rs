@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 const OVERRUN: f64 = 0.4;
 
 /// A uniform quadratic B-spline in u = ln(1 + x/x₀).
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Spline {
     /// x₀.
     unit: f64,

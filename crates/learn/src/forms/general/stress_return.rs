@@ -3,10 +3,13 @@
 //! ```text
 //! f − V(Δλ/Δt) = 0,    m − N = 0,    both at σ = C (ε − εᵖ − Δλ m).
 //! ```
+//!
+//! On von Mises's surface m is known once Δλ is, and the return is radial.
 
-use super::coordinates::{Vector, at, inner, plus, times};
-use super::flow::{Flow, Slip, Yield};
-use super::law::{Law, PLASTIC_STRAIN};
+use super::coordinates::{Vector, at, inner, length, plus, scaled, times};
+use super::flow::{Before, Flow, Rates, Slip, Yield};
+use super::law::{Law, PLASTIC_STRAIN, PLASTIC_WORK};
+use super::micro::{MicroStrain, Returned};
 
 /// Of the residual. Plane stress iterates on the result, and needs nearly all the digits.
 const TOLERANCE: f64 = 1e-12;
@@ -24,21 +27,36 @@ pub(super) type Unknowns = [f64; 7];
 pub(super) struct Return<'a> {
     law: &'a Law,
     flow: &'a Flow,
-    state: &'a [f64],
+    before: Before<'a>,
     /// ε − εᵖ before the return.
     trial_strain: Vector,
     duration: f64,
     /// c.
     unit: f64,
-    /// One more than the number of coordinates in use.
+    /// Of the unknowns: 1 in a radial return, and else one more than the coordinates in use.
     size: usize,
 }
 
-/// The factors LU of ∂residual/∂unknowns.
-pub(super) struct Jacobian {
-    rows: [Unknowns; 7],
-    pivots: [usize; 7],
-    size: usize,
+/// What a return adds to the state.
+pub(super) struct Outcome {
+    slip: Slip,
+    rates: Rates,
+    micro: Option<Returned>,
+    work: f64,
+}
+
+impl Outcome {
+    /// `strain` is the one that the return was given.
+    #[inline]
+    pub(super) fn commit(&self, law: &Law, strain: MicroStrain, state: &mut [f64]) {
+        law.flow
+            .iter()
+            .for_each(|flow| flow.commit(state, &self.rates, &self.slip));
+        state[PLASTIC_WORK] += self.work;
+        if let (Some(micro), Some(returned)) = (&law.micro, &self.micro) {
+            micro.commit(returned, strain, &mut state[law.first_micro()..]);
+        }
+    }
 }
 
 impl<'a> Return<'a> {
@@ -47,7 +65,7 @@ impl<'a> Return<'a> {
     pub(super) fn new(
         law: &'a Law,
         state: &'a [f64],
-        strain: &Vector,
+        (strain, micro): (&Vector, MicroStrain),
         duration: f64,
         coordinates: usize,
     ) -> Option<Self> {
@@ -56,42 +74,108 @@ impl<'a> Return<'a> {
             .viscosity
             .as_ref()
             .map(|viscosity| viscosity.least_rate * duration);
+        let trial_strain = plus(strain, -1.0, &at(state, PLASTIC_STRAIN));
         Some(Self {
             law,
             flow,
-            state,
-            trial_strain: plus(strain, -1.0, &at(state, PLASTIC_STRAIN)),
+            before: Before {
+                state,
+                rates: flow.rates(|| law.effective_stress(&trial_strain), state, duration),
+                micro: law
+                    .micro
+                    .as_ref()
+                    .map(|own| own.trial(micro, &state[law.first_micro()..])),
+            },
+            trial_strain,
             duration,
             unit: creep.map_or(law.substep, |creep| creep.min(law.substep)),
-            size: coordinates + 1,
+            size: if flow.is_radial() && !law.is_anisotropic && law.micro.is_none() {
+                1
+            } else {
+                coordinates + 1
+            },
         })
     }
 
+    /// The slip, and H and |η| if the return is radial.
     #[inline]
-    pub(super) fn slip(&self, unknowns: &Unknowns) -> Slip {
-        Slip {
-            multiplier: self.unit * unknowns[0].exp_m1(),
-            direction: at(unknowns, 1),
+    fn slip(&self, unknowns: &Unknowns) -> (Slip, Option<[f64; 2]>) {
+        let multiplier = self.unit * unknowns[0].exp_m1();
+        if self.size > 1 {
+            return (
+                Slip {
+                    multiplier,
+                    direction: at(unknowns, 1),
+                },
+                None,
+            );
         }
+        let trial = scaled(self.shear(), &self.trial_strain);
+        let (relative, modulus) = self.flow.radial(&trial, &self.before, multiplier);
+        let size = length(&relative);
+        let direction = scaled(1.0 / size.max(f64::MIN_POSITIVE), &relative);
+        (
+            Slip {
+                multiplier,
+                direction,
+            },
+            Some([modulus, size]),
+        )
+    }
+
+    /// 2G, if C is isotropic.
+    #[inline]
+    fn shear(&self) -> f64 {
+        self.law.stiffness[1][1]
+    }
+
+    #[inline]
+    fn stress(&self, slip: &Slip) -> Vector {
+        self.law
+            .effective_stress(&plus(&self.trial_strain, -slip.multiplier, &slip.direction))
     }
 
     #[inline]
     pub(super) fn surface(&self, slip: &Slip) -> Yield {
-        let stress =
-            self.law
-                .effective_stress(&plus(&self.trial_strain, -slip.multiplier, &slip.direction));
-        self.flow.at(&stress, self.state, slip)
+        self.flow.at(&self.stress(slip), &self.before, slip)
+    }
+
+    #[inline]
+    pub(super) fn outcome(&self, unknowns: &Unknowns) -> Outcome {
+        let (slip, _) = self.slip(unknowns);
+        let micro = self.before.micro.as_ref();
+        let micro =
+            micro.map(|trial| trial.returned(slip.multiplier, self.surface(&slip).classical_root));
+        let mut work = 0.0;
+        if self.law.loss.by_field.is_some() {
+            work = slip.multiplier
+                * (inner(&self.stress(&slip), &slip.direction)
+                    + micro.map_or(0.0, |own| own.power));
+        }
+        Outcome {
+            slip,
+            rates: self.before.rates,
+            micro,
+            work,
+        }
     }
 
     pub(super) fn residual(&self, unknowns: &Unknowns) -> Unknowns {
-        let slip = self.slip(unknowns);
-        let surface = self.surface(&slip);
+        let ((slip, radial), mut residual) = (self.slip(unknowns), [0.0; 7]);
+        let (excess, hardening) = if let Some([modulus, size]) = radial {
+            let hardening = self.flow.hardening_after(&self.before, slip.multiplier);
+            let radius = size - (self.shear() + modulus) * slip.multiplier;
+            (radius - self.flow.unit * hardening.exp(), hardening)
+        } else {
+            let surface = self.surface(&slip);
+            residual[1..].copy_from_slice(&plus(&slip.direction, -1.0, &surface.normal));
+            (surface.excess, surface.hardening)
+        };
         let viscosity = self.flow.viscosity.as_ref();
         let overstress = viscosity.map_or(0.0, |own| {
-            own.overstress(slip.multiplier / self.duration, surface.hardening)
+            own.overstress(slip.multiplier / self.duration, hardening)
         });
-        let mut residual = [(surface.excess - overstress) / self.flow.unit; 7];
-        residual[1..].copy_from_slice(&plus(&slip.direction, -1.0, &surface.normal));
+        residual[0] = (excess - overstress) / self.flow.unit;
         residual
     }
 
@@ -122,8 +206,8 @@ impl<'a> Return<'a> {
 
     /// Along the trial normal, without hardening.
     fn radial_guess(&self, trial: &Yield) -> Unknowns {
-        let mut multiplier =
-            trial.excess / inner(&trial.normal, &times(&self.law.stiffness, &trial.normal));
+        let stiffness = inner(&trial.normal, &times(&self.law.stiffness, &trial.normal));
+        let mut multiplier = trial.excess / (stiffness + trial.micro_stiffness);
         if let Some(viscosity) = &self.flow.viscosity {
             multiplier = 1.0
                 / (1.0 / multiplier
@@ -164,55 +248,56 @@ impl<'a> Return<'a> {
     }
 
     pub(super) fn jacobian(&self, unknowns: &Unknowns, residual: &Unknowns) -> Jacobian {
-        let mut rows = [[0.0; 7]; 7];
         let is_isochoric = self.flow.friction.is_none() && self.flow.cap.is_none();
-        for column in 0..self.size {
+        Jacobian::new(self.size, |column| {
             if column == 1 && is_isochoric {
-                rows[1][1] = 1.0;
-                continue;
+                return std::array::from_fn(|row| f64::from(row == 1));
             }
             let mut moved = *unknowns;
             moved[column] += DIFFERENCE;
-            for ((row, changed), own) in rows.iter_mut().zip(self.residual(&moved)).zip(residual) {
-                row[column] = (changed - own) / DIFFERENCE;
-            }
-        }
-        Jacobian::factorise(rows, self.size)
+            let changed = self.residual(&moved);
+            std::array::from_fn(|row| (changed[row] - residual[row]) / DIFFERENCE)
+        })
     }
 }
 
+/// The inverse of ∂residual/∂unknowns, column by column. Each serves many neighbours.
+pub(super) struct Jacobian {
+    columns: [Unknowns; 7],
+    size: usize,
+}
+
 impl Jacobian {
-    /// Gauss's elimination, with partial pivoting.
-    fn factorise(mut rows: [Unknowns; 7], size: usize) -> Self {
-        let mut pivots = [0; 7];
+    /// Gauss and Jordan's elimination on whole columns, with partial pivoting.
+    #[inline]
+    fn new(size: usize, column: impl Fn(usize) -> Unknowns) -> Self {
+        let (mut own, mut columns) = ([[0.0; 7]; 7], [[0.0; 7]; 7]);
         for k in 0..size {
-            pivots[k] = (k..size)
-                .max_by(|&a, &b| rows[a][k].abs().total_cmp(&rows[b][k].abs()))
-                .unwrap_or(k);
-            rows.swap(k, pivots[k]);
-            rows[k][k] = 1.0 / rows[k][k];
-            let pivot_row = rows[k];
-            for row in &mut rows[k + 1..size] {
-                row[k] *= pivot_row[k];
-                for j in k + 1..size {
-                    row[j] -= row[k] * pivot_row[j];
-                }
-            }
+            (own[k], columns[k][k]) = (column(k), 1.0);
         }
-        Self { rows, pivots, size }
+        for k in 0..size {
+            let pivot = (k..size).max_by(|&a, &b| own[a][k].abs().total_cmp(&own[b][k].abs()));
+            own.swap(k, pivot.unwrap_or(k));
+            columns.swap(k, pivot.unwrap_or(k));
+            let inverse = 1.0 / own[k][k];
+            let [first, second] =
+                [own[k], columns[k]].map(|column| column.map(|entry| inverse * entry));
+            for j in 0..size {
+                let factor = own[j][k];
+                own[j] = std::array::from_fn(|i| own[j][i] - factor * first[i]);
+                columns[j] = std::array::from_fn(|i| columns[j][i] - factor * second[i]);
+            }
+            (own[k], columns[k]) = (first, second);
+        }
+        Self { columns, size }
     }
 
-    pub(super) fn solve(&self, mut side: Unknowns) -> Unknowns {
-        for k in 0..self.size {
-            side.swap(k, self.pivots[k]);
-            side[k] -= (0..k).map(|j| self.rows[k][j] * side[j]).sum::<f64>();
-        }
-        for k in (0..self.size).rev() {
-            let known: f64 = (k + 1..self.size).map(|j| self.rows[k][j] * side[j]).sum();
-            side[k] = (side[k] - known) * self.rows[k][k];
-        }
-        side[self.size..].fill(0.0);
-        side
+    #[inline]
+    pub(super) fn solve(&self, side: Unknowns) -> Unknowns {
+        let terms = self.columns[..self.size].iter().zip(side);
+        terms.fold([0.0; 7], |sum, (column, share)| {
+            std::array::from_fn(|i| sum[i] + share * column[i])
+        })
     }
 }
 
