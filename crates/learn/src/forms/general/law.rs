@@ -48,7 +48,7 @@ const SCALARS: [&str; BACK_STRESSES - KAPPA] = [
 pub(super) struct Law {
     /// C.
     pub(super) stiffness: Matrix,
-    pub(super) is_anisotropic: bool,
+    pub(super) has_anisotropic_moduli: bool,
     /// a and b in the bulk stress 3K (exp(aε₀) − 1)/a, and in the added stress b |dev ε|² dev ε.
     pub(super) stiffening: Option<[f64; 2]>,
     pub(super) flow: Option<Flow>,
@@ -113,6 +113,14 @@ impl Law {
 
     pub(super) fn first_micro(&self) -> usize {
         self.first_phase() + 6 * self.phases.len()
+    }
+
+    pub(super) fn is_isotropic(&self) -> bool {
+        let yields_alike = self
+            .flow
+            .as_ref()
+            .is_none_or(|flow| flow.shape.anisotropy.is_none());
+        yields_alike && !self.has_anisotropic_moduli && self.phases.is_empty()
     }
 
     pub(super) fn slides(&self) -> bool {

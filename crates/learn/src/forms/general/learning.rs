@@ -42,11 +42,12 @@ pub(crate) struct General {
 
 impl Saved for General {
     fn in_space(self, moduli: Metric) -> Option<Self> {
+        if self.mechanisms.iter().any(|own| own.modes.size() > 0) {
+            return None;
+        }
         // A plane problem needs a mirror in its plane, which an anisotropic solid may lack.
-        let is_anisotropic = [Piece::ElasticAnisotropy, Piece::YieldAnisotropy]
-            .iter()
-            .any(|piece| self.pieces.contains(piece));
-        let may_lack_mirror = is_anisotropic && self.moduli.space().dimension == 3;
+        let may_lack_mirror =
+            !self.mechanisms[0].law.is_isotropic() && self.moduli.space().dimension == 3;
         (!may_lack_mirror).then_some(Self { moduli, ..self })
     }
 

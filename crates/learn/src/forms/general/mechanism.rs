@@ -176,9 +176,13 @@ impl Mechanism {
         has_converged
     }
 
-    /// The equivalent plastic strain, or else the greatest strain where that damages.
+    /// Whether its q is the greatest strain, which damages it, and not the equivalent plastic strain.
+    pub(super) fn counts_strain(&self) -> bool {
+        self.own.law.flow.is_none() && self.own.law.loss.is_local()
+    }
+
     pub(super) fn q(&self, state: &[f64]) -> f64 {
-        match self.own.law.flow.is_none() && self.own.law.loss.is_local() {
+        match self.counts_strain() {
             true => state[GREATEST_STRAIN],
             false => (2.0_f64 / 3.0).sqrt() * state[KAPPA],
         }

@@ -90,6 +90,15 @@ impl Material for Solid {
             .sum()
     }
 
+    fn q_meaning(&self) -> Option<&'static str> {
+        let counts_strain = self.mechanisms[0].0.counts_strain();
+        Some(if counts_strain {
+            "greatest strain"
+        } else {
+            "plastic strain"
+        })
+    }
+
     fn doubt(&self, point: &Point) -> Doubt {
         let doubts = self.mechanisms.iter();
         doubts

@@ -89,7 +89,7 @@ impl<'a> Return<'a> {
             trial_strain,
             duration,
             unit: creep.map_or(law.substep, |creep| creep.min(law.substep)),
-            size: if flow.is_radial() && !law.is_anisotropic && law.micro.is_none() {
+            size: if flow.is_radial() && !law.has_anisotropic_moduli && law.micro.is_none() {
                 1
             } else {
                 coordinates + 1

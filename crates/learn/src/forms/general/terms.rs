@@ -45,7 +45,7 @@ impl Piece {
                     identity_plus(values, 0),
                     [0, 1, 2, 3, 4, 5].map(|i| law.stiffness[i][i].sqrt()),
                 );
-                law.is_anisotropic = true;
+                law.has_anisotropic_moduli = true;
                 law.stiffness = std::array::from_fn(|i| {
                     let squared = times(&map, &map[i]);
                     std::array::from_fn(|j| {
