@@ -129,11 +129,6 @@ impl<'a> Source<'a> {
 
     fn choose(&self) -> Result<Candidate, String> {
         let form = self.first_form();
-        if std::env::var("FORCE").is_ok() {
-            if let Some((g, _)) = self.general(&self.elasticity.moduli) {
-                return Ok(g);
-            }
-        }
         let is_final = form.as_ref().is_ok_and(|form| {
             (form.has_length && form.error() < GOOD_ENOUGH_DAMAGE) || self.hints.is_lifted
         });

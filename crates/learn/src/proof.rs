@@ -8,6 +8,7 @@ use ddmorph_material::{Increment, MOST_STRAINS, Material, Point, Response};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::fit::{root_mean_square, temper};
 use crate::rows::{Rows, Vector};
 
 /// A material that misses by more than this share is never trusted. A part's force is then apt to
@@ -170,6 +171,17 @@ fn replay(
         rows.data.metric.whiten(&state, &mut whitened[..2 * size]);
         whitened[size..2 * size].to_vec()
     };
+    // Of a few records, one turn that the logger has missed would decide the proof.
+    let outlier = match left_out {
+        LeftOut::LaterParts => {
+            TOLERATED_ERROR
+                * root_mean_square(
+                    path.clone()
+                        .map(|row| norm(&whiten(&rows.state(row).1[..size]))),
+                )
+        }
+        _ => f64::INFINITY,
+    };
     let mut course = Vec::new();
     let (first, weights) = (
         path.start,
@@ -182,7 +194,8 @@ fn replay(
                 Vec::from_iter(whiten(stress).iter().map(|entry| weight.sqrt() * entry))
             };
             let (own, wanted) = (weighted(point.stress), weighted(&measured[..size]));
-            let gap = Vec::from_iter(own.iter().zip(&wanted).map(|(own, wanted)| own - wanted));
+            let mut gap = Vec::from_iter(own.iter().zip(&wanted).map(|(own, wanted)| own - wanted));
+            temper(&mut gap, weight.sqrt() * outlier);
             miss.add(&gap, &last[..size], &wanted);
             last[..size].copy_from_slice(&gap);
         }

@@ -56,3 +56,14 @@ pub(crate) fn tricube(share_of_radius: f64) -> f64 {
 pub(crate) fn robust_weight(residual: f64, scatter: f64) -> f64 {
     1.0 / (1.0 + (residual / (3.0 * scatter)).powi(2))
 }
+
+/// Shortens a `miss` so that its square is Huber's loss, which beyond the `threshold` grows only in
+/// proportion to it.
+#[inline]
+pub(crate) fn temper(miss: &mut [f64], threshold: f64) {
+    let square = ddmorph_linalg::dense::dot(miss, miss);
+    if square > threshold * threshold {
+        let factor = (threshold * (2.0 * square.sqrt() - threshold) / square).sqrt();
+        miss.iter_mut().for_each(|entry| *entry *= factor);
+    }
+}

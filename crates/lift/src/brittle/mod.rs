@@ -16,6 +16,7 @@ use ddmorph_linalg::scalars::bisect;
 use ddmorph_phase::{Moduli, Space};
 use serde::{Deserialize, Serialize};
 
+use crate::account::{number, with_unit};
 use band::Band;
 pub use rows::BrittleSolid;
 
@@ -144,16 +145,28 @@ impl Brittle {
 
     /// What the dataset holds that no curve has shown, a sentence each.
     pub fn assumptions(&self, space: Space) -> Vec<String> {
+        self.assumptions_in(space, &Units::default())
+    }
+
+    /// The same, with the names of the `units` that its numbers have.
+    pub fn assumptions_in(&self, space: Space, units: &Units) -> Vec<String> {
+        let work = match [Quantity::Force, Quantity::Length].map(|quantity| units.name(quantity)) {
+            [force, length] if !force.is_empty() && !length.is_empty() => {
+                format!(" {force}/{length}")
+            }
+            _ => String::new(),
+        };
         let mut sentences = vec![
             "The material is isotropic, and cracks across its greatest tension. It unloads along its secant, and a crack that closes is as stiff as before.".to_owned(),
             format!(
-                "A crack is a band of damage {} wide, and takes a work of {:.4e} a unit of area. Cells should be a tenth of that width or less: each adds its own share of the width to the work.",
-                self.material_length,
-                self.fracture_energy()
+                "A crack is a band of damage {} wide, and takes a work of {}{work} a unit of area. Cells should be a tenth of that width or less: each adds its own share of the width to the work.",
+                with_unit(self.material_length, Quantity::Length, units),
+                number(self.fracture_energy())
             ),
             match self.compression.last() {
                 Some([_, strength]) => format!(
-                    "Compression follows its own curve up to its peak, {strength:.4e}. Past it the stress is held, and is not trusted."
+                    "Compression follows its own curve up to its peak, {}. Past it the stress is held, and is not trusted.",
+                    with_unit(*strength, Quantity::Stress, units)
                 ),
                 None => "No curve bends in compression, so the material stays elastic there and never crushes.".into(),
             },

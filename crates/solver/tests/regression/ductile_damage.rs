@@ -89,13 +89,13 @@ impl GradientDamage for Law {
         0.99
     }
 
-    fn reads_state(&self) -> bool {
+    fn reads_new_state(&self) -> bool {
         true
     }
 
     fn balance(&self, step: &DamageStep) -> Balance {
-        let kappa = step.state[6];
-        let energy = step.state[7] + kappa * (STRENGTH + HARDENING * kappa / 2.0) / 2.0;
+        let kappa = step.new_state[6];
+        let energy = step.new_state[7] + kappa * (STRENGTH + HARDENING * kappa / 2.0) / 2.0;
         Balance::new(
             0.03 + 0.1 * step.q - 2.0 * (1.0 - step.q) * energy,
             0.1 + 2.0 * energy,
@@ -180,7 +180,7 @@ fn plasticity_with_a_damage_field_carries_its_length_to_another_strip() {
         .zip(&wanted)
         .map(|(own, wanted)| (own - wanted).abs() / peak)
         .fold(0.0, f64::max);
-    println!("{gap} {doubted}\n{wanted:.3?}\n{forces:.3?}");
+    println!("{gap} {doubted}");
     assert!(wanted[STEPS - 1] < 0.75 * peak, "the strip must soften");
     assert!(
         gap < 0.02 && doubted < STEPS / 10,

@@ -43,6 +43,10 @@ impl Trend {
         }
     }
 
+    pub(super) fn is_sharp(self) -> bool {
+        self.sharpness > 0.0
+    }
+
     /// The value and the slope. Below the first q it goes on straight.
     #[inline(always)]
     fn at(self, q: f64) -> [f64; 2] {

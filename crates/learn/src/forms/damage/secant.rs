@@ -82,20 +82,21 @@ impl Secant {
         Ok(secant)
     }
 
-    /// a is that of the softest direction of strain. The lower envelope of the more tensile half of
-    /// the rows gives a first a, and the closure that follows from it then tells which rows keep nothing.
+    /// a is that of the softest direction of strain. The lower envelope of the rows gives a first
+    /// a, and the closure that follows from it then tells which rows keep nothing.
     fn with_closure(damaged: &[DamagedRow], trend: Trend, rows: Rows) -> Option<Self> {
         let fit = |observations: Vec<Observation>| Root::fit(observations, trend, rows);
         let close = |root: &Root| Closure::read(damaged, |q| 1.0 - root.at(q)[0].powi(2), rows);
-        let all = roots(damaged, rows.space().blocks()[0].clone());
-        let tension_of = |row: &DamagedRow| tension(rows.space(), 0, &row.strain);
-        let middle = median(damaged.iter().map(tension_of));
-        let tensile = all
-            .iter()
-            .zip(damaged)
-            .filter(|(_, row)| tension_of(row) >= middle);
-        let mut softest = Vec::from_iter(tensile.map(|(seen, _)| *seen));
-        let mut root = fit(softest.clone())?;
+        let mut all = roots(damaged, rows.space().blocks()[0].clone());
+        // In a sharp knee the open rows are few, and those that are nearly open would bend its slope.
+        if trend.is_sharp() {
+            let tension_of = |row: &DamagedRow| tension(rows.space(), 0, &row.strain);
+            let middle = median(damaged.iter().map(tension_of));
+            for (seen, row) in all.iter_mut().zip(damaged) {
+                seen.weight *= f64::from(tension_of(row) >= middle);
+            }
+        }
+        let (mut softest, mut root) = (all.clone(), fit(all.clone())?);
         for _ in 0..ENVELOPE_PASSES {
             softest.retain(|seen| seen.y <= root.at(seen.x)[0] + ENVELOPE_SLACK);
             root = fit(softest.clone())?;

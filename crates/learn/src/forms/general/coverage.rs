@@ -12,9 +12,10 @@ use super::integration::whole_length;
 use super::law::{COMPACTION, GREATEST_STRAIN, IS_FLOWING, KAPPA, Law, PLASTIC_STRAIN};
 use super::micro::MicroStrain;
 use super::modes::MOST_MODES;
-use super::records::{Record, Test};
+use super::records::{Record, Row, Test};
 use super::replay::Replay;
 use super::scales::Scales;
+use super::spline::OVERRUN;
 use super::stress_return::Return;
 use crate::fit::{excess, range};
 
@@ -39,8 +40,9 @@ const EQUIVALENT: f64 = 0.816_496_580_927_726;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Coverage {
-    /// The typical |dev σ|.
+    /// The typical and the greatest |dev σ|.
     stress: f64,
+    peak: f64,
     /// A strain that makes no difference.
     leeway: f64,
     greatest: Reach,
@@ -150,6 +152,12 @@ impl Coverage {
         }
         Self {
             stress: scales.stress,
+            peak: range(
+                records
+                    .iter()
+                    .flat_map(|record| &record.rows)
+                    .map(Row::stress_size),
+            )[1],
             leeway: LEEWAY * scales.yield_strain(),
             greatest: Reach {
                 strain: greatest(&|reach| reach.strain),
@@ -177,8 +185,8 @@ impl Coverage {
         self.index = (count > 0).then(|| Index::build(states(), &IndexSpec::default()));
     }
 
-    /// By what share the stress would change from the data's greatest κ to this one, if it went on
-    /// as over their last doubling. Cycles that have settled may go on for long.
+    /// By what share of the peak the stress at this κ would differ from the law's, if it went on
+    /// changing as over the data's last doubling of κ. Cycles that have settled may go on for long.
     fn unseen_hardening(&self, law: &Law, kappa: f64) -> f64 {
         let last = self.greatest.kappa.max(self.leeway);
         let [before, after] = [last / 2.0, last].map(|kappa| {
@@ -191,9 +199,11 @@ impl Coverage {
                 law.loss.by_flow.as_ref().map_or(0.0, |loss| loss.at(kappa)),
             ]
         });
-        let change =
-            (after[0] - before[0]).abs() / after[0].max(1.0) + (after[1] - before[1]).abs();
-        change.max(LEAST_HARDENING) * (kappa / last).log2()
+        let change = (after[0] - before[0]).abs() / after[0].max(self.peak / self.stress)
+            + (after[1] - before[1]).abs();
+        // The law follows that trend for a while, and would be off by as much if the trend stopped.
+        let (doublings, followed) = ((kappa / last).log2(), OVERRUN / std::f64::consts::LN_2);
+        change.max(LEAST_HARDENING) * doublings.min(followed).max(doublings - followed)
     }
 
     /// Without the energy at stake.

@@ -215,7 +215,7 @@ impl GradientDamage for Damaged {
         self.field.resistance.band_width(self.range())
     }
 
-    fn reads_state(&self) -> bool {
+    fn reads_new_state(&self) -> bool {
         true
     }
 
@@ -227,7 +227,7 @@ impl GradientDamage for Damaged {
         } = &self.field;
         resistance.balance(
             step,
-            degradation.drive(*drive, step.q, step.state),
+            degradation.drive(*drive, step.q, step.new_state),
             self.range(),
         )
     }

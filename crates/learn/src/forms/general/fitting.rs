@@ -11,9 +11,12 @@ use super::records::{Record, Row};
 use super::replay::Replay;
 use super::scales::Scales;
 use super::unknowns::Unknown;
-use crate::fit::root_mean_square;
+use crate::fit::{root_mean_square, temper};
 use crate::proof::Miss;
 
+/// A row's miss counts only in proportion beyond this share of the typical stress. Such a miss is
+/// the record's, as after a turn that the logger did not catch.
+const OUTLIER: f64 = 0.05;
 const DIFFERENCE: f64 = 1e-6;
 /// An unknown that strays by 1 from its start, or a spline that bends by 1, costs these shares of the
 /// squared miss. They settle only what the records leave open.
@@ -84,7 +87,7 @@ impl Fitting<'_> {
             let (mut misses, weight) = ([Miss::default(); 2], self.weight(record));
             let [mut miss, mut last] = [(); 2].map(|()| vec![0.0; self.components()]);
             Replay::run(&laws, test, record, usize::MAX, |row, replay| {
-                replay.miss(0, row, &mut miss);
+                self.miss(replay, 0, row, &mut miss);
                 miss.iter_mut().for_each(|entry| *entry *= weight);
                 misses[usize::from(row.is_left_out)].add(&miss, &last, &[weight * self.size(row)]);
                 last.copy_from_slice(&miss);
@@ -104,6 +107,13 @@ impl Fitting<'_> {
     fn weight(&self, record: &Record) -> f64 {
         let sizes = record.rows.iter().map(|row| self.size(row));
         1.0 / (root_mean_square(sizes) + self.scales.stress / 2.0)
+    }
+
+    /// A law's miss at a row, shortened so that its square is Huber's loss.
+    #[inline]
+    fn miss(&self, replay: &Replay, law: usize, row: &Row, miss: &mut [f64]) {
+        replay.miss(law, row, miss);
+        temper(miss, OUTLIER * self.scales.stress);
     }
 
     /// Of a row's stress, as a miss is measured.
@@ -147,10 +157,10 @@ impl Fitting<'_> {
             );
             let [mut miss, mut moved] = [(); 2].map(|()| vec![0.0; self.components()]);
             Replay::run(laws, test, record, fitted, |row, replay| {
-                replay.miss(0, row, &mut miss);
+                self.miss(replay, 0, row, &mut miss);
                 normal.miss += weight * weight * dot(&miss, &miss);
                 for unknown in 0..size {
-                    replay.miss(unknown + 1, row, &mut moved);
+                    self.miss(replay, unknown + 1, row, &mut moved);
                     for (component, moved) in moved.iter().enumerate() {
                         columns[component * size + unknown] =
                             weight * (moved - miss[component]) / DIFFERENCE;

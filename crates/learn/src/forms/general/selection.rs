@@ -9,8 +9,8 @@ use crate::proof::Miss;
 const LEAST_GAIN: f64 = 0.1;
 /// Below this error, what is left is that of the integration.
 const EXACT: f64 = 2e-3;
-/// The rare pieces are tried above the first error, and hidden variables above the second.
-const ROUGH: [f64; 2] = [6e-3, 1e-2];
+/// The rare pieces and the hidden variables are tried above this error, which the rough substeps stay below.
+const ROUGH: f64 = 0.01;
 /// Iterations that show what a piece may do, and that bring a model to its best.
 const TRIAL_ITERATIONS: usize = 5;
 const FULL_ITERATIONS: usize = 20;
@@ -57,12 +57,12 @@ pub(super) fn select(fitting: &Fitting) -> Model {
     let mut best = Candidate::fit(fitting, first, 0);
     let tiers = [
         (Piece::COMMON, 0.0),
-        (Piece::RARE, ROUGH[0]),
-        (Piece::HIDDEN, ROUGH[1]),
+        (Piece::RARE, ROUGH),
+        (Piece::HIDDEN, ROUGH),
     ];
     let improved = |best: &Candidate| {
         // Without plasticity a trial costs next to nothing.
-        if !best.model.has(Piece::Plasticity) && best.all.smooth_error() >= ROUGH[0] {
+        if !best.model.has(Piece::Plasticity) && best.all.smooth_error() >= ROUGH {
             return add_piece(fitting, best, &[Piece::COMMON, Piece::RARE].concat());
         }
         let mut open = tiers
@@ -71,15 +71,6 @@ pub(super) fn select(fitting: &Fitting) -> Model {
         open.find_map(|(pieces, _)| add_piece(fitting, best, pieces))
     };
     while let Some(better) = improved(&best) {
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "{:?} {:.4} {:.4} {:.4}",
-                better.model.pieces(),
-                better.all.total(),
-                better.all.error(),
-                better.left_out.total()
-            );
-        }
         best = better;
     }
     for piece in best.model.pieces().into_iter().skip(given.len()).rev() {

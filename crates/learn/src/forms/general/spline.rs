@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// Past its range a spline runs straight for this far in ln x, which is a factor of 1.5, and is then
 /// constant. So no history takes it far from the data.
-const OVERRUN: f64 = 0.4;
+pub(super) const OVERRUN: f64 = 0.4;
 
 /// A uniform quadratic B-spline in u = ln(1 + x/x₀).
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -41,6 +41,8 @@ const UNSIGNED: f64 = 0.1;
 /// Flow is reversed if it undoes a plastic strain of more than this share of the elastic one. A
 /// soil takes less than that from its cell pressure alone, and soon forgets it.
 const LEAST_OPPOSED: f64 = 0.5;
+/// A stress within this share of R is elastic wherever the surface may really lie.
+const WELL_INSIDE: f64 = 0.5;
 /// Within this angle of a meridian, symmetry takes ω and ∂R/∂θ to zero.
 const MERIDIAN_WIDTH: f64 = 0.02;
 
@@ -231,7 +233,7 @@ impl Flow {
     ) -> Doubt {
         let place = [stress.mean, stress.lode, kappa];
         let radius = self.radius(place);
-        if stress.radius < radius / 2.0 {
+        if stress.radius < WELL_INSIDE * radius {
             return Doubt::NONE;
         }
         let shown = if is_flowing {

@@ -16,6 +16,8 @@ const TOLERANCE: f64 = 1e-13;
 /// The tables have kinks, at which the iteration can stop short. It has converged below this share.
 const ACCEPTABLE: f64 = 1e-3;
 const DIFFERENCE: f64 = 1e-7;
+/// A smaller β than this is rounding, and cannot tell Δλ at an apex.
+const LEAST_DILATANCY: f64 = 3e-4;
 const MOST_ITERATIONS: usize = 30;
 const MOST_HALVINGS: i32 = 8;
 
@@ -72,7 +74,7 @@ impl Return<'_> {
         // The unstressed state is inside any surface that has some strength left.
         let inside = bisect([0.0, outside], |mean| self.flow.radius(place(mean)) > 0.0);
         let by_volume = (mean - inside) / (self.moduli.bulk * dilatancy);
-        let multiplier = if dilatancy > DIFFERENCE.sqrt() {
+        let multiplier = if dilatancy > LEAST_DILATANCY {
             by_volume.max(multiplier)
         } else {
             multiplier
