@@ -19,7 +19,7 @@ use ddmorph_material::{
 use ddmorph_phase::Metric;
 use serde::{Deserialize, Serialize};
 
-use super::law::{ENERGY, KAPPA, PLASTIC_WORK};
+use super::law::{ENERGY, KAPPA, Law, PLASTIC_WORK};
 use super::loss::Loss;
 use crate::forms::damage::{Driving, Resistance};
 use crate::proof::{drive, thinned};
@@ -79,12 +79,12 @@ pub(super) struct Field {
 }
 
 impl Field {
-    /// For a `solid` with this `loss`, which is given how far q has grown. None if q hardly grows.
-    pub(super) fn read(rows: Rows, solid: &dyn Material, loss: &Loss) -> Option<Self> {
+    /// For a `solid` with this `law`, which is given how far q has grown. None if q hardly grows.
+    pub(super) fn read(rows: Rows, solid: &dyn Material, law: &Law) -> Option<Self> {
         let paths = thinned(rows.paths.to_vec(), Range::len, ROWS_READ);
         let rows = Rows::new(rows.data, &paths, rows.hints);
         let degradation = Degradation {
-            loss: loss.clone(),
+            loss: law.loss.clone(),
             range: [rows.first_q, rows.data.greatest_q],
         };
         let states = rows.along_paths(|path| {
@@ -110,6 +110,9 @@ impl Field {
                 resistance,
             })
         };
+        if law.flow.is_none() {
+            return fit(Drive::Energy(0.0));
+        }
         let best = |fields: Vec<Option<Self>>| {
             fields
                 .into_iter()

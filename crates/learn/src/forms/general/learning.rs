@@ -166,11 +166,8 @@ impl Draft {
         };
         let mut general = without_field();
         if self.has_any(&[Piece::Damage]) {
-            let (solid, loss) = (
-                without_field().into_material(),
-                &general.mechanisms[0].law.loss,
-            );
-            general.field = Some(Field::read(rows, &*solid, loss)?);
+            let solid = without_field().into_material();
+            general.field = Some(Field::read(rows, &*solid, &general.mechanisms[0].law)?);
         }
         Some(general)
     }
