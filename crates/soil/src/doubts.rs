@@ -50,8 +50,8 @@ impl Soil {
             _ if past.stage == 0.0 || self.is_ductile => return Doubt::NONE,
             // The oedometer's tests began with no pressure at all.
             _ if self.has_cap() && is_compressive(strain) => return Doubt::NONE,
-            low if low < self.pressures[0] => (0, last.min(1)),
-            high if high > self.pressures[last] => (last, last.saturating_sub(1)),
+            low if low < self.confinements[0] => (0, last.min(1)),
+            high if high > self.confinements[1] => (last, last.saturating_sub(1)),
             _ => return Doubt::NONE,
         };
         let level = (past.confinement + shear.attraction)
@@ -73,7 +73,7 @@ impl Soil {
         let change = (sine(next) / sine(nearest) - 1.0).abs() * beyond / between;
         let size = (beyond / PRESSURE_FACTOR.ln()).max(change / TOLERATED_CHANGE);
         let gap = Gap::Confinement {
-            reached: past.confinement,
+            reached: if self.is_cohesive { past.confinement } else { past.confinement.max(0.0) },
             in_data: self.pressures[nearest],
         };
         // No test tells what a cohesive soil carries in tension.

@@ -5,7 +5,7 @@ use ddmorph_linalg::scalars::median;
 use crate::blend::{range, trend};
 use crate::compression::Compression;
 use crate::elasticity::Elasticity;
-use crate::laboratory::{Laboratory, SAME_PRESSURE, Triaxial};
+use crate::laboratory::{Laboratory, Reading, SAME_PRESSURE, Triaxial};
 use crate::meridian::Meridian;
 use crate::replay::Sample;
 use crate::shear::Shear;
@@ -70,6 +70,7 @@ impl Soil {
                     strain_scale: reference / young,
                     void_ratios: void_ratios.clone(),
                     pressures: pressures.clone(),
+                confinements: range(laboratory.triaxials.iter().flat_map(|test| &test.rows).map(Reading::confinement)),
                     is_cohesive: cohesion.is_some(),
                     is_ductile: laboratory.is_ductile,
                     band_width: laboratory.band_width,

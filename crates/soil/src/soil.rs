@@ -25,6 +25,8 @@ pub struct Soil {
     pub(crate) tested_void_ratios: Option<[f64; 2]>,
     /// Their confinements.
     pub(crate) pressures: Vec<f64>,
+    /// The least and the greatest in any of their rows.
+    pub(crate) confinements: [f64; 2],
     pub(crate) is_cohesive: bool,
     pub(crate) is_ductile: bool,
     /// The elastic strain under the reference pressure.
