@@ -7,7 +7,7 @@ HEADER := bindings/c/include/ddmorph.h
 CBINDGEN_VERSION := 0.29.4
 CONVERGENCE_SAMPLES := 0.13 0.25 0.5 0.75 1
 
-.PHONY: $(CASES) test verify lint check-api check-outputs check-docs check-install check-slurm convergence bench dist
+.PHONY: $(CASES) test verify lint check-api check-outputs check-docs check-install check-necking check-slurm convergence bench dist
 .PHONY: library header wheel python check-bindings check-calculix bench-drive
 
 help::
@@ -30,6 +30,7 @@ help::
 		check-bindings 'Test the Python package, the C library and the UMAT' \
 		check-calculix 'Build CalculiX from source, and run the UMAT in it' \
 		check-install 'Install from git, the archive and the wheel, and run a case' \
+		check-necking 'Hold necks and coupons against CalculiX with NLGEOM' \
 		check-slurm 'Run a campaign on a one-node Slurm' \
 		bench 'Time solves against CalculiX, and the indexes against SciPy and FAISS' \
 		bench-drive 'Time a material from Python against the same work in Rust'
@@ -95,7 +96,7 @@ lint: $(VENV)/tests.installed
 	$(CARGO) clippy --release --locked --workspace --all-targets --features ddmorph-python/extension -- -D warnings
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
-	$(VENV)/bin/mypy benches tests/api
+	$(VENV)/bin/mypy benches tests/api tests/necking
 	$(VENV)/bin/mypy bindings/python examples
 
 # Only an unstable flag makes rustdoc write JSON.
@@ -121,6 +122,9 @@ check-calculix: python
 
 check-install: dist wheel
 	tests/install.sh
+
+check-necking: tools
+	python3 tests/necking/compare.py '$(TOOLS)'
 
 check-slurm: tools
 	tests/slurm.sh

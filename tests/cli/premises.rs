@@ -32,7 +32,7 @@ fn one_cell_over_the_depth_bends_as_a_beam_does_at_any_poissons_ratio() {
     let solid = "mesh.shape=box; mesh.size=[100,2,1]; mesh.divisions=[20,1,1]; fix.1.uz=0";
     for (settings, exact) in [
         ("data.poisson=0.3", 0.2275),
-        ("data.poisson=0.499; mesh.divisions=[100,4]", 0.1877),
+        ("data.poisson=0.4999; mesh.divisions=[100,4]", 0.1875),
         ("mesh.idealisation=plane-stress", 0.25),
     ] {
         let (scratch, told) = run(CANTILEVER, settings);
@@ -172,8 +172,13 @@ data = {{ files = ["{ROOT}/data/concrete-tension.csv"], multiaxial = "brittle", 
 "#
     );
     let scratch = Scratch::new();
-    // The manual states the limit for 0.5.
-    for (width, limit) in [(2.0, 0.005), (1.0, 0.005), (0.5, 0.08), (0.1, 0.02)] {
+    for (width, limit) in [
+        (2.0, 0.003),
+        (1.0, 0.003),
+        (0.6, 0.003),
+        (0.5, 0.003),
+        (0.1, 0.02),
+    ] {
         let told = scratch.run_case(&strip, &[&format!("SET=data.material_length={width}")]);
         let peak = scratch.peak("force_mechanical");
         assert!((peak / 70.0 - 1.0).abs() < limit, "{peak} for {width}");

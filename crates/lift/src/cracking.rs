@@ -76,7 +76,7 @@ pub(super) fn lift(records: Vec<Record>, bench: &mut Bench) -> Result<Dataset> {
     );
     let first = [declared]
         .into_iter()
-        .chain(brittle.assumptions(bench.space));
+        .chain(brittle.assumptions_in(bench.space, bench.units));
     bench.account.assumptions.splice(..0, first);
     brittle.dataset(bench.space)
 }

@@ -73,7 +73,11 @@ impl Soil {
         let change = (sine(next) / sine(nearest) - 1.0).abs() * beyond / between;
         let size = (beyond / PRESSURE_FACTOR.ln()).max(change / TOLERATED_CHANGE);
         let gap = Gap::Confinement {
-            reached: if self.is_cohesive { past.confinement } else { past.confinement.max(0.0) },
+            reached: if self.is_cohesive {
+                past.confinement
+            } else {
+                past.confinement.max(0.0)
+            },
             in_data: self.pressures[nearest],
         };
         // No test tells what a cohesive soil carries in tension.

@@ -70,7 +70,13 @@ impl Soil {
                     strain_scale: reference / young,
                     void_ratios: void_ratios.clone(),
                     pressures: pressures.clone(),
-                confinements: range(laboratory.triaxials.iter().flat_map(|test| &test.rows).map(Reading::confinement)),
+                    confinements: range(
+                        laboratory
+                            .triaxials
+                            .iter()
+                            .flat_map(|test| &test.rows)
+                            .map(Reading::confinement),
+                    ),
                     is_cohesive: cohesion.is_some(),
                     is_ductile: laboratory.is_ductile,
                     band_width: laboratory.band_width,

@@ -46,6 +46,8 @@ pub(crate) struct FiniteStrain<'a> {
     /// Made when it is first needed.
     tangent: Option<Tangent>,
     is_unstable: bool,
+    /// Whether a material forms bands. Its own softening then makes the tangent indefinite.
+    has_bands: bool,
 }
 
 impl<'a> FiniteStrain<'a> {
@@ -78,6 +80,9 @@ impl<'a> FiniteStrain<'a> {
             last_frames: frames.clone(),
             tangent: None,
             is_unstable: false,
+            has_bands: of_cell
+                .iter()
+                .any(|material| material.band_width().is_some()),
             grid,
             space,
             flows,
@@ -232,7 +237,7 @@ impl Kinematics for FiniteStrain<'_> {
         });
         let nodal = tangent.solve_assembled(loading.fixed(), at.residual);
         // A gauge holds a part on a branch that fixed loads could not.
-        self.is_unstable = !tangent.is_positive() && controlled.is_none();
+        self.is_unstable = !tangent.is_positive() && controlled.is_none() && !self.has_bands;
         self.tangent
             .insert(tangent)
             .keep_reading(loading, nodal?, controlled)
