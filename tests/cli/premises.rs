@@ -107,10 +107,10 @@ fn the_estimate_of_the_meshs_error_is_near_the_true_one_and_decides_trust() {
         assert_eq!(told.matches("warning").count(), usize::from(!is_trusted));
         assert!(scratch.path("out/plots/map-mesh-error.svg").exists());
     }
-    // These punches are 15% and 34% too strong.
+    // These punches are 15% and 17% too strong.
     for settings in [
         "mesh.divisions=[10,8]",
-        "mesh.divisions=[5,4]; mesh.element=quadrilateral8",
+        "mesh.divisions=[10,8]; mesh.element=quadrilateral8",
     ] {
         let (scratch, told) = run(PUNCH, settings);
         assert!(

@@ -25,6 +25,10 @@ const TOLERATED_CONTRADICTION: f64 = 0.1;
 /// An unloaded specimen's distances are measured against this share of its largest state so far.
 const SMALLEST_SCALE: f64 = 0.05;
 
+/// Estimates that sweep the whole part are made about this many times in a long run. Where the
+/// material has a history, their verdict stands until the next.
+const ESTIMATES: usize = 100;
+
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Trust {
     pub(crate) warnings: Warnings,
@@ -125,6 +129,9 @@ impl Trust {
         let is_overloaded = has_stalled
             && evidence.method == Method::Regression
             && evidence.body.loading.is_force_driven();
+        let steps = evidence.body.loading.steps();
+        let is_due =
+            !has_history || (steps - evidence.step).is_multiple_of((steps / ESTIMATES).max(1));
         let mut signs = Vec::new();
         if is_overloaded {
             // The states of a part that has collapsed say nothing more.
@@ -132,7 +139,7 @@ impl Trust {
         } else {
             signs.extend(self.gaps(evidence, doubts, doubtful, is_uncovered));
             signs.extend(self.empty_windows(evidence, doubts));
-            signs.extend(self.breaches(evidence, premises, stepper));
+            signs.extend(self.breaches(evidence, premises, stepper, is_due));
             let is_contradicted = self.is_contradicted(evidence);
             let of_method = [
                 (has_stalled, Kind::Stalled),
@@ -141,7 +148,7 @@ impl Trust {
             ];
             let seen = of_method.into_iter().filter(|(is_seen, _)| *is_seen);
             signs.extend(seen.map(|(_, kind)| sighting(evidence, kind, 0)));
-            if !(is_uncovered || self.is_lost) {
+            if is_due && !(is_uncovered || self.is_lost) {
                 signs.extend(self.overstress(evidence));
             }
         }
@@ -159,6 +166,7 @@ impl Trust {
         evidence: Evidence,
         premises: &Premises,
         stepper: Option<&Stepper>,
+        is_estimate_due: bool,
     ) -> Vec<Sighting> {
         let Evidence { body, answer, .. } = evidence;
         let load = body.loading.load(body.loading.time(evidence.step));
@@ -166,6 +174,7 @@ impl Trust {
             body,
             answer,
             stepper,
+            is_estimate_due,
             work: 2.0 * self.largest_energy,
             is_softening: self.softening.follow(load, answer.mechanical.force),
         });
@@ -237,7 +246,9 @@ impl Trust {
                 .partition(|&point| doubts[point].gap.is_like(&gap));
             let share = self.share(evidence, &alike, |point| doubts[point].energy_at_stake);
             if share > LEAST_SHARE {
-                let is_grave = is_uncovered && share > TOLERATED_SHARE / 5.0;
+                // A gap that helps to take trust away is told, but not one that only follows its loss.
+                let least = TOLERATED_SHARE / if self.is_lost { 1.0 } else { 5.0 };
+                let is_grave = is_uncovered && share > least;
                 let seen = sighting(evidence, Kind::Uncovered(gap), worst);
                 signs.push(Sighting {
                     share,

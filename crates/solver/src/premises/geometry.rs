@@ -23,7 +23,7 @@ const CONFINED: f64 = 0.01;
 
 /// A bar is a test of its own material, and its force is in that test's measures.
 pub(super) fn breach(now: Situation) -> Option<Finding> {
-    if now.body.grid.mesh().dimension == 1 {
+    if now.body.grid.mesh().dimension == 1 || !now.is_estimate_due {
         return None;
     }
     let spins = now.body.grid.spins(&now.answer.nodal);

@@ -131,6 +131,8 @@ pub(crate) struct Situation<'a> {
     pub(crate) answer: &'a Answer,
     /// Only regression has one.
     pub(crate) stepper: Option<&'a Stepper<'a>>,
+    /// Whether the mesh's error and the change of shape are to be estimated.
+    pub(crate) is_estimate_due: bool,
     /// The greatest ∫ s·e dV so far.
     pub(crate) work: f64,
     /// Whether the force falls as the load goes on.

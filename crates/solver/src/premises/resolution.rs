@@ -26,7 +26,7 @@ const LOCKED_ENERGY: f64 = 0.2;
 pub(super) fn coarse_mesh(now: Situation, accepts_full: bool) -> Option<Finding> {
     let Situation { body, answer, .. } = now;
     let (grid, space) = (body.grid, body.materials[0].metric().space());
-    if space.dimension == 1 {
+    if space.dimension == 1 || !now.is_estimate_due {
         return None;
     }
     let first = |cell: usize| grid.points_of(cell).start;
@@ -43,16 +43,19 @@ pub(super) fn coarse_mesh(now: Situation, accepts_full: bool) -> Option<Finding>
     let share = counted.map(|cell| errors[cell]).sum::<f64>() / now.work;
     // A case that asks for full integration accepts that it is too stiff in flow.
     let is_spared = accepts_full && !grid.has_assumed_strains(worst) && is_box(grid, worst);
-    let of_force = share
-        * if is_spared {
-            1.0
-        } else {
-            1.0 + inelasticity(body, answer)
-        };
+    // A limit load errs by about twice what the work does. Second-order cells hide half of that
+    // again, unless a micro-length smooths their bands.
+    let is_hidden = grid.mesh().cells[worst].kind.order() > 1 && space.micro_size() == 0;
+    let in_full_flow = match (is_spared, is_hidden) {
+        (true, _) => 1.0,
+        (false, false) => 2.0,
+        (false, true) => 4.0,
+    };
+    let of_force = share * (1.0 + (in_full_flow - 1.0) * inelasticity(body, answer));
     (of_force > COARSE).then_some((Breach::CoarseMesh(of_force), first(worst)))
 }
 
-/// From 0 where s = Me, to 1 in full flow. A limit load errs by about twice what the work does.
+/// From 0 where s = Me, to 1 in full flow.
 fn inelasticity(body: &Body, answer: &Answer) -> f64 {
     let sum = |of: fn(&Size) -> f64| -> f64 {
         let points = answer.sizes.iter().zip(body.grid.weights());
