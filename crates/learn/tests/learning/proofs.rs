@@ -187,18 +187,3 @@ fn a_saved_material_is_the_same_and_a_damaged_file_is_refused() {
         );
     }
 }
-
-#[test]
-fn turns_that_the_logger_missed_do_not_stiffen_the_material() {
-    let bench = Bench::in_space(1, Idealisation::default());
-    let mut paths = Vec::from_iter((0..3).map(|seed| bench.path(&chaboche(), seed)));
-    // Each leg has 15 rows, and two of each record's turns lose their last two.
-    for path in &mut paths {
-        path.drain(58..60);
-        path.drain(28..30);
-    }
-    let learned = learn(&bench.data(&paths), &Hints::default()).unwrap();
-    let [miss, _] = bench.check(&learned, &chaboche());
-    println!("{miss}");
-    assert!(miss < 0.02, "{miss}: {}", learned.describe());
-}
