@@ -139,6 +139,7 @@ mod tests {
                 nodal: Vec::new(),
                 force: 0.0,
                 doubt: None,
+                pore_pressure: None,
             }
         };
         for (shear, is_symmetric) in [(0.0, true), (0.1, false)] {
