@@ -61,7 +61,11 @@ fn what_is_learned_is_cached_and_serves_without_its_data() {
             .run(&["cyclic-plate", short])
             .contains("kinematic hardening")
     );
-    assert!(scratch.read("out/report.html").contains("The worst path"));
+    assert!(
+        scratch
+            .read("out/report.html")
+            .contains("The replayed path")
+    );
     let forces = scratch.steps().column("force_mechanical").to_vec();
     assert!(
         scratch

@@ -155,6 +155,15 @@ impl Tests {
         }
     }
 
+    /// The records, with a soil's declared cell pressures.
+    fn with_pressures(&self) -> Result<Vec<Record>> {
+        let mut records = self.records.clone();
+        if self.declared.multiaxial == Some(Multiaxial::Frictional) {
+            triaxial::declare_pressures(&mut records, self.declared.cell_pressures.as_ref())?;
+        }
+        Ok(records)
+    }
+
     fn chosen(&self, sample: &Sample, bench: &mut Bench) -> Result<Vec<Record>> {
         let (chosen, all) = (sample.choose(self.records.len()), self.records.len());
         if chosen.len() < all {
@@ -163,10 +172,7 @@ impl Tests {
                 chosen.len()
             ));
         }
-        let mut whole = self.records.clone();
-        if self.declared.multiaxial == Some(Multiaxial::Frictional) {
-            triaxial::declare_pressures(&mut whole, self.declared.cell_pressures.as_ref())?;
-        }
+        let whole = self.with_pressures()?;
         let mut records = Vec::new();
         for place in chosen {
             let mut record = whole[place].clone();
@@ -190,8 +196,9 @@ impl Tests {
                 ),
             ));
         };
-        if multiaxial != Multiaxial::Frictional {
-            triaxial::refuse_confinement(&self.records)?;
+        match multiaxial {
+            Multiaxial::Frictional => triaxial::require_volumes(&self.with_pressures()?)?,
+            _ => triaxial::refuse_confinement(&self.records)?,
         }
         let is_brittle = multiaxial == Multiaxial::Brittle;
         if !is_brittle && space.continuum.is_relaxed() {

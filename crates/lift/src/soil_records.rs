@@ -68,18 +68,14 @@ pub(super) fn steady_pressure(record: &Record) -> Option<(f64, Record)> {
     })
 }
 
-/// Each record has a cell pressure, or is an oedometer's.
+/// Each record has a cell pressure, or is an oedometer's. A drained one has its lateral strain.
 pub(super) fn sort(records: Vec<Record>, bench: &mut Bench) -> Result<Vec<SoilRecord>> {
     let mut sorted = Vec::new();
     for record in records {
         sorted.push(match steady_pressure(&record) {
-            Some((_, record)) if record.lateral.is_none() => {
-                return Err(Error::new(format!(
-                    "{} does not show how the sample's volume changed; add a column `volumetric_strain` or `lateral_strain`, or name one in [data.import.columns]",
-                    record.name
-                )));
+            Some((pressure, record)) => {
+                SoilRecord::Drained(pressure, as_deviator(record, |_| pressure, bench))
             }
-            Some((pressure, record)) => SoilRecord::Drained(pressure, as_deviator(record, |_| pressure, bench)),
             None if is_oedometer(&record) => {
                 let (sign, _) = first_loading(&record.points, UNLOADED);
                 SoilRecord::Oedometer(signed(record, sign))

@@ -56,6 +56,20 @@ pub(super) fn declare_pressures(
     Err(Error::setting("cell_pressures", format!("{fault}; {cure}")))
 }
 
+/// A drained test needs its change of volume.
+pub(super) fn require_volumes(records: &[Record]) -> Result<()> {
+    match records
+        .iter()
+        .find(|record| record.lateral.is_none() && steady_pressure(record).is_some())
+    {
+        Some(record) => Err(Error::new(format!(
+            "{} does not show how the sample's volume changed; add a column `volumetric_strain` or `lateral_strain`, or name one in [data.import.columns]",
+            record.name
+        ))),
+        None => Ok(()),
+    }
+}
+
 /// The other liftings would take a confined test for a uniaxial one.
 pub(super) fn refuse_confinement(records: &[Record]) -> Result<()> {
     let is_confined = |record: &&Record| {
