@@ -19,7 +19,7 @@ use crate::{Doubt, Increment, Material, Point, Response, ShorterStep, Start};
 /// A/(H w²). It was found from shear layers and biaxial samples, whose bands it makes w wide.
 const GRADIENT_MODULUS: f64 = 0.022;
 /// ℓ over the cell's size. χ then follows the strain as closely as it can without locking the cells.
-const COUPLING_LENGTH: f64 = 0.23;
+const COUPLING_LENGTH: f64 = 0.28;
 /// ℓ/w at most, and where no cell is known.
 const LONGEST_COUPLING: f64 = 0.115;
 /// κ_r/κ_s. With more, a band goes on widening as it slides; with less, it narrows.
