@@ -68,15 +68,22 @@ fn a_region_has_its_own_initial_state_and_any_material_takes_one() {
         "elastic.csv",
         "strain,stress\n0,0\n0.001,20\n0.002,40\n0.003,60\n",
     );
-    let regions = format!(
-        "[mesh.regions]\nbase = {{ y = [0, 1000] }}\nloose = {{ y = [1000, 2000] }}\n[regions.loose.initial]\nk0 = 0.8\n\
-         [regions.base.data]\nfiles = [\"elastic.csv\"]\nmultiaxial = \"ductile\"\npoisson = 0.3\n"
-    );
+    let regions = r#"
+[mesh.regions]
+base = { y = [0, 1000] }
+loose = { y = [1000, 2000] }
+[regions.loose.initial]
+k0 = 0.8
+[regions.base.data]
+files = ["elastic.csv"]
+multiaxial = "ductile"
+poisson = 0.3
+"#;
     let case = case_text("footing")
         .replace("../data", &format!("{ROOT}/data"))
         .replace("band_width = 750.0", "");
     let still = "SET=continuum=cauchy; mesh.divisions=[8,5]; loading.steps=1; fix.1.uy=-1e-9";
-    scratch.run_case(&(case + &regions), &[still]);
+    scratch.run_case(&(case + regions), &[still]);
     assert!(
         scratch
             .field("solution/nodal.npy")
