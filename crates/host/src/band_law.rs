@@ -55,9 +55,9 @@ pub(crate) struct BandLaw {
 }
 
 impl BandLaw {
-    /// None if the material has no length, or does not soften.
+    /// None if the material has no length, does not soften, or flows as it does.
     pub(crate) fn of(material: &dyn Material, damage: &dyn GradientDamage) -> Option<Self> {
-        damage.band_width()?;
+        damage.band_width().filter(|_| !damage.reads_new_state())?;
         let mut uniform = tabulate(material, damage)?;
         let measured = uniform.partition_point(|point| point.q <= damage.range()[1]);
         let strongest = |a: &usize, b: &usize| uniform[*a].stress.total_cmp(&uniform[*b].stress);

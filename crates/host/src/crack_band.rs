@@ -9,6 +9,7 @@ use ddmorph_material::{
 use ddmorph_phase::Metric;
 
 use crate::band_law::{BandLaw, FOREVER};
+use crate::ductile_band::{driving_state, memory_names, watch_for_peak};
 
 /// The search for q starts with this share of its range, and widens by this factor.
 const FIRST_REACH: f64 = 1e-9;
@@ -27,7 +28,14 @@ pub(crate) struct CrackBand {
 }
 
 impl CrackBand {
-    pub(crate) const STATE: [&str; 2] = ["q_gained", "cell_size"];
+    /// What follows the material's own state.
+    pub(crate) fn added_state(own: &dyn Material) -> Vec<String> {
+        [
+            vec!["q_gained".into(), "cell_size".into()],
+            memory_names(own),
+        ]
+        .concat()
+    }
 
     /// Of a material with [`GradientDamage`].
     pub(crate) fn new(own: Box<dyn Material>) -> Self {
@@ -46,22 +54,40 @@ impl CrackBand {
         self.field().range()[0] + state[self.own_state]
     }
 
+    fn cell_size(&self, state: &[f64]) -> Option<f64> {
+        Some(state[self.own_state + 1]).filter(|&size| size > 0.0)
+    }
+
     /// The law and the cell's size, if there are both.
     fn band(&self, state: &[f64]) -> Option<(&BandLaw, f64)> {
-        let size = state[self.own_state + 1];
-        self.law.as_ref().zip((size > 0.0).then_some(size))
+        self.law.as_ref().zip(self.cell_size(state))
+    }
+
+    /// The material's own increment, to this q.
+    fn own_step<'a>(&self, step: &Increment<'a>, q: f64) -> Increment<'a> {
+        let old = &step.state[..self.own_state];
+        Increment::new(step.before, step.after, step.duration, old).with_damage(q)
     }
 
     /// r, which is negative where q must grow further.
     fn residual(&self, step: &Increment, q: f64) -> f64 {
-        let (scale, duration) = match self.band(step.state) {
-            Some((law, size)) => (law.scale(q, size), FOREVER),
-            None => (1.0, step.duration.max(SHORTEST_DURATION)),
-        };
+        let (own, size) = (self.own_step(step, q), self.cell_size(step.state));
+        let scale = (self.band(step.state)).map_or(1.0, |(law, size)| law.scale(q, size));
         let strain = &scaled(step.after, scale)[..step.after.len()];
-        let guess = DamageStep::new(strain, self.q_of(step.state), q, duration);
-        let own = &step.state[..self.own_state];
-        self.field().balance(&guess.with_state(own)).residual
+        let duration = size.map_or(step.duration.max(SHORTEST_DURATION), |_| FOREVER);
+        let guess =
+            DamageStep::new(strain, self.q_of(step.state), q, duration).with_state(own.state);
+        if !self.field().reads_new_state() {
+            return self.field().balance(&guess).residual;
+        }
+        let ratio = size
+            .zip(self.band_width())
+            .map_or(1.0, |(size, width)| size / width);
+        // An increment that fails here fails again when it gives its stress.
+        driving_state(&*self.own, &own, &step.state[self.own_state + 2..], ratio)
+            .map_or(0.0, |state| {
+                self.field().balance(&guess.with_new_state(&state)).residual
+            })
     }
 
     fn ceiling(&self, state: &[f64]) -> f64 {
@@ -73,7 +99,7 @@ impl CrackBand {
         let ([least, greatest], ceiling) = (self.field().range(), self.ceiling(step.state));
         let (mut q, mut reach) = (self.q_of(step.state), FIRST_REACH * (greatest - least));
         let grows = |q: f64| self.residual(step, q) < 0.0;
-        if step.after == step.before && self.band(step.state).is_some() || !grows(q) {
+        if (step.after == step.before && self.cell_size(step.state).is_some()) || !grows(q) {
             return q;
         }
         while q < ceiling {
@@ -87,9 +113,8 @@ impl CrackBand {
     }
 
     fn respond(&self, step: &Increment, q: f64, to: &mut Response) -> Result<(), ShorterStep> {
-        let old = &step.state[..self.own_state];
         self.own.update(
-            &Increment::new(step.before, step.after, step.duration, old).with_damage(q),
+            &self.own_step(step, q),
             &mut Response::new(
                 to.stress,
                 &mut to.state[..self.own_state],
@@ -142,7 +167,7 @@ impl Material for CrackBand {
     }
 
     fn state_names(&self) -> Vec<String> {
-        [self.own.state_names(), Self::STATE.map(String::from).into()].concat()
+        [self.own.state_names(), Self::added_state(&*self.own)].concat()
     }
 
     fn start(&self, start: &Start, state: &mut [f64]) -> bool {
@@ -159,10 +184,15 @@ impl Material for CrackBand {
         response.state.copy_from_slice(step.state);
         response.state[self.own_state] += q - previous;
         self.respond(step, q, response)?;
-        match q > previous {
-            true => self.add_growth(step, q, response),
-            false => Ok(()),
+        if q == previous {
+            return Ok(());
         }
+        if self.field().reads_new_state() {
+            let (state, added) = response.state.split_at_mut(self.own_state);
+            let own = self.own_step(step, previous);
+            watch_for_peak(&*self.own, &own, [response.stress, state], &mut added[2..])?;
+        }
+        self.add_growth(step, q, response)
     }
 
     fn q(&self, point: &Point) -> f64 {
@@ -174,7 +204,7 @@ impl Material for CrackBand {
         let (q, band) = (self.q_of(point.state), self.band(point.state));
         let [centre, scale] = band.map_or([q, 1.0], |(law, size)| law.centre(q, size));
         let strain = &scaled(point.strain, scale)[..point.strain.len()];
-        let is_uniform = point.state[self.own_state + 1] == 0.0;
+        let is_uniform = self.cell_size(point.state).is_none();
         let mean = if is_uniform {
             centre
         } else {

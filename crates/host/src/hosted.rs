@@ -79,7 +79,9 @@ pub struct Hosted {
 impl Hosted {
     /// Nothing is prepared until a view is asked for.
     pub fn new(learned: Learned) -> Self {
-        let of_band = learned.damage().map_or(0, |_| CrackBand::STATE.len());
+        let of_band = learned
+            .damage()
+            .map_or(0, |_| CrackBand::added_state(&learned).len());
         Self {
             state_size: View::OWN_STATE + learned.state_names().len() + of_band + MOST_FREE_FACES,
             learned,

@@ -21,6 +21,7 @@
 
 mod band_law;
 mod crack_band;
+mod ductile_band;
 mod hosted;
 pub mod matrix;
 pub mod umat;
