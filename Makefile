@@ -112,8 +112,8 @@ check-outputs: tools $(VENV)/tests.installed
 check-docs: tools python
 	$(VENV)/bin/pytest -q --tb=short tests/python/test_docs.py
 
-check-bindings: python
-	$(MAKE) --no-print-directory header HEADER_FLAGS=--verify
+check-bindings: HEADER_FLAGS := --verify
+check-bindings: header python
 	$(VENV)/bin/pytest -q --tb=short tests/bindings --ignore tests/bindings/test_calculix.py
 
 check-calculix: python

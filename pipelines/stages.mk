@@ -10,7 +10,7 @@ export $(SETTINGS)
 
 # A misspelt setting is only a warning, as an outer make hands its own variables down.
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(filter command,$(origin $(name))),$(name)))
-$(foreach name,$(filter-out TOOLS LAUNCHER CARGO CARGO_% DDMORPH_% HEADER_FLAGS SHELL,$(GIVEN)),\
+$(foreach name,$(filter-out TOOLS LAUNCHER CARGO CARGO_% DDMORPH_% SHELL,$(GIVEN)),\
 	$(warning warning: $(name) is not a setting; see make help))
 
 # TOOLS is the binaries' folder with a trailing slash, or empty to search the PATH.

@@ -81,6 +81,8 @@ def test_the_doubt_is_a_state_variable_and_is_remembered(job):
     assert point.statev[0] < 1 and point.statev[2] > 0
     point.advance(200 * shear)
     assert point.statev[1] == point.statev[0] > 1
+    point.statev[1] *= 2
+    assert point.attempt(shear)[1][1] == point.statev[1]
 
 
 @pytest.mark.parametrize("size", [np.nan, 1e200])

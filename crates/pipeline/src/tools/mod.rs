@@ -4,14 +4,14 @@ pub mod cache;
 pub mod campaign;
 mod clean;
 mod compare;
-mod coupon;
 mod identify;
 mod inspect;
+mod one_cell;
 mod point;
 mod project;
 mod umat;
 
-pub use coupon::{learn_without_part, space_of_part};
+pub use one_cell::{learn_without_part, space_of_part};
 pub use point::point;
 pub use umat::umat;
 pub use {

@@ -38,7 +38,7 @@ pub fn learn_without_part(
     let files = files.collect::<Result<Vec<_>>>()?;
     table_in(&mut keys, "data").insert("files".into(), files.into());
 
-    let states = read_states(&mut keys, observer);
+    let states = read_states(case, &mut keys, observer);
     let space = match (space, states.map(|states| states.space())) {
         (Some(space), _) => space,
         (None, Ok(space)) if space.dimension > 1 => space,
@@ -46,10 +46,10 @@ pub fn learn_without_part(
         (None, space) => space?,
     };
     keys.extend(one_cell(space));
-    let coupon = case_of(&keys)?;
-    mesh(&coupon, options, &Silent)?;
-    index(&coupon, options, observer)?;
-    Ok(learn(&coupon, options, observer)?.remove(0))
+    let cell = case_of(case, &keys)?;
+    mesh(&cell, options, &Silent)?;
+    index(&cell, options, observer)?;
+    Ok(learn(&cell, options, observer)?.remove(0))
 }
 
 fn absolute(file: &PathBuf) -> Result<String> {
@@ -62,9 +62,10 @@ fn table_in<'a>(keys: &'a mut Table, name: &str) -> &'a mut Table {
     table.as_table_mut().expect("the case has been read")
 }
 
-fn case_of(keys: &Table) -> Result<Case> {
-    let name = Path::new("the material's keys");
-    Case::from_text(&keys.to_string(), name, &Changes::default())
+/// In the folder of the `original`, so that its paths hold.
+fn case_of(original: &Case, keys: &Table) -> Result<Case> {
+    let name = original.source.resolve(Path::new("the material's keys"));
+    Case::from_text(&keys.to_string(), &name, &Changes::default())
 }
 
 fn one_cell(space: Space) -> Table {
@@ -89,9 +90,9 @@ fn one_cell(space: Space) -> Table {
 
 /// The files' states. Where only the convention of their shears is missing and the states show it, it
 /// is added to the `keys`.
-fn read_states(keys: &mut Table, observer: &dyn Observer) -> Result<Dataset> {
+fn read_states(original: &Case, keys: &mut Table, observer: &dyn Observer) -> Result<Dataset> {
     let read = |keys: &Table| {
-        let case = case_of(keys)?;
+        let case = case_of(original, keys)?;
         let (data, units) = (&case.settings.data, &case.settings.units);
         Ok(import(&data.files, None, &data.import, units)?.0)
     };
