@@ -104,6 +104,8 @@ fn a_curve_gives_one_force_in_whichever_measure_it_is() {
             .fail(&["run", &case])
             .contains("declare `data.young`")
     );
+    let told = scratch.run(&["inspect", &case, "SET=data.young=200e3"]);
+    assert!(told.contains("slope of 200000"), "{told}");
     scratch.write("curve.csv", &unnamed);
     assert!(
         scratch
@@ -179,6 +181,20 @@ fn a_coupon_gives_back_its_law_and_its_fracture() {
         &[coarse],
     );
     assert!(torn.last("force_mechanical") < 0.5 * scratch.last("force_mechanical"));
+}
+
+#[test]
+fn a_perfect_bar_is_not_trusted_once_it_should_have_necked() {
+    let (scratch, case) = (Scratch::new(), case_text("necking"));
+    scratch.write("law.csv", &true_curve(voce, 0.9));
+    let part = case[..case.find("files =").unwrap()].replace("ux = 0.0\nuy = 5.5", "uy = 5.5");
+    let case = format!("{part}files = [\"law.csv\"]\nmultiaxial = \"ductile\"\npoisson = 0.3");
+    let told = scratch.run_case(&case, &["SET=mesh.divisions=[4,24]; loading.steps=20"]);
+    let trusted = scratch.steps().column("trusted").to_vec();
+    assert!(
+        told.contains("unstable") && trusted[10] == 1.0 && trusted[14] == 0.0,
+        "{told}"
+    );
 }
 
 #[test]

@@ -56,7 +56,14 @@ def calculix(specimen: Specimen, folder: Path) -> tuple[list[tuple[float, float,
     lines += [f"{stress:.6f}, {strain:.8f}" for strain, stress in TABLE]
     lines += ["*SOLID SECTION, ELSET=EALL, MATERIAL=METAL", f"{specimen.half_thickness or 1.0}"]
     step = f"{1 / specimen.steps:.12f}"
-    lines += ["*STEP, NLGEOM, INC=2000", "*STATIC", f"{step}, 1, 1e-6, {step}", "*BOUNDARY", "AXIS, 1, 1", "MIDDLE, 2, 2"]
+    lines += [
+        "*STEP, NLGEOM, INC=2000",
+        "*STATIC",
+        f"{step}, 1, 1e-6, {step}",
+        "*BOUNDARY",
+        "AXIS, 1, 1",
+        "MIDDLE, 2, 2",
+    ]
     lines += [f"GRIP, 2, 2, {specimen.travel}", *(["MIDPLANE, 3, 3"] if specimen.layers else [])]
     lines += ["*NODE PRINT, NSET=GRIP, TOTALS=ONLY", "RF", "*NODE PRINT, NSET=KNIFE", "U", "*END STEP"]
     (folder / "peer.inp").write_text("\n".join(lines) + "\n")
@@ -112,7 +119,9 @@ def check_coupon(tools: Path, name: str, specimen: Specimen, folder: Path) -> bo
     record = [(knife / specimen.gauge, force / area) for _, knife, force in rows]
     at_peak, peak = max(record, key=lambda row: row[1])
     elastic = [(stress / YOUNG, float(stress)) for stress in range(0, 351, 25)]
-    record = elastic + [row for row in record if elastic[-1][0] < row[0] and (row[0] < at_peak or row[1] > BROKEN * peak)]
+    record = elastic + [
+        row for row in record if elastic[-1][0] < row[0] and (row[0] < at_peak or row[1] > BROKEN * peak)
+    ]
     write_curve(folder / "data.csv", "engineering strain (mm/mm),engineering stress (MPa)", record)
     section = f"width = {2 * half}, thickness = {2 * thickness}" if thickness else f"diameter = {2 * half}"
     keys = f"shear_ratio = 1.0\ncoupon = {{ {section}, gauge_length = {2 * specimen.gauge} }}"

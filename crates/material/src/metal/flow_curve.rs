@@ -2,6 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+/// Of σ ∝ κⁿ, in a structural metal that hardens little.
+const MODEST_EXPONENT: f64 = 0.1;
+/// Yield is told by this plastic strain, so any curve is known so far.
+const PROOF_STRAIN: f64 = 0.002;
+
 /// Points joined by straight lines. The last line goes on for ever, unless it falls.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct FlowCurve {
@@ -47,9 +52,12 @@ impl FlowCurve {
     }
 
     /// By what share of the stress a level continuation and a straight one differ at `kappa`.
+    /// A curve that ends on a plateau may yet harden.
     pub(super) fn spread(&self, kappa: f64) -> f64 {
         let [stress, slope] = self.at(self.known_to);
-        (kappa - self.known_to).max(0.0) * slope.abs() / stress
+        let straight = (kappa - self.known_to) * slope.abs() / stress;
+        let power = MODEST_EXPONENT * (kappa / self.known_to.max(PROOF_STRAIN)).ln();
+        straight.max(power).max(0.0)
     }
 
     fn piece_of(&self, kappa: f64) -> usize {

@@ -50,6 +50,14 @@ fn tension_follows_the_table_and_is_doubted_past_its_known_part() {
 }
 
 #[test]
+fn a_plateau_is_not_trusted_to_go_on() {
+    let plateau = FlowCurve::new(vec![[0.0, 200.0], [0.02, 200.0]], 0.02).unwrap();
+    let material = solid(Metal::new(70e3, 0.3, plateau));
+    let is_doubted = [0.02, 0.05].map(|strain| pulled(&*material, 0, strain).1.is_doubtful());
+    assert_eq!(is_doubted, [false, true]);
+}
+
+#[test]
 fn shear_yields_at_its_ratio() {
     let level = FlowCurve::new(vec![[0.0, 200.0]], 1.0).unwrap();
     let material = solid(Metal {

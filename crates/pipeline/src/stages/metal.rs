@@ -192,6 +192,9 @@ impl MetalTests<'_> {
             (Some(coupon), Some(neck)) => {
                 experiments.push(("the coupon".into(), coupon.experiment(neck).map_err(|error| error.under("coupon"))?));
                 account.assumptions.push("The coupon has shoulders of the usual proportions and is 0.2% thinner in its middle, where it necks. Its record ends at its fracture, unless `data.coupon.broke` is false.".into());
+                if coupon.needs_its_length() {
+                    account.warnings.push("the coupon is so short that the place of its shoulders changes the hardening that is found; give `data.coupon.parallel_length`".into());
+                }
             }
             (Some(_), None) => account.warnings.push("`data.coupon` is not used, because the curves have no falling branch; give the whole engineering record".into()),
             _ => {}

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use ddmorph_data::lift::{Imported, import_for};
+use ddmorph_data::lift::{Imported, Multiaxial, import_for};
 use ddmorph_data::{Dataset, Sample, Units, import};
 use ddmorph_diagnostics::{Error, InFile, Result};
 use ddmorph_output::{Plot, UnitNames};
@@ -35,7 +35,7 @@ pub fn inspect(
             [] => error,
             _ => case.locate(error.under("data")),
         };
-        datasets.push(describe(&data, space, units, observer).map_err(locate)?);
+        datasets.push(describe(&data, space, case.is_finite(), units, observer).map_err(locate)?);
     }
     let mut datasets = datasets.into_iter();
     let mut dataset = datasets.next().ok_or_else(|| {
@@ -80,6 +80,7 @@ fn data_tables(case: &Case, files: &[PathBuf]) -> Vec<DataSpec> {
 fn describe(
     data: &DataSpec,
     space: Option<Space>,
+    is_finite: bool,
     units: &Units,
     observer: &dyn Observer,
 ) -> Result<Dataset> {
@@ -122,11 +123,22 @@ fn describe(
             Ok(dataset)
         }
         Imported::Tests(tests) => {
-            let tests = data.declare(tests)?;
-            let (lifted, account) = tests.lift(&Sample {
-                share: 1.0,
-                ..data.sample()
-            })?;
+            let (tests, all) = (
+                data.declare(tests)?.in_measure(data.measure, data.young),
+                Sample {
+                    share: 1.0,
+                    ..data.sample()
+                },
+            );
+            let (lifted, account) = match is_finite && data.multiaxial == Some(Multiaxial::Ductile)
+            {
+                // Only the index stage goes on past the neck.
+                true => {
+                    let (tensile, account) = tests.tensile(&all)?;
+                    tests.lift_flow(&tensile, &tensile.flow, account)?
+                }
+                false => tests.lift(&all)?,
+            };
             lifting::lines(&account).for_each(|line| observer.finding(line));
             describe_dataset(&lifted, units, observer);
             Ok(tests.as_read())

@@ -16,6 +16,8 @@ use super::Experiment;
 
 /// The share by which the breadth grows from the middle to the shoulders. It places the neck.
 const TAPER: f64 = 0.002;
+/// In breadths. A neck reaches about one and a half to either side.
+const SHORT_GAUGE: f64 = 3.0;
 /// The fillet's length over the breadth: √(1 − 0.75²).
 const FILLET: f64 = 0.661_437_827_766_147_7;
 const FILLET_CELLS: u32 = 2;
@@ -70,6 +72,11 @@ impl Coupon {
                 "give a round coupon its `diameter`, or a flat one its `width` and `thickness`",
             )),
         }
+    }
+
+    /// Whether the shoulders lie near enough to delay the neck, and their place is a guess.
+    pub fn needs_its_length(&self) -> bool {
+        self.parallel_length.is_none() && self.gauge_length < SHORT_GAUGE * self.section()[0]
     }
 
     /// The test that gave the `neck`. Its forces are engineering stresses, and its loads the strains.

@@ -16,8 +16,8 @@ use crate::least_squares::{Term, gain, misfit, step_within};
 
 /// Of all the experiments together.
 pub const MOST_SOLVES: usize = 40;
-/// No solve begins once they have taken this much work, which is about 100 s on two cores.
-const MOST_WORK: usize = 400_000_000;
+/// No solve begins once they have taken this much work, which is at most two minutes of one core.
+const MOST_WORK: usize = 160_000_000;
 /// Misses persist along a curve, so it counts for this many readings, however many steps it has.
 const INDEPENDENT_READINGS: f64 = 20.0;
 /// Of the force, as a share of its peak.
