@@ -5,7 +5,7 @@
 //! ```
 //!
 //! Δκ is the flow since ω reached 1. The stretch that it gives sums across a band to the band's
-//! opening, in however many cells it lies. So ℓ sets a crack's work, and the mesh does not.
+//! opening, in however many cells it lies. So a crack's work converges as the mesh is refined.
 
 use std::sync::Arc;
 
