@@ -151,7 +151,8 @@ fn axes_turn_an_anisotropic_material_in_the_part() {
             cosine.powi(4) / 300.0 + sine.powi(4) / 100.0 + 2.0 * (sine * cosine).powi(2) / 80.0;
         assert!((scratch.last("force_mechanical") * compliance / 0.01 - 1.0).abs() < 1e-5);
     }
-    // The last case pulls the material along its own y, as one of the paths does.
+    // This pulls the material along its own y, as one of the paths does.
+    scratch.run_case(case, &["SET=data.axes=90; fix.3.ux=0.08"]);
     assert!(scratch.last("data_distance") < 1e-4);
     scratch.write(
         "plate.inp",

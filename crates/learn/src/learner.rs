@@ -149,8 +149,8 @@ impl<'a> Source<'a> {
                     || general.error() < CLEARLY_BETTER * form.error()
             }
             Err(_) if general.error() < LOCAL => true,
-            // Micro-stresses that it misses, or that soften with no length, are better tracked.
-            Err(_) if draft.has_micro() => general.holds() && !draft.softens_locally(),
+            // Micro-stresses that it misses are better tracked: their damage can pass for flow.
+            Err(_) if draft.has_micro() => false,
             Err(_) => !has_one_secant(self.rows(), &self.elasticity),
         };
         if is_chosen { Ok(general) } else { form }
@@ -195,7 +195,7 @@ impl<'a> Source<'a> {
         let split = Split::of(self.rows(), &self.unnecked);
         let prove = |draft: &Draft, split: &Split| {
             let general = draft.general(self.rows(), &self.elasticity.moduli)?;
-            Proof::of(&*general.into_material(), self.rows(), split)
+            Proof::of(&*load(GENERAL, &general.to_bytes())?, self.rows(), split)
         };
         let error =
             |proof: &Option<Proof>| proof.as_ref().map_or(f64::INFINITY, |proof| proof.error);

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::integration::whole_length;
 use super::law::Law;
 use super::model::Model;
-use super::records::{Record, Row};
+use super::records::{Record, Row, Test};
 use super::replay::Replay;
 use super::scales::Scales;
 use super::unknowns::Unknown;
@@ -109,11 +109,13 @@ impl Fitting<'_> {
         1.0 / (root_mean_square(sizes) + self.scales.stress / 2.0)
     }
 
-    /// A law's miss at a row, shortened so that its square is Huber's loss.
+    /// A law's miss at a row. In a uniaxial record it is shortened, so that its square is Huber's loss.
     #[inline]
     fn miss(&self, replay: &Replay, law: usize, row: &Row, miss: &mut [f64]) {
         replay.miss(law, row, miss);
-        temper(miss, OUTLIER * self.scales.stress);
+        if self.scales.test == Test::Uniaxial {
+            temper(miss, OUTLIER * self.scales.stress);
+        }
     }
 
     /// Of a row's stress, as a miss is measured.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use ddmorph_material::Material;
-use ddmorph_phase::{Metric, Supplement};
+use ddmorph_phase::{Continuum, Metric, Supplement};
 use serde::{Deserialize, Serialize};
 
 use super::coverage::Coverage;
@@ -18,6 +18,7 @@ use super::scales::{FINE_SUBSTEP, Scales};
 use super::selection::select;
 use super::solid::Solid;
 use crate::elasticity::Elasticity;
+use crate::forms::damage::has_one_secant;
 use crate::forms::form::Saved;
 use crate::forms::solid::in_space_of;
 use crate::proof::Split;
@@ -40,9 +41,15 @@ pub(crate) struct General {
     field: Option<Field>,
 }
 
+impl General {
+    fn has_micro(&self) -> bool {
+        self.mechanisms.iter().any(|own| own.modes.size() > 0)
+    }
+}
+
 impl Saved for General {
     fn in_space(self, moduli: Metric) -> Option<Self> {
-        if self.mechanisms.iter().any(|own| own.modes.size() > 0) {
+        if self.has_micro() {
             return None;
         }
         // A plane problem needs a mirror in its plane, which an anisotropic solid may lack.
@@ -51,9 +58,24 @@ impl Saved for General {
         (!may_lack_mirror).then_some(Self { moduli, ..self })
     }
 
+    /// None too if a fit has left it no moduli.
+    fn load(bytes: &[u8]) -> Option<Box<dyn Material>> {
+        let read = || ciborium::from_reader::<Self, _>(bytes).ok();
+        let trial = read()?;
+        let mut space = trial.moduli.space();
+        if !trial.has_micro() {
+            space.continuum = Continuum::Cauchy;
+        }
+        Solid::new(trial.mechanisms, String::new(), space)?;
+        read().map(Self::into_material)
+    }
+
     fn into_material(self) -> Box<dyn Material> {
-        let has_micro = self.mechanisms.iter().any(|own| own.modes.size() > 0);
-        let solid = |space| Box::new(Solid::new(self.mechanisms, self.description, space)) as _;
+        let has_micro = self.has_micro();
+        let solid = |space| {
+            let solid = Solid::new(self.mechanisms, self.description, space);
+            Box::new(solid.expect("loading has checked the moduli")) as _
+        };
         let solid = if has_micro {
             solid(self.moduli.space())
         } else {
@@ -100,6 +122,9 @@ impl Draft {
             &[&[0, 1]]
         } else if has_field(rows) {
             &[&[0, 3]]
+        } else if rows.q_span() == 0.0 || has_one_secant(rows, elasticity) {
+            // Nothing flows.
+            &[]
         } else {
             &[&[0, 3], &[0, 1, 2, 3]]
         };
@@ -142,11 +167,6 @@ impl Draft {
         self.has_any(&[Piece::MicroElasticity])
     }
 
-    /// Whether it loses stiffness, and not by a field.
-    pub(crate) fn softens_locally(&self) -> bool {
-        self.has_any(&[Piece::LossByFlow, Piece::LossByStrain, Piece::LossByEnergy])
-    }
-
     /// For the space of these `moduli`. None if the `rows` do not show the balance of their field.
     pub(crate) fn general(&self, rows: Rows, moduli: &Metric) -> Option<General> {
         let described = self.0.iter().map(|part| match self.0.len() {
@@ -158,15 +178,14 @@ impl Draft {
             ),
         });
         let description = Vec::from_iter(described).join("; ");
-        let without_field = || General {
+        let mut general = General {
             moduli: moduli.clone(),
-            description: description.clone(),
+            description,
             mechanisms: self.0.iter().map(Part::mechanism).collect(),
             field: None,
         };
-        let mut general = without_field();
         if self.has_any(&[Piece::Damage]) {
-            let solid = without_field().into_material();
+            let solid = General::load(&general.to_bytes())?;
             general.field = Some(Field::read(rows, &*solid, &general.mechanisms[0].law)?);
         }
         Some(general)

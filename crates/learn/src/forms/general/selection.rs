@@ -61,9 +61,13 @@ pub(super) fn select(fitting: &Fitting) -> Model {
         (Piece::HIDDEN, ROUGH),
     ];
     let improved = |best: &Candidate| {
-        // Without plasticity a trial costs next to nothing.
-        if !best.model.has(Piece::Plasticity) && best.all.smooth_error() >= ROUGH {
-            return add_piece(fitting, best, &[Piece::COMMON, Piece::RARE].concat());
+        // Without plasticity a trial costs next to nothing, and a rare piece may be all that is needed.
+        if !best.model.has(Piece::Plasticity)
+            && best.all.smooth_error() >= ROUGH
+            && let Some(rare) = add_piece(fitting, best, Piece::RARE)
+            && rare.all.smooth_error() < 2.0 * ROUGH
+        {
+            return Some(rare);
         }
         let mut open = tiers
             .iter()

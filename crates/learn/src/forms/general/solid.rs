@@ -16,8 +16,8 @@ pub(super) struct Solid {
 }
 
 impl Solid {
-    /// The mechanisms cover the `space` between them.
-    pub(super) fn new(saved: Vec<Saved>, description: String, space: Space) -> Self {
+    /// The mechanisms cover the `space` between them. None unless their moduli are positive definite.
+    pub(super) fn new(saved: Vec<Saved>, description: String, space: Space) -> Option<Self> {
         let (size, mut end) = (space.strain_size(), 0);
         let (rest, mut stiffness) = (vec![0.0; size], vec![0.0; size * size]);
         let place = |saved: Saved| {
@@ -33,12 +33,11 @@ impl Solid {
         };
         let mechanisms = saved.into_iter().map(place).collect();
         let mean = |(i, j)| (stiffness[i * size + j] + stiffness[j * size + i]) / 2.0;
-        Self {
+        Some(Self {
             mechanisms,
-            moduli: Metric::from_stiffness(space, &Array2::from_shape_fn([size; 2], mean))
-                .expect("learned moduli are positive definite"),
+            moduli: Metric::from_stiffness(space, &Array2::from_shape_fn([size; 2], mean)).ok()?,
             description,
-        }
+        })
     }
 }
 
