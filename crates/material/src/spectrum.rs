@@ -29,7 +29,7 @@ impl Spectrum {
         // The entry between two axes is filed under the third.
         let mut shears = [3, 4, 5].map(|entry| FRAC_1_SQRT_2 * tensor[entry]);
         let mut axes = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-        let rounding = 1e-17 * tensor.iter().map(|entry| entry.abs()).sum::<f64>();
+        let rounding = f64::EPSILON * tensor.iter().map(|entry| entry.abs()).sum::<f64>();
         for (p, q) in PAIRS.into_iter().cycle().take(3 * MOST_SWEEPS) {
             if shears.iter().all(|shear| shear.abs() <= rounding) {
                 break;

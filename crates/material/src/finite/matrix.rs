@@ -10,8 +10,6 @@ pub type Matrix = [[f64; 3]; 3];
 
 /// 1.
 pub const UNIT: Matrix = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
-/// Jacobi's method converges quadratically, and needs about five.
-const MOST_SWEEPS: usize = 20;
 
 /// A B.
 #[inline]
@@ -60,36 +58,4 @@ pub(super) fn mandel(a: &Matrix) -> Tensor {
 #[inline]
 pub(super) fn between(a: &Matrix, middle: &Matrix, b: &Matrix) -> Matrix {
     product(&transpose(a), &product(middle, b))
-}
-
-/// The eigenvalues of a symmetric matrix, and its eigenvectors as rows, by Jacobi's rotations.
-pub(super) fn spectrum(mut a: Matrix) -> ([f64; 3], Matrix) {
-    let mut axes = UNIT;
-    let size = a.as_flattened().iter().map(|x| x.abs()).sum::<f64>();
-    for _ in 0..MOST_SWEEPS {
-        let mut has_turned = false;
-        for (p, q, r) in [(0, 1, 2), (0, 2, 1), (1, 2, 0)] {
-            let shear = a[p][q];
-            if shear.abs() <= f64::EPSILON * size {
-                continue;
-            }
-            has_turned = true;
-            let cotangent = (a[q][q] - a[p][p]) / (2.0 * shear);
-            let tangent =
-                cotangent.signum() / (cotangent.abs() + (cotangent * cotangent + 1.0).sqrt());
-            let cosine = (tangent * tangent + 1.0).sqrt().recip();
-            let turn = |x: f64, y: f64| (cosine * (x - tangent * y), cosine * (y + tangent * x));
-            a[p][p] -= tangent * shear;
-            a[q][q] += tangent * shear;
-            (a[p][q], a[q][p]) = (0.0, 0.0);
-            (a[r][p], a[r][q]) = turn(a[r][p], a[r][q]);
-            (a[p][r], a[q][r]) = (a[r][p], a[r][q]);
-            let turned: [_; 3] = from_fn(|k| turn(axes[p][k], axes[q][k]));
-            (axes[p], axes[q]) = (turned.map(|pair| pair.0), turned.map(|pair| pair.1));
-        }
-        if !has_turned {
-            break;
-        }
-    }
-    (from_fn(|i| a[i][i]), axes)
 }

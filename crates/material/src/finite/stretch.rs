@@ -14,7 +14,8 @@ use std::array::from_fn;
 use ddmorph_linalg::dense::dot;
 use serde::{Deserialize, Serialize};
 
-use super::matrix::{Matrix, UNIT, between, entries, mandel, product, spectrum, sum, transpose};
+use super::matrix::{Matrix, UNIT, between, entries, mandel, product, sum, transpose};
+use crate::Spectrum;
 use crate::tensor::Tensor;
 
 /// Eigenvalues within this share of each other are one, for a second divided difference.
@@ -58,10 +59,11 @@ impl Frame {
     pub fn stretch(&self, gradient: &Matrix) -> Stretch {
         let relative = self.relative(gradient);
         let mirrored = transpose(&relative);
-        let (excess, axes) = spectrum(sum(
-            &sum(&relative, &mirrored),
-            &product(&mirrored, &relative),
-        ));
+        let strain = sum(&sum(&relative, &mirrored), &product(&mirrored, &relative));
+        let Spectrum {
+            values: excess,
+            axes,
+        } = Spectrum::of(&mandel(&strain));
         let slope = |a: usize, b: usize| match excess[a] - excess[b] {
             0.0 => 0.5 / (1.0 + excess[b]),
             gap => 0.5 * (gap / (1.0 + excess[b])).ln_1p() / gap,

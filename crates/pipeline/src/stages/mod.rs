@@ -12,6 +12,7 @@ pub(crate) mod index;
 mod initial;
 mod lattice;
 mod learn;
+mod load_steps;
 mod mesh;
 mod metal;
 mod outcome;
