@@ -36,9 +36,11 @@ impl Results<'_> {
         Ok(growth)
     }
 
-    /// None unless the step's growth has localised in a part of 2D or 3D. A crack is no shear band.
+    /// None unless the step's growth has localised in a part of 2D or 3D. A crack is no shear band,
+    /// and neither is a neck.
     pub(crate) fn shear_band(&self, step: usize) -> Result<Option<ShearBand>> {
-        if self.q_meaning.as_deref() == Some("damage") {
+        let may_neck = self.is_finite && self.space.micro_size() == 0;
+        if may_neck || self.q_meaning.as_deref() == Some("damage") {
             return Ok(None);
         }
         let (mesh, growth) = (self.grid.mesh(), self.growth(step)?);
