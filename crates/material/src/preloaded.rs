@@ -98,6 +98,10 @@ impl Material for Preloaded {
         )
     }
 
+    fn turn_to_own_axes(&self, components: &mut [f64]) {
+        self.own.turn_to_own_axes(components);
+    }
+
     fn q_meaning(&self) -> Option<&'static str> {
         self.own.q_meaning()
     }

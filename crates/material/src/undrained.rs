@@ -103,6 +103,10 @@ impl Material for Undrained {
         Some(self.pressure(point.strain))
     }
 
+    fn turn_to_own_axes(&self, components: &mut [f64]) {
+        self.skeleton.turn_to_own_axes(components);
+    }
+
     fn q_meaning(&self) -> Option<&'static str> {
         self.skeleton.q_meaning()
     }

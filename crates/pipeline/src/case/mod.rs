@@ -4,6 +4,7 @@ mod axes;
 mod changes;
 mod checks;
 mod control;
+mod data;
 mod fields;
 mod initial;
 mod keys;
@@ -30,13 +31,13 @@ use ddmorph_solver::QConditions;
 use serde::Serialize;
 
 pub use changes::Changes;
+pub(crate) use data::DataSpec;
 pub(crate) use fields::Force;
 pub(crate) use initial::InitialSpec;
 pub(crate) use keys::{KeyValues, is_under};
 pub(crate) use lattice::{CellTests, Lattice};
 pub(crate) use material::{Material, Materials};
 pub(crate) use metal::SpecimenSpec;
-pub(crate) use settings::DataSpec;
 use settings::{Integration, KeptFields, Settings, conditions};
 pub(crate) use source::{Override, Source, typed};
 

@@ -2,29 +2,25 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
 
-use ddmorph_data::lift::{Declarations, Measure, Multiaxial, Replicates, Tests};
-use ddmorph_data::{Copies, ImportSpec, Noise, Sample, Sampling, Units};
-use ddmorph_diagnostics::{Error, Result, require_positive};
+use ddmorph_data::Units;
+use ddmorph_diagnostics::{Error, Result};
 use ddmorph_fem::{Condition, History, Tie};
 use ddmorph_mesh::MeshSpec;
 use ddmorph_models::Model;
 use ddmorph_phase::Continuum;
 use ddmorph_search::IndexSpec;
-use ddmorph_softening::ductile::Coupon;
 use ddmorph_solver::SolverSpec;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use super::axes::Axes;
 use super::control::ControlSpec;
+use super::data::DataSpec;
 use super::fields::FieldsSpec;
 use super::initial::InitialSpec;
 use super::kinematics::Kinematics;
 use super::lattice::LatticeSpec;
 use super::measured::MeasuredSpec;
-use super::metal::{Cut, SpecimenSpec};
 use super::metric::MetricSpec;
 use super::probe::ProbeSpec;
 use super::source::typed;
@@ -107,150 +103,6 @@ pub(crate) struct MaterialSpec {
     pub(crate) data: DataSpec,
     pub(crate) metric: MetricSpec,
     pub(crate) initial: InitialSpec,
-}
-
-/// With neither `files` nor `cases`, the data come from the case's own reference run.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub(crate) struct DataSpec {
-    // A cache goes by the content of these, not by their names.
-    #[serde(skip_serializing)]
-    pub(crate) files: Vec<PathBuf>,
-    #[serde(skip_serializing)]
-    pub(crate) cases: Vec<PathBuf>,
-    /// Whether the data come from the images of `[fields]`.
-    #[serde(skip)]
-    pub(crate) is_identified: bool,
-    pub(crate) sample: f64,
-    pub(crate) sampling: Sampling,
-    pub(crate) seed: u64,
-    /// Go on with the steps of a reference run that stopped early.
-    pub(crate) partial: bool,
-    /// Without history, the order of the states is forgotten.
-    pub(crate) history: bool,
-    pub(crate) import: ImportSpec,
-    pub(crate) copies: Copies,
-    pub(crate) noise: Option<Noise>,
-    // The declarations bear only on files, and the index goes by them only then.
-    #[serde(skip_serializing)]
-    pub(crate) multiaxial: Option<Multiaxial>,
-    #[serde(skip_serializing)]
-    pub(crate) poisson: Option<f64>,
-    #[serde(skip_serializing)]
-    pub(crate) gauge_length: Option<f64>,
-    #[serde(skip_serializing)]
-    pub(crate) material_length: Option<f64>,
-    #[serde(skip_serializing)]
-    pub(crate) cell_pressures: Option<Vec<f64>>,
-    #[serde(skip_serializing)]
-    pub(crate) replicates: Option<Replicates>,
-    #[serde(skip_serializing)]
-    pub(crate) measure: Option<Measure>,
-    #[serde(skip_serializing)]
-    pub(crate) coupon: Option<Coupon>,
-    #[serde(skip_serializing)]
-    pub(crate) shear_ratio: Option<f64>,
-    #[serde(skip_serializing)]
-    pub(crate) directions: Vec<Cut>,
-    #[serde(skip_serializing)]
-    pub(crate) specimens: Vec<SpecimenSpec>,
-    #[serde(skip_serializing)]
-    pub(crate) band_width: Option<f64>,
-    #[serde(skip_serializing)]
-    pub(crate) void_ratios: Option<Vec<f64>>,
-    // These bear on what is learned and how it is used, and not on the index.
-    #[serde(skip_serializing)]
-    pub(crate) young: Option<f64>,
-    #[serde(skip_serializing)]
-    pub(crate) axes: Option<Axes>,
-}
-
-impl Default for DataSpec {
-    fn default() -> Self {
-        Self {
-            files: Vec::new(),
-            cases: Vec::new(),
-            is_identified: false,
-            sample: 1.0,
-            sampling: Sampling::default(),
-            seed: 0,
-            partial: false,
-            history: true,
-            import: ImportSpec::default(),
-            copies: Copies::default(),
-            noise: None,
-            multiaxial: None,
-            poisson: None,
-            gauge_length: None,
-            material_length: None,
-            cell_pressures: None,
-            replicates: None,
-            measure: None,
-            coupon: None,
-            shear_ratio: None,
-            directions: Vec::new(),
-            specimens: Vec::new(),
-            band_width: None,
-            void_ratios: None,
-            young: None,
-            axes: None,
-        }
-    }
-}
-
-impl DataSpec {
-    pub(crate) fn sample(&self) -> Sample {
-        Sample {
-            share: self.sample,
-            sampling: self.sampling,
-            seed: self.seed,
-        }
-    }
-
-    pub(crate) fn declarations(&self) -> Declarations {
-        Declarations {
-            multiaxial: self.multiaxial,
-            poisson: self.poisson,
-            gauge_length: self.gauge_length,
-            material_length: self.material_length,
-            cell_pressures: self.cell_pressures.clone(),
-            replicates: self.replicates,
-        }
-    }
-
-    /// The `tests`, with the declarations that only plastic flow has.
-    pub(crate) fn declare(&self, tests: Tests) -> Result<Tests> {
-        let tests = tests.with_band_width(self.band_width);
-        match &self.void_ratios {
-            Some(void_ratios) => tests.with_void_ratios(void_ratios),
-            None => Ok(tests),
-        }
-    }
-
-    pub(crate) fn is_own_run(&self) -> bool {
-        self.files.is_empty() && self.cases.is_empty() && !self.is_identified
-    }
-
-    pub(crate) fn validate(&self) -> Result<()> {
-        self.sample().validate()?;
-        self.declarations().validate()?;
-        self.young
-            .map_or(Ok(()), |young| require_positive("young", young))?;
-        self.band_width
-            .map_or(Ok(()), |width| require_positive("band_width", width))?;
-        (self.void_ratios.iter().flatten())
-            .try_for_each(|&own| require_positive("void_ratios", own))?;
-        self.import
-            .validate()
-            .map_err(|error| error.under("import"))?;
-        self.noise
-            .iter()
-            .try_for_each(Noise::validate)
-            .map_err(|error| error.under("noise"))?;
-        self.files
-            .iter()
-            .try_for_each(|file| ddmorph_data::files_of(file).map(drop))
-    }
 }
 
 #[derive(Default, Serialize, Deserialize)]
