@@ -2,7 +2,9 @@
 
 /// Enough to search 18 orders of magnitude beyond the first guess.
 const MOST_WIDENINGS: usize = 60;
-const MOST_ITERATIONS: usize = 100;
+const MOST_ITERATIONS: usize = 150;
+/// Secants crawl in a bracket that is far too wide. After so many, every second step halves it.
+const PATIENCE: usize = 10;
 
 /// An x > 0 at which a function, that is `at_zero` < 0 at first, has risen to within the `tolerance`
 /// of zero. The search starts from the `guess`. None if the function stays negative.
@@ -30,11 +32,14 @@ pub fn first_root(
     if last[1] < -tolerance || last[1].is_nan() {
         return None;
     }
-    for _ in 0..MOST_ITERATIONS {
+    for iteration in 0..MOST_ITERATIONS {
         if last[1].abs() <= tolerance || (last[0] - other[0]).abs() <= f64::EPSILON * last[0] {
             break;
         }
-        let x = secant(other, last);
+        let x = match iteration > PATIENCE && iteration % 2 == 0 {
+            true => (other[0] + last[0]) / 2.0,
+            false => secant(other, last),
+        };
         let next = [x, function(x)];
         if (next[1] < 0.0) == (last[1] < 0.0) {
             let share = 1.0 - next[1] / last[1];

@@ -137,11 +137,12 @@ impl Piece {
     }
 
     /// By how much ln Y falls when this piece enters, since the piece then carries a part of the stress.
+    /// A piece with any is tried together with plasticity, where that alone fails.
     pub(super) fn relief(self) -> f64 {
         match self {
             Self::Kinematic => 0.3,
             Self::Rate => 0.1,
-            Self::MicroFlow => 0.01,
+            Self::MicroFlow | Self::Friction | Self::Cap => 0.01,
             Self::Superelasticity => 0.8,
             _ => 0.0,
         }

@@ -61,18 +61,22 @@ pub(super) fn select(fitting: &Fitting) -> Model {
         (Piece::HIDDEN, ROUGH),
     ];
     let improved = |best: &Candidate| {
-        // Without plasticity a trial costs next to nothing, and a rare piece may be all that is needed.
-        if !best.model.has(Piece::Plasticity)
-            && best.all.smooth_error() >= ROUGH
-            && let Some(rare) = add_piece(fitting, best, Piece::RARE)
-            && rare.all.smooth_error() < 2.0 * ROUGH
-        {
-            return Some(rare);
-        }
         let mut open = tiers
             .iter()
             .filter(|(_, error)| best.all.smooth_error() >= *error);
-        open.find_map(|(pieces, _)| add_piece(fitting, best, pieces))
+        let usual = open.find_map(|(pieces, _)| add_piece(fitting, best, pieces));
+        // Without plasticity a trial costs next to nothing, and a rare piece may be all that is needed.
+        let is_rough = !best.model.has(Piece::Plasticity) && best.all.smooth_error() >= ROUGH;
+        let rare = is_rough
+            .then(|| add_piece(fitting, best, Piece::RARE))
+            .flatten();
+        let rare = rare.filter(|rare| {
+            rare.all.smooth_error() < 2.0 * ROUGH
+                && usual
+                    .as_ref()
+                    .is_none_or(|usual| rare.all.total() < usual.all.total())
+        });
+        rare.or(usual)
     };
     while let Some(better) = improved(&best) {
         best = better;

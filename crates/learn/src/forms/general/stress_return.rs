@@ -6,6 +6,8 @@
 //!
 //! On von Mises's surface m is known once Δλ is, and the return is radial.
 
+use ddmorph_linalg::first_root;
+
 use super::coordinates::{Vector, at, inner, length, plus, scaled, times};
 use super::flow::{Before, Flow, Rates, Slip, Yield};
 use super::law::{Law, PLASTIC_STRAIN, PLASTIC_WORK};
@@ -201,7 +203,22 @@ impl<'a> Return<'a> {
                 return Ok(best);
             }
         }
-        Err(best)
+        let further = self
+            .bracketed_guess(trial)
+            .map(|guess| self.iterate(guess, self.residual(&guess)));
+        further
+            .filter(|(_, miss)| *miss < ACCEPTABLE)
+            .map(|(found, _)| found)
+            .ok_or(best)
+    }
+
+    /// Where the surface is met along the trial normal. If Y at first falls faster than the stress
+    /// does, Newton's method from a small Δλ is led away from there.
+    fn bracketed_guess(&self, trial: &Yield) -> Option<Unknowns> {
+        let guess = self.radial_guess(trial);
+        let with = |first: f64| std::array::from_fn(|i| if i == 0 { first } else { guess[i] });
+        let margin = |first: f64| -self.residual(&with(first))[0];
+        first_root(margin, -trial.excess / self.flow.unit, guess[0], ACCEPTABLE).map(with)
     }
 
     /// Along the trial normal, without hardening.
