@@ -4,6 +4,14 @@ use super::{check, run};
 use crate::soils::mohr_coulomb_tests;
 use crate::support::Scratch;
 
+/// The mean over the last fifth of the run.
+fn late_width(scratch: &Scratch) -> f64 {
+    let steps = scratch.steps();
+    let widths = steps.column("band_width");
+    let late = &widths[4 * widths.len() / 5..];
+    late.iter().sum::<f64>() / late.len() as f64
+}
+
 /// From 40% of the travel on.
 fn work_past_the_peak(scratch: &Scratch) -> f64 {
     let steps = scratch.steps();
@@ -20,7 +28,7 @@ fn a_shear_band_has_its_width_and_its_work_on_every_mesh() {
     for scratch in [&shipped, &fine, &microstrain] {
         check(
             "width against the declared one",
-            (scratch.last("band_width") / 12.0 - 1.0).abs(),
+            (late_width(scratch) / 12.0 - 1.0).abs(),
             0.2,
         );
         let strength = scratch.peak("force_mechanical") / 40.0 / (4.2e-3 * 100.0_f64.powf(0.93));
