@@ -198,7 +198,7 @@ impl Bench<'_> {
         let length = |value: f64| with_unit(value, Quantity::Length, self.units);
         let how = match self.space.micro_size() {
             0 => {
-                "A Cauchy continuum has no length, so the softening is scaled by each element's size: a band takes the right work, but is as wide as its elements."
+                "A Cauchy continuum has no length, so the softening is scaled by each element's size: a band's softening takes about the same work on every mesh, but the band is as wide as its elements."
             }
             _ => "The stresses τ and μ yield with σ, with moduli that give it that width.",
         };
