@@ -230,7 +230,9 @@ impl<'a> Stepper<'a> {
             .materials
             .iter()
             .any(|own| own.band_width().is_some());
-        let outcome = self.increment(time, cuts == 0 || has_bands);
+        // The kinks of a regressed elasticity are no instability, and drag only costs time there.
+        let flows = self.points.materials.iter().any(|own| own.has_history());
+        let outcome = self.increment(time, has_bands || (cuts == 0 && flows));
         // A long increment can pass the point where the stable branch turns off.
         let has_strayed = self.is_unstable() && !was_unstable;
         if cuts > 0 && (has_strayed || !matches!(outcome, Ok((_, None)))) {
