@@ -142,7 +142,7 @@ impl Piece {
         match self {
             Self::Kinematic => 0.3,
             Self::Rate => 0.1,
-            Self::MicroFlow | Self::Friction | Self::Cap => 0.01,
+            Self::MicroFlow => 0.01,
             Self::Superelasticity => 0.8,
             _ => 0.0,
         }

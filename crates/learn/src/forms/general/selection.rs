@@ -11,6 +11,8 @@ const LEAST_GAIN: f64 = 0.1;
 const EXACT: f64 = 2e-3;
 /// The rare pieces and the hidden variables are tried above this error, which the rough substeps stay below.
 const ROUGH: f64 = 0.01;
+/// A first piece that leaves more than this error is no place to go on from.
+const ASTRAY: f64 = 0.4;
 /// Iterations that show what a piece may do, and that bring a model to its best.
 const TRIAL_ITERATIONS: usize = 5;
 const FULL_ITERATIONS: usize = 20;
@@ -76,7 +78,15 @@ pub(super) fn select(fitting: &Fitting) -> Model {
                     .as_ref()
                     .is_none_or(|usual| rare.all.total() < usual.all.total())
         });
-        rare.or(usual)
+        // Where pressure alone causes yield, plasticity without a cap fits nothing and leads astray.
+        let has_failed = usual
+            .as_ref()
+            .is_none_or(|usual| usual.all.error() > ASTRAY);
+        let capped = (is_rough && has_failed && Piece::Cap.is_testable(fitting.scales))
+            .then(|| best.model.with(Piece::Cap, fitting.scales))
+            .map(|model| Candidate::fit(fitting, model, TRIAL_ITERATIONS + FULL_ITERATIONS))
+            .filter(|capped| capped.all.error() < ASTRAY / 2.0);
+        rare.or(capped).or(usual)
     };
     while let Some(better) = improved(&best) {
         best = better;
